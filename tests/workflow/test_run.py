@@ -113,14 +113,3 @@ def test_replicates_give_the_share_in_which_a_claim_holds(resumed, finished):
     synthetic = claims[claims["dataset"] == "synthetic"]
     assert set(synthetic["replicates"]) == {3}
     assert (synthetic.loc[synthetic["verdict"] == "reproduced", "share_reproduced"] >= 1 / 3).all()
-
-
-def test_every_study_runs_on_the_real_recordings(real_data, cli, tmp_path):
-    done = cli("run", "--quick", "--data", real_data("cinc2013").parent, cwd=tmp_path, timeout=1200)
-    assert done.returncode == 0, done.stderr
-    assert "Warning" not in done.stdout
-    fecg = pd.read_csv(tmp_path / "results/fecg/metrics.csv")
-    methods = fecg.groupby("dataset")["method"].nunique().to_dict()
-    assert methods == {"synthetic": 17, "cinc2013": 17, "ninfea": 17}
-    board = pd.read_csv(tmp_path / "results/leaderboard/tables/leaderboard.csv")
-    assert set(board["dataset"]) == {"synthetic", "adfecgdb", "stress", "curve", "sounds"}

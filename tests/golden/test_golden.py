@@ -1,0 +1,62 @@
+"""A quick run of every study, against the tables that are kept beside this file."""
+
+import os
+import runpy
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+
+tables = SimpleNamespace(**runpy.run_path(str(Path(__file__).with_name("tables.py"))))
+STUDIES = ("fecg", "fpcg", "extraction", "compression", "leaderboard")
+
+# The tables keep seven digits, and another processor may change the last of them.
+RELATIVE, ABSOLUTE = 1e-5, 1e-7
+# Haar coefficients tie almost exactly, so such a change can move a peak by a sample. Any change
+# to a method, a signal or a score moves more values than this.
+MOST_STRAYS = 3
+
+
+def strays(found, expected):
+    """The scores that differ. Real records are compared where both runs had them."""
+    found, expected = (table.set_index(tables.SCORE_KEY) for table in (found, expected))
+    ours, theirs = (table.index.droplevel(["track", "method"]) for table in (found, expected))
+    found, expected = found[ours.isin(theirs)], expected[theirs.isin(ours)]
+    assert list(found.index) == list(expected.index)
+    found, expected = (table.stack().loc[lambda cells: cells != ""] for table in (found, expected))
+    assert set(found.index) == set(expected.index)
+    both = pd.DataFrame({"found": found, "expected": expected}).astype(float)
+    return both[~np.isclose(both["found"], both["expected"], RELATIVE, ABSOLUTE, equal_nan=True)]
+
+
+def test_a_changed_score_is_noticed():
+    expected = tables.golden("fecg_scores")
+    moved = expected.assign(rmse=[cell and str(1.0001 * float(cell)) for cell in expected["rmse"]])
+    assert strays(expected, expected).empty
+    assert len(strays(moved, expected)) > 100
+
+
+def test_every_study_gives_its_golden_tables(cli, tmp_path):
+    data = os.environ.get("FETALBENCH_DATA")
+    flags = ["--data", Path(data).resolve()] if data else []
+    done = cli("run", "--quick", *flags, cwd=tmp_path, timeout=1200)
+    assert done.returncode == 0, done.stderr
+    assert "Warning" not in done.stdout
+    results = tmp_path / "results"
+    for study in STUDIES:
+        found, expected = tables.scores(results, study), tables.golden(f"{study}_scores")
+        # Without this, a data set that is at hand but no longer scored would go unnoticed.
+        for name, records in expected.groupby("dataset")["record"]:
+            ours = set(found.loc[found["dataset"] == name, "record"])
+            if name in ("synthetic", "stress", "curve", "sounds"):
+                assert ours == set(records), (study, name)
+            elif data and Path(data, name).is_dir():
+                assert ours, (study, name)
+        different = strays(found, expected)
+        assert len(different) <= MOST_STRAYS, f"{study}:\n{different}"
+        if different.empty:
+            tests = tables.comparisons(results, study).to_numpy().tolist()
+            assert tests == tables.golden(f"{study}_tests").to_numpy().tolist(), study
+    verdicts = tables.verdicts(results).to_numpy().tolist()
+    assert verdicts == tables.golden("verdicts").to_numpy().tolist()
