@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from fetalbench.runner import launch
-from fetalbench.runner.home import HOME, METHODS, RESULTS, WORK
+from fetalbench.home import HOME, METHODS, RESULTS, WORK
 from fetalbench.runner.settings import load_settings
 
 with launch.plain_errors():

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from fetalbench.io.compressed import Encoder
-from fetalbench.io.compressed_files import compressed_chunks
+from fetalbench.codec.files import compressed_chunks
+from fetalbench.codec.stream import Encoder
 from fetalbench.io.write import write_signal_chunks
 from fetalbench.recording import Floats
 from fetalbench.simulate.pregnancy import simulate_pregnancy

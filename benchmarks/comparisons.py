@@ -8,8 +8,8 @@ import numpy as np
 import fetalbench
 from benchmarks import measure, peers, signals
 from benchmarks.signals import ECG_FS, SOUND_FS
-from fetalbench.methods.pcg_names import PAPER_FILTERS
-from fetalbench.methods.pcg_wavelet import filter_family
+from fetalbench.methods.builtin.sound_filters.filtering import filter_family
+from fetalbench.methods.builtin.sound_filters.grid import PAPER_FILTERS
 from fetalbench.recording import Floats
 
 # Takes a duration in seconds and yields its outputs, so that 18 of them need not be held at once.

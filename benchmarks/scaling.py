@@ -15,10 +15,10 @@ from fetalbench.detect.fetal import find_fetal_beats
 from fetalbench.detect.jqrs import jqrs
 from fetalbench.detect.maternal import find_maternal_beats
 from fetalbench.detect.pan_tompkins import pan_tompkins
-from fetalbench.detect.sound_rate import estimate_rate
+from fetalbench.detect.sounds.rate import estimate_rate
+from fetalbench.methods.builtin.sound_auto.wiener import clean_sounds
 from fetalbench.methods.fetal_beats import detect_in_abdominal
 from fetalbench.methods.names import builtin_methods
-from fetalbench.methods.pcg_auto import clean_sounds
 from fetalbench.recording import Floats
 
 ECG_S = 10.0

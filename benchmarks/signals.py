@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from fetalbench.filters import highpass
+from fetalbench.dsp.filters import highpass
 from fetalbench.recording import Floats, Ints
 from fetalbench.simulate.fetal_lead import simulate_fetal_lead
 from fetalbench.simulate.heart_sounds import SoundSettings, simulate_sounds

@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from fetalbench.runner.home import HOME
+from fetalbench.home import HOME
 
 PAGES = [*HOME.glob("*.md"), *HOME.glob("docs/*.md"), *HOME.glob("results/published/*.md")]
 

@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from fetalbench.errors import InputError, InputWarning
+from fetalbench.moved import keep_old_paths
 
 if TYPE_CHECKING:
     from fetalbench.io.read import read_recording
@@ -37,6 +38,8 @@ _MODULE_OF = {
     "read_recording": "fetalbench.io.read",
     "Recording": "fetalbench.recording",
 }
+
+keep_old_paths()
 
 
 def __getattr__(name: str) -> Any:

@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
+from fetalbench.moved import MOVED
+
 PACKAGE = Path(__file__).resolve().parent
 
 _FROM_IMPORT = re.compile(r"from\s+(fetalbench[\w.]*)\s+import\s+(\([^)]*\)|.*)")
@@ -13,7 +15,7 @@ _PLAIN_IMPORT = re.compile(r"(?:import\s+|import_module\(\s*[\"'])(fetalbench[\w
 
 
 def module_file(module: str) -> Path | None:
-    base = PACKAGE.joinpath(*module.split(".")[1:])
+    base = PACKAGE.joinpath(*MOVED.get(module, module).split(".")[1:])
     candidates = (base / "__init__.py", base.with_suffix(".py"))
     return next((path for path in candidates if path.is_file()), None)
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from fetalbench.cancel.template import subtract_template
+from fetalbench.dsp.filters import highpass
 from fetalbench.errors import InputError
-from fetalbench.filters import highpass
 from fetalbench.simulate.pregnancy import simulate_pregnancy
 
 

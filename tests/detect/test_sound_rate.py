@@ -3,7 +3,7 @@ import pytest
 import soundfile
 
 from fetalbench.datasets.sufhsdb import SPREADSHEET, reference_rates
-from fetalbench.detect.sound_rate import estimate_rate
+from fetalbench.detect.sounds.rate import estimate_rate
 from fetalbench.errors import InputError
 from fetalbench.simulate.heart_sounds import SoundSettings, maternal_sounds, simulate_sounds
 from fetalbench.simulate.heart_sounds_noise import bursts

@@ -2,7 +2,7 @@ import openpyxl
 import pytest
 
 from fetalbench.errors import InputError, InputWarning
-from fetalbench.io.sheet import parse_number, read_sheet
+from fetalbench.io.text.sheet import parse_number, read_sheet
 
 pytestmark = pytest.mark.filterwarnings("ignore::fetalbench.errors.InputWarning")
 

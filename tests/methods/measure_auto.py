@@ -4,8 +4,8 @@ import numpy as np
 from test_auto import ECTOPICS, FS, NORMAL, beat_times, correlation, render, with_noise
 
 from fetalbench.datasets.seeds import stream
-from fetalbench.methods.auto import denoise_auto
-from fetalbench.methods.auto_find import find_rhythm
+from fetalbench.methods.builtin.auto.denoiser import denoise_auto
+from fetalbench.methods.builtin.auto.find import find_rhythm
 from fetalbench.simulate.fetal_lead import simulate_fetal_lead
 from fetalbench.simulate.noise import lead_noise
 

@@ -3,10 +3,10 @@ from pathlib import Path
 import pytest
 
 from fetalbench.errors import InputError
-from fetalbench.methods.added import function_methods
-from fetalbench.methods.added_function import load_function
+from fetalbench.home import HOME, METHODS
+from fetalbench.methods.added.files import function_methods
+from fetalbench.methods.added.function import load_function
 from fetalbench.methods.checks import check_method
-from fetalbench.runner.home import HOME, METHODS
 from fetalbench.runner.settings import load_settings
 
 

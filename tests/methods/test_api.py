@@ -3,8 +3,8 @@ import pytest
 
 from fetalbench import InputError, InputWarning, cancel_maternal, denoise
 from fetalbench.cancel.qrd_rls import cancel
+from fetalbench.methods.builtin.sound_filters.filtering import filter_sounds
 from fetalbench.methods.checks import probe_signal
-from fetalbench.methods.pcg_wavelet import filter_sounds
 
 FS = 2048
 HAN = "swt-l7-han"
@@ -213,7 +213,7 @@ def test_a_dead_reference_is_named_and_does_no_harm(value):
 def test_daisy_shows_its_22_fetal_beats(real_data):
     from fetalbench.cancel.qrd_rls import settings_at_rate
     from fetalbench.detect.jqrs import jqrs
-    from fetalbench.filters import highpass
+    from fetalbench.dsp.filters import highpass
 
     leads = highpass(np.loadtxt(real_data("daisy") / "foetal_ecg.dat")[:, 1:], 250, 1.0)
     beats = jqrs(cancel_maternal(leads[:, 0], leads[:, 5:], 250, *settings_at_rate(250)), 250)

@@ -8,9 +8,9 @@ from fetalbench.datasets.scalp import steady_stretches
 from fetalbench.datasets.seeds import stream
 from fetalbench.io.beats import read_beats
 from fetalbench.io.read import read_recording
-from fetalbench.methods import auto
-from fetalbench.methods.auto import denoise_auto
-from fetalbench.methods.auto_find import find_rhythm
+from fetalbench.methods.builtin.auto import denoiser as auto
+from fetalbench.methods.builtin.auto.denoiser import denoise_auto
+from fetalbench.methods.builtin.auto.find import find_rhythm
 from fetalbench.simulate.fetal_lead import STRESS_CASES, simulate_fetal_lead
 from fetalbench.simulate.noise import lead_noise, scaled_to_snr, shaped_noise
 

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from fetalbench.methods.auto_bands import Bands, local_noise
-from fetalbench.methods.auto_cycles import WARPS, Cycles
-from fetalbench.methods.auto_path import best_path
-from fetalbench.methods.auto_series import smooth_series, smooth_times
-from fetalbench.methods.auto_whiten import fit_whitener
+from fetalbench.methods.builtin.auto.bands import Bands, local_noise
+from fetalbench.methods.builtin.auto.cycles import WARPS, Cycles
+from fetalbench.methods.builtin.auto.path import best_path
+from fetalbench.methods.builtin.auto.series import smooth_series, smooth_times
+from fetalbench.methods.builtin.auto.whiten import fit_whitener
 from fetalbench.simulate.noise import shaped_noise
 
 

@@ -5,8 +5,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fetalbench.errors import InputError
+from fetalbench.methods.builtin.stationary.denoiser import (
+    between_beats,
+    blind_noise_mask,
+    denoise_family,
+)
 from fetalbench.methods.checks import probe_signal
-from fetalbench.methods.ecg_wavelet import between_beats, blind_noise_mask, denoise_family
 from fetalbench.methods.names import WaveletMethod, wavelet_grid
 
 FS = 2048

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from fetalbench.methods import pcg_auto
-from fetalbench.methods.pcg_auto import clean_sounds
-from fetalbench.methods.pcg_names import sound_filter_grid
-from fetalbench.methods.pcg_wavelet import filter_family, normalising_gain
+from fetalbench.methods.builtin.sound_auto import wiener as pcg_auto
+from fetalbench.methods.builtin.sound_auto.wiener import clean_sounds
+from fetalbench.methods.builtin.sound_filters.filtering import filter_family, normalising_gain
+from fetalbench.methods.builtin.sound_filters.grid import sound_filter_grid
 from fetalbench.simulate.heart_sounds import SoundSettings, simulate_sounds
 
 

@@ -5,8 +5,12 @@ import soundfile
 from scipy import signal
 
 from fetalbench.errors import InputError
-from fetalbench.methods.pcg_names import PAPER_FILTERS, FilterSettings, sound_filter_grid
-from fetalbench.methods.pcg_wavelet import filter_family, filter_sounds
+from fetalbench.methods.builtin.sound_filters.filtering import filter_family, filter_sounds
+from fetalbench.methods.builtin.sound_filters.grid import (
+    PAPER_FILTERS,
+    FilterSettings,
+    sound_filter_grid,
+)
 from fetalbench.simulate.heart_sounds import SoundSettings, simulate_sounds
 from fetalbench.wavelets.sure import sure_threshold
 

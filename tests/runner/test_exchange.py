@@ -3,8 +3,8 @@ import pytest
 from scipy.io import loadmat, savemat
 
 from fetalbench.errors import InputError
+from fetalbench.evaluate.trial import Trial
 from fetalbench.runner.exchange import read_denoised, write_noisy
-from fetalbench.studies.trial import Trial
 
 TRIALS = [
     Trial(

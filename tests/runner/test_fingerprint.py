@@ -4,7 +4,7 @@ import sys
 import pytest
 
 from fetalbench.imports import code_behind, module_file
-from fetalbench.methods.added import AddedMethod
+from fetalbench.methods.added.files import AddedMethod
 from fetalbench.studies.catalog import STUDIES
 
 RUN_ONE_RECORD = """
@@ -15,7 +15,7 @@ from fetalbench.runner.settings import load_settings
 settings = load_settings(Path(), {"quick": True})
 for name in [name for name in sys.modules if name.startswith("fetalbench")]:
     del sys.modules[name]
-from fetalbench.studies.trial import Item, Trial
+from fetalbench.evaluate.trial import Item, Trial
 scoring = import_module(f"fetalbench.studies.{sys.argv[1]}.scoring")
 trial = next(t for t in scoring.trials(Item("synthetic", 0, 0), settings) if isinstance(t, Trial))
 list(scoring.score(trial, settings))
@@ -39,7 +39,12 @@ def test_every_module_that_a_job_loads_is_tracked(study, tmp_path):
 def test_an_edit_reruns_only_what_depends_on_it():
     scoring = behind("studies.fecg.scoring")
     assert module_file("fetalbench.wavelets.thresholds") in scoring
-    for other in ("report.plots", "stats.ranks", "methods.pcg_wavelet", "studies.fecg.claims"):
+    for other in (
+        "report.plots",
+        "stats.ranks",
+        "methods.builtin.sound_filters.filtering",
+        "studies.fecg.claims",
+    ):
         assert module_file(f"fetalbench.{other}") not in scoring
     assert {"page.html", "page.css"} <= {file.name for file in behind("runner.report")}
 

@@ -7,18 +7,18 @@ import pytest
 import pywt
 import soundfile
 
+from fetalbench.codec.stream import Decoder, Encoder
+from fetalbench.codec.transform import design_transform
 from fetalbench.datasets.sources import Source, public_sources
-from fetalbench.io.compressed import Decoder, Encoder
+from fetalbench.evaluate.comparisons import Comparisons
+from fetalbench.evaluate.scores import COLUMNS, Scores
+from fetalbench.evaluate.trial import Item, Note, Trial
 from fetalbench.runner.score import result_rows
 from fetalbench.runner.settings import load_settings
 from fetalbench.simulate.pregnancy import simulate_pregnancy
-from fetalbench.studies.comparisons import Comparisons
 from fetalbench.studies.compression import analysis, findings, names, scoring
 from fetalbench.studies.compression.coders import code_lead, code_segment, run_codec
 from fetalbench.studies.compression.rivals import StandardCoder, converter_counts, lossless_bytes
-from fetalbench.studies.scores import COLUMNS, Scores
-from fetalbench.studies.trial import Item, Note, Trial
-from fetalbench.wavelets.block import design_transform
 
 
 @pytest.fixture(scope="module")

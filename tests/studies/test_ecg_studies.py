@@ -3,11 +3,11 @@ import pytest
 
 from fetalbench.datasets.sources import public_sources
 from fetalbench.detect.jqrs import jqrs
+from fetalbench.evaluate.trial import Item, Trial, attempt_one
 from fetalbench.runner.settings import load_settings
 from fetalbench.studies.extraction import scoring as extraction
 from fetalbench.studies.fecg import scoring as fecg
 from fetalbench.studies.leaderboard import scoring as leaderboard
-from fetalbench.studies.trial import Item, Trial, attempt_one
 
 
 @pytest.fixture

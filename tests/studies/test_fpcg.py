@@ -5,15 +5,15 @@ import soundfile
 
 from fetalbench.datasets.sources import Source, public_sources
 from fetalbench.errors import InputError
+from fetalbench.evaluate.comparisons import Comparisons
+from fetalbench.evaluate.scores import COLUMNS, Scores
+from fetalbench.evaluate.trial import Item, Note, Result
+from fetalbench.report.results import Results
 from fetalbench.runner.score import result_rows
 from fetalbench.runner.settings import load_settings
-from fetalbench.studies.comparisons import Comparisons
 from fetalbench.studies.fpcg import analysis, scoring, tables
 from fetalbench.studies.fpcg.published import EXPERIMENTAL, SIMULATED
 from fetalbench.studies.fpcg.selection import select
-from fetalbench.studies.results import Results
-from fetalbench.studies.scores import COLUMNS, Scores
-from fetalbench.studies.trial import Item, Note, Result
 
 
 @pytest.fixture(scope="module")

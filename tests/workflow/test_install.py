@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from fetalbench.runner.home import HOME
+from fetalbench.home import HOME
 
 UV = [sys.executable, "-m", "uv", "--quiet"]
 

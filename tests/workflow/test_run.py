@@ -8,7 +8,7 @@ import time
 
 import pandas as pd
 
-from fetalbench.runner.home import HOME
+from fetalbench.home import HOME
 
 
 def test_the_tables_have_their_published_columns(finished):

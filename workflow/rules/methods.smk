@@ -1,7 +1,7 @@
 # Finds the methods added in workflow/methods/ of the working directory, and plans the run.
 
 from fetalbench.errors import InputError
-from fetalbench.methods.added import function_methods, rule_files
+from fetalbench.methods.added.files import function_methods, rule_files
 from fetalbench.runner.plan import Plan
 
 with launch.plain_errors():

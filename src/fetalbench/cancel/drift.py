@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import signal
 
-from fetalbench.filters import highpass
+from fetalbench.dsp.filters import highpass
 from fetalbench.recording import Floats
 
 CUTOFF_HZ = 1.0

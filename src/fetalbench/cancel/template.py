@@ -8,10 +8,10 @@ lies between them. The fetal ECG is as strong there as anywhere, so it does not 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from fetalbench.detect.cycles import align, cut
-from fetalbench.detect.flat import flat_stretches, without_steps
+from fetalbench.dsp.cycles import align, cut
+from fetalbench.dsp.filters import highpass, lowpass
+from fetalbench.dsp.flat import flat_stretches, without_steps
 from fetalbench.errors import InputError
-from fetalbench.filters import highpass, lowpass
 from fetalbench.recording import Bools, Floats, Ints
 
 GROUP_BEATS = 80  # beats that share a model

@@ -32,7 +32,7 @@ def command(
     decimal: reading.Decimal = None,
 ) -> None:
     """Compress a recording with the ECG-shaped wavelet. Lossy at every level."""
-    from fetalbench.io.compressed_files import compressed_chunks, write_compressed
+    from fetalbench.codec.files import compressed_chunks, write_compressed
     from fetalbench.io.read import read_recording, source_files
     from fetalbench.io.write import protect_inputs
     from fetalbench.metrics.compression import coding_error
@@ -59,8 +59,8 @@ def command(
 
 def _companions(entry: Path) -> list[Path]:
     """A WFDB or EDF record's annotation files, which share its name but are in no header."""
-    from fetalbench.io.compressed import SIGNATURE
-    from fetalbench.io.text import first_bytes
+    from fetalbench.codec.stream import SIGNATURE
+    from fetalbench.io.text.decoding import first_bytes
 
     if entry.suffix.lower() not in (".hea", ".edf"):
         return []

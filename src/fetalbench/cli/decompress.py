@@ -16,8 +16,8 @@ def command(
     out: Annotated[Path, typer.Option(metavar="FILE.csv", help="The CSV file to write.")],
 ) -> None:
     """Decode a compressed recording to CSV: time_s, then one column per lead."""
-    from fetalbench.io.compressed_files import compressed_chunks, inspect_compressed
-    from fetalbench.io.text import existing_file
+    from fetalbench.codec.files import compressed_chunks, inspect_compressed
+    from fetalbench.io.text.decoding import existing_file
     from fetalbench.io.write import protect_inputs, write_signal_chunks
 
     protect_inputs([out], [existing_file(file)])

@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 
 from fetalbench.errors import InputError
-from fetalbench.methods.added import AddedMethod, function_methods, rule_files, rule_kind
+from fetalbench.home import METHODS
+from fetalbench.methods.added.files import AddedMethod, function_methods, rule_files, rule_kind
 from fetalbench.methods.names import builtin_methods
-from fetalbench.runner.home import METHODS
 
 
 def command(
@@ -32,7 +32,7 @@ def command(
 
 
 def _all_pass(functions: list[AddedMethod], workdir: Path) -> bool:
-    from fetalbench.methods.added_function import load_function
+    from fetalbench.methods.added.function import load_function
     from fetalbench.methods.checks import check_method
     from fetalbench.runner.settings import load_settings
 

@@ -9,8 +9,8 @@ import typer
 
 from fetalbench.atomic import whole_file
 from fetalbench.errors import InputError
-from fetalbench.methods.added import check_name
-from fetalbench.runner.home import HOME, METHODS
+from fetalbench.home import HOME, METHODS
+from fetalbench.methods.added.files import check_name
 
 
 class Study(StrEnum):

@@ -79,7 +79,7 @@ def _overrides(
 
 
 def _arguments(settings_file: str, cores: int | None, slurm: bool) -> list[str]:
-    from fetalbench.runner.home import HOME
+    from fetalbench.home import HOME
 
     arguments = ["--configfile", settings_file, "--quiet", "reason", "host"]
     arguments += ["--snakefile", str(HOME / "Snakefile")]
@@ -95,9 +95,9 @@ def _arguments(settings_file: str, cores: int | None, slurm: bool) -> list[str]:
 
 def _wants_conda() -> bool:
     """Unless told to use conda, Snakemake would run a rule outside its environment, silently."""
-    from fetalbench.io.text import read_text
-    from fetalbench.methods.added import rule_files
-    from fetalbench.runner.home import METHODS
+    from fetalbench.home import METHODS
+    from fetalbench.io.text.decoding import read_text
+    from fetalbench.methods.added.files import rule_files
 
     for path in rule_files(METHODS):
         if any(line.strip().startswith("conda:") for line in read_text(path).splitlines()):

@@ -8,8 +8,8 @@ import numpy as np
 
 from fetalbench.datasets.reading import read_source, reference_beats
 from fetalbench.datasets.sources import Source
+from fetalbench.dsp.gaps import bridge, is_dead, long_gaps
 from fetalbench.errors import InputError
-from fetalbench.gaps import bridge, is_dead, long_gaps
 from fetalbench.io.leads import lead_roles
 from fetalbench.recording import Floats, Ints
 

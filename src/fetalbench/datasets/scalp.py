@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fetalbench.filters import highpass, resample
-from fetalbench.gaps import bridge
+from fetalbench.dsp.filters import highpass, resample
+from fetalbench.dsp.gaps import bridge
 from fetalbench.recording import Floats, Ints
 
 _HIGHPASS_HZ = 3.0  # the scalp electrode has motion artefacts of its own below this

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from fetalbench.errors import InputError
-from fetalbench.io.sheet import parse_number, read_sheet
+from fetalbench.io.text.sheet import parse_number, read_sheet
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ maximum is local.
 import numpy as np
 from scipy import ndimage
 
-from fetalbench.detect.peaks import spaced_peaks
+from fetalbench.dsp.peaks import spaced_peaks
 from fetalbench.recording import Floats, Ints
 
 S1_FRACTION = 0.3  # of the local maximum

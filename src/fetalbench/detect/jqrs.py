@@ -6,10 +6,10 @@ from typing import Literal
 import numpy as np
 from scipy import ndimage
 
-from fetalbench.detect.flat import flat_stretches, without_steps
+from fetalbench.dsp.filters import highpass, lowpass
+from fetalbench.dsp.flat import flat_stretches, without_steps
+from fetalbench.dsp.gaps import runs
 from fetalbench.errors import InputError
-from fetalbench.filters import highpass, lowpass
-from fetalbench.gaps import runs
 from fetalbench.recording import Bools, Floats, Ints
 
 BAND_HZ = (5.0, 45.0)

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage, signal
 
-from fetalbench.detect.cycles import align, cut
 from fetalbench.detect.rhythm import Pace, track
 from fetalbench.detect.sources import (
     WORKING_HZ,
@@ -16,7 +15,8 @@ from fetalbench.detect.sources import (
     windows,
     working_copy,
 )
-from fetalbench.filters import highpass, lowpass
+from fetalbench.dsp.cycles import align, cut
+from fetalbench.dsp.filters import highpass, lowpass
 from fetalbench.recording import Floats, Ints
 
 BAND_HZ = (6.0, 45.0)

@@ -5,11 +5,11 @@ from collections import deque
 import numpy as np
 from scipy import ndimage
 
-from fetalbench.detect.flat import flat_stretches, without_steps
-from fetalbench.detect.peaks import spaced_peaks
+from fetalbench.dsp.filters import bandpass
+from fetalbench.dsp.flat import flat_stretches, without_steps
+from fetalbench.dsp.gaps import runs
+from fetalbench.dsp.peaks import spaced_peaks
 from fetalbench.errors import InputError
-from fetalbench.filters import bandpass
-from fetalbench.gaps import runs
 from fetalbench.recording import Floats, Ints
 
 BAND_HZ = (5.0, 15.0)

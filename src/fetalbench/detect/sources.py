@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import ndimage
 
-from fetalbench.detect.flat import flat_stretches, without_steps
+from fetalbench.dsp.filters import bandpass, resample
+from fetalbench.dsp.flat import flat_stretches, without_steps
 from fetalbench.errors import InputError
-from fetalbench.filters import bandpass, resample
 from fetalbench.recording import Bools, Floats, Ints
 
 WORKING_HZ = 250.0

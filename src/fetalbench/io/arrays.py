@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from fetalbench.errors import InputError
-from fetalbench.io.cells import snake_case
 from fetalbench.io.columns import Columns, is_time_name, to_recording
 from fetalbench.io.limits import MOST_LEADS, check_size
 from fetalbench.io.options import ReadOptions
+from fetalbench.io.text.cells import snake_case
 from fetalbench.io.variables import Variable, open_variables
 from fetalbench.recording import Floats, Recording
 

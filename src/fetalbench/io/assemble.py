@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
+from fetalbench.dsp.gaps import bridge
 from fetalbench.errors import InputError, InputWarning
-from fetalbench.gaps import bridge
 from fetalbench.io.limits import check_size
 from fetalbench.io.units import MICROVOLTS_PER, known_unit
 from fetalbench.recording import Floats, Recording
@@ -57,7 +57,7 @@ def on_one_clock(
 
 
 def _upsample(lead: Floats, rate: float, fs: float, length: int) -> Floats:
-    from fetalbench.filters import resample
+    from fetalbench.dsp.filters import resample
 
     moved = resample(bridge(lead), rate, fs)[:length]
     moved = np.pad(moved, (0, length - len(moved)), mode="edge")

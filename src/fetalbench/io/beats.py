@@ -8,12 +8,12 @@ import numpy as np
 
 from fetalbench.errors import InputError, InputWarning
 from fetalbench.io.arrays import choose_variables, load_matrix
-from fetalbench.io.cells import snake_case
 from fetalbench.io.columns import Columns, is_time_name
 from fetalbench.io.options import SECONDS_PER, ReadOptions, check_choice
 from fetalbench.io.read import ARRAY_SUFFIXES
-from fetalbench.io.table import read_columns
-from fetalbench.io.text import existing_file, first_bytes, is_text
+from fetalbench.io.text.cells import snake_case
+from fetalbench.io.text.decoding import existing_file, first_bytes, is_text
+from fetalbench.io.text.table import read_columns
 from fetalbench.io.units import known_unit, split_unit
 from fetalbench.io.variables import open_variables
 from fetalbench.recording import Floats, Ints

@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
+from fetalbench.dsp.gaps import runs
 from fetalbench.errors import InputError, InputWarning
-from fetalbench.gaps import runs
 from fetalbench.io.assemble import assemble
-from fetalbench.io.cells import snake_case
 from fetalbench.io.limits import check_size
 from fetalbench.io.options import ReadOptions, settle_rate
+from fetalbench.io.text.cells import snake_case
 from fetalbench.io.time_axis import time_axis
 from fetalbench.io.units import known_unit, split_unit
 from fetalbench.recording import Bools, Floats, Recording

@@ -4,7 +4,7 @@ import re
 import warnings
 
 from fetalbench.errors import InputError, InputWarning
-from fetalbench.io.cells import snake_case
+from fetalbench.io.text.cells import snake_case
 from fetalbench.recording import Recording
 
 # Each is searched for in a lead's name, reduced to lower-case words joined by underscores.

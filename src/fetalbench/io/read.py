@@ -6,8 +6,8 @@ from fetalbench.errors import InputError
 from fetalbench.io.arrays import read_arrays
 from fetalbench.io.edf import read_edf
 from fetalbench.io.options import ReadOptions
-from fetalbench.io.table import read_table
-from fetalbench.io.text import existing_file, is_text
+from fetalbench.io.text.decoding import existing_file, is_text
+from fetalbench.io.text.table import read_table
 from fetalbench.io.units import MICROVOLTS_PER, known_unit
 from fetalbench.io.wav import read_wav
 from fetalbench.io.wfdb_record import named_files, read_wfdb, signal_labels

@@ -14,7 +14,7 @@ import numpy as np
 
 from fetalbench.errors import InputError
 from fetalbench.io.limits import check_size
-from fetalbench.io.text import first_bytes
+from fetalbench.io.text.decoding import first_bytes
 
 NPY_MARK = b"\x93NUMPY"
 _HDF5_MARK = b"\x89HDF"

@@ -8,7 +8,7 @@ from fetalbench.errors import InputError
 from fetalbench.io.assemble import assemble, on_one_clock
 from fetalbench.io.limits import check_size
 from fetalbench.io.options import ReadOptions, settle_rate
-from fetalbench.io.text import existing_file, first_bytes, read_text
+from fetalbench.io.text.decoding import existing_file, first_bytes, read_text
 from fetalbench.recording import Recording
 
 # The compressed formats are absent, because their size says nothing of their length.

@@ -8,7 +8,7 @@ import numpy as np
 
 from fetalbench.atomic import whole_file
 from fetalbench.errors import InputError
-from fetalbench.io.cells import spreadsheet_safe
+from fetalbench.io.text.cells import spreadsheet_safe
 from fetalbench.recording import Floats, Recording
 
 ROWS_AT_ONCE = 20_000

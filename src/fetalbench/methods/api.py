@@ -5,11 +5,11 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fetalbench.dsp.gaps import bridge, is_dead, runs
 from fetalbench.errors import InputError
-from fetalbench.gaps import bridge, is_dead, runs
 from fetalbench.methods import inputs
+from fetalbench.methods.builtin.sound_filters.grid import PAPER_FILTERS, PAPER_SETTINGS
 from fetalbench.methods.names import WaveletMethod, canonical_name, wavelet_method
-from fetalbench.methods.pcg_names import PAPER_FILTERS, PAPER_SETTINGS
 from fetalbench.recording import Bools, Floats, Ints
 
 SHORTEST_S = 0.25
@@ -67,14 +67,14 @@ def _run(name: str, x: Floats, fs: float, beats: Ints | None, lost: Bools) -> Fl
     if name == "raw":
         return x.copy()
     if name == "auto":
-        from fetalbench.methods.auto import denoise_auto
+        from fetalbench.methods.builtin.auto.denoiser import denoise_auto
 
         return np.array(denoise_auto(x, fs, beats))
     if name == "template":
         return _run_template(x, fs)
     if method := wavelet_method(name):
         return _run_wavelet(method, x, fs, beats, lost)
-    from fetalbench.methods.pcg_wavelet import filter_sounds
+    from fetalbench.methods.builtin.sound_filters.filtering import filter_sounds
 
     return filter_sounds(x, fs, name)
 
@@ -92,7 +92,11 @@ def _run_template(x: Floats, fs: float) -> Floats:
 def _run_wavelet(
     method: WaveletMethod, x: Floats, fs: float, beats: Ints | None, lost: Bools
 ) -> Floats:
-    from fetalbench.methods.ecg_wavelet import between_beats, blind_noise_mask, denoise_family
+    from fetalbench.methods.builtin.stationary.denoiser import (
+        between_beats,
+        blind_noise_mask,
+        denoise_family,
+    )
 
     mask = blind_noise_mask(x, fs) if beats is None else between_beats(len(x), fs, beats)
     # Gaps and flat lines hold no noise, and would pull its estimate towards zero.

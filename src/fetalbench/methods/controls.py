@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fetalbench.filters import lowpass
-from fetalbench.methods.ecg_wavelet import between_beats
+from fetalbench.dsp.filters import lowpass
+from fetalbench.methods.builtin.stationary.denoiser import between_beats
 from fetalbench.recording import Floats, Ints
 
 _LOWPASS_HZ = 100.0

@@ -5,7 +5,7 @@ from fetalbench.cancel.template import subtract_template
 from fetalbench.detect.fetal import FetalRhythm, find_fetal_beats
 from fetalbench.detect.maternal import find_maternal_beats
 from fetalbench.detect.sources import as_leads
-from fetalbench.gaps import bridge
+from fetalbench.dsp.gaps import bridge
 from fetalbench.recording import Floats
 
 

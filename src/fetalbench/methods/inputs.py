@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fetalbench.dsp.gaps import LONGEST_BRIDGE_S, bridge, long_gaps
 from fetalbench.errors import InputError, InputWarning
-from fetalbench.gaps import LONGEST_BRIDGE_S, bridge, long_gaps
 from fetalbench.recording import Bools, Floats, Ints
 
 LOWEST_FS = 50.0  # Hz; below this a fetal QRS complex falls between two samples

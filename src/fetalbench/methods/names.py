@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from fetalbench.errors import InputError, require_choice
-from fetalbench.methods.pcg_names import PAPER_FILTERS
+from fetalbench.methods.builtin.sound_filters.grid import PAPER_FILTERS
 
 TRANSFORMS = ("swt", "swpt")
 DEPTHS = (6, 7)  # the paper's

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from fetalbench.metrics.windows import FETAL_QRS_S, alike, beat_windows
+from fetalbench.dsp.windows import FETAL_QRS_S, alike, beat_windows
 from fetalbench.recording import Floats, Ints
 
 _FEWEST_ALIKE = 4

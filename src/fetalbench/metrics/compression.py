@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fetalbench.metrics.windows import beat_windows
+from fetalbench.dsp.windows import beat_windows
 from fetalbench.recording import Floats, Ints
 
 

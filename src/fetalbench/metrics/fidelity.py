@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.stats import rankdata
 
+from fetalbench.dsp.windows import FETAL_BEAT_S, FETAL_QRS_S, beat_windows, correlations
 from fetalbench.metrics.amplitude import decibels
-from fetalbench.metrics.windows import FETAL_BEAT_S, FETAL_QRS_S, beat_windows, correlations
 from fetalbench.recording import Floats, Ints
 
 _T_WAVE_S = (0.07, 0.18)

@@ -8,10 +8,10 @@ import numpy as np
 from scipy import ndimage
 
 from fetalbench.detect.fetal import MISSED_BEAT
-from fetalbench.detect.fetal_mother import SLOWEST_ALONE_BPM
+from fetalbench.detect.fetal.mother import SLOWEST_ALONE_BPM
 from fetalbench.detect.sources import LOWEST_RATE_HZ
+from fetalbench.dsp.gaps import long_gaps
 from fetalbench.errors import InputError
-from fetalbench.gaps import long_gaps
 from fetalbench.io.leads import lead_roles
 from fetalbench.io.options import check_choice
 from fetalbench.methods.inputs import warn

@@ -9,10 +9,10 @@ from fetalbench.cancel import qrd_rls
 from fetalbench.cancel.mains import remove_mains
 from fetalbench.cancel.template import subtract_template
 from fetalbench.detect.fetal import find_fetal_beats
-from fetalbench.detect.flat import flat_stretches, without_steps
 from fetalbench.detect.maternal import find_maternal_beats
-from fetalbench.filters import bandpass, highpass
-from fetalbench.gaps import bridge, long_gaps
+from fetalbench.dsp.filters import bandpass, highpass
+from fetalbench.dsp.flat import flat_stretches, without_steps
+from fetalbench.dsp.gaps import bridge, long_gaps
 from fetalbench.methods.api import denoise
 from fetalbench.recording import Bools, Floats, Ints
 

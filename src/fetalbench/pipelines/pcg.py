@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from fetalbench.detect.sound_rate import LOWEST_RATE_HZ, SHORTEST_S, estimate_rate
+from fetalbench.detect.sounds.rate import LOWEST_RATE_HZ, SHORTEST_S, estimate_rate
+from fetalbench.dsp.gaps import bridge, long_gaps
 from fetalbench.errors import InputError
-from fetalbench.gaps import bridge, long_gaps
 from fetalbench.io.leads import select_leads
+from fetalbench.methods.builtin.sound_auto.wiener import clean_sounds
+from fetalbench.methods.builtin.sound_filters.grid import PAPER_FILTERS
 from fetalbench.methods.names import canonical_name
-from fetalbench.methods.pcg_auto import clean_sounds
-from fetalbench.methods.pcg_names import PAPER_FILTERS
 from fetalbench.pipelines.denoise import denoise_leads
 from fetalbench.pipelines.prepare import Source, inspect, load, require, subset
 from fetalbench.pipelines.result import RateCurve, Result

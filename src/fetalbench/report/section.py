@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
+from fetalbench.io.tables import write_csv, write_latex
 from fetalbench.report import plots
 from fetalbench.report.labels import number
-from fetalbench.report.tables import write_csv, write_latex
 
 
 class Section:

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from fetalbench.atomic import whole_file
-from fetalbench.report.tables import join_csv, write_csv
+from fetalbench.evaluate import columns, comparisons
+from fetalbench.evaluate.claims import NO_DATA, OWN, REPRODUCED, Claim, Judgement
+from fetalbench.evaluate.comparisons import Comparisons
+from fetalbench.evaluate.scores import Scores, read_scores
+from fetalbench.io.tables import join_csv, write_csv
 from fetalbench.runner.order import Order, read_order, study_part
-from fetalbench.studies import columns, comparisons
-from fetalbench.studies.claims import NO_DATA, OWN, REPRODUCED, Claim, Judgement
-from fetalbench.studies.comparisons import Comparisons
-from fetalbench.studies.scores import Scores, read_scores
 
 CLAIM_COLUMNS = [
     *("id", "paper", "claim", "dataset", "published", "measured", "verdict"),

@@ -9,7 +9,7 @@ import numpy as np
 
 from fetalbench.atomic import whole_file
 from fetalbench.errors import InputError
-from fetalbench.studies.trial import Trial
+from fetalbench.evaluate.trial import Trial
 
 
 def write_noisy(path: Path, trials: Iterable[Trial], with_beats: bool) -> None:

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from fetalbench.errors import InputError
-from fetalbench.methods.added import AddedMethod, declared
-from fetalbench.runner.home import RESULTS, WORK
+from fetalbench.home import RESULTS, WORK
+from fetalbench.methods.added.files import AddedMethod, declared
 from fetalbench.runner.lock import claim_folder
 from fetalbench.studies.catalog import Settings
 

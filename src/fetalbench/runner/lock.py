@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import IO
 
 from fetalbench.errors import InputError
-from fetalbench.runner.home import STATE
+from fetalbench.home import STATE
 
 _held: list[IO[str]] = []  # open for the life of the process
 

@@ -7,7 +7,7 @@ from types import ModuleType
 from typing import Any
 
 from fetalbench.datasets.sources import Source
-from fetalbench.studies.trial import Item
+from fetalbench.evaluate.trial import Item
 
 Order = dict[str, Any]
 

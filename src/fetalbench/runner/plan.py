@@ -13,10 +13,10 @@ from typing import Any
 from fetalbench.atomic import whole_file
 from fetalbench.datasets.sources import Source, public_sources, sheet_sources
 from fetalbench.errors import InputError
+from fetalbench.home import STATE, WORK
 from fetalbench.imports import digest, module_file
-from fetalbench.methods.added import AddedMethod, check_parameters
+from fetalbench.methods.added.files import AddedMethod, check_parameters
 from fetalbench.runner.fingerprint import digest_code, digest_data
-from fetalbench.runner.home import STATE, WORK
 from fetalbench.studies.catalog import STUDIES, DataSet, Settings
 
 REAL_WEIGHT = 4  # a real recording costs about as much as this many simulated ones

@@ -11,12 +11,12 @@ from typing import Any
 import yaml
 
 from fetalbench.atomic import whole_file
+from fetalbench.evaluate.columns import LEFT_OUT
+from fetalbench.io.tables import write_csv, write_latex
 from fetalbench.report.page import render_page
-from fetalbench.report.tables import write_csv, write_latex
 from fetalbench.report.verdicts import VERDICTS
 from fetalbench.runner.fingerprint import library_versions
 from fetalbench.studies.catalog import STUDIES
-from fetalbench.studies.columns import LEFT_OUT
 
 CLAIM_COLUMNS = [
     *("id", "paper", "claim", "dataset", "published", "measured", "verdict"),

@@ -9,7 +9,7 @@ import jsonschema
 import yaml
 
 from fetalbench.errors import InputError
-from fetalbench.runner.home import HOME
+from fetalbench.home import HOME
 
 _FORMATS = jsonschema.FormatChecker(formats=())
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)

@@ -6,10 +6,10 @@ from typing import Any
 
 from fetalbench.datasets.reading import in_study_terms
 from fetalbench.errors import InputError
-from fetalbench.report.tables import write_csv
+from fetalbench.evaluate.columns import COLUMNS, LEFT_OUT, REMARK, SECONDS
+from fetalbench.evaluate.trial import Item, Note, Result, Trial
+from fetalbench.io.tables import write_csv
 from fetalbench.runner.order import Order, read_order, shard_items, study_part
-from fetalbench.studies.columns import COLUMNS, LEFT_OUT, REMARK, SECONDS
-from fetalbench.studies.trial import Item, Note, Result, Trial
 
 Row = tuple[Any, ...]
 

@@ -5,13 +5,13 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from fetalbench.methods.added_function import load_function
-from fetalbench.report.tables import write_csv
+from fetalbench.evaluate.columns import COLUMNS
+from fetalbench.evaluate.trial import Item, Measure, Result, Trial, attempt_one
+from fetalbench.io.tables import write_csv
+from fetalbench.methods.added.function import load_function
 from fetalbench.runner.exchange import read_denoised, write_noisy
 from fetalbench.runner.order import Order, read_order, study_part
 from fetalbench.runner.score import Row, result_rows, shard_trials
-from fetalbench.studies.columns import COLUMNS
-from fetalbench.studies.trial import Item, Measure, Result, Trial, attempt_one
 
 # A trial, its position in the shard, a track and a way to score -> the method's result
 Runner = Callable[[Trial, int, str, Measure], Result]

@@ -8,8 +8,8 @@ from typing import Any
 import yaml
 
 from fetalbench.errors import InputError, InputWarning
-from fetalbench.io.text import existing_file, read_text
-from fetalbench.runner.home import HOME
+from fetalbench.home import HOME
+from fetalbench.io.text.decoding import existing_file, read_text
 from fetalbench.runner.schema import validated
 from fetalbench.studies.catalog import Settings
 

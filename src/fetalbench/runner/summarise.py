@@ -10,14 +10,14 @@ from typing import Any
 import pandas as pd
 
 from fetalbench.atomic import whole_file
+from fetalbench.evaluate import comparisons
+from fetalbench.evaluate.claims import PARTLY, REPRODUCED
+from fetalbench.evaluate.scores import Scores, read_scores
+from fetalbench.io.tables import join_csv, read_rows
+from fetalbench.report.results import Results
 from fetalbench.report.section import Section
-from fetalbench.report.tables import join_csv, read_rows
 from fetalbench.runner.analyse import CLAIM_COLUMNS
 from fetalbench.runner.order import Order, items_of, read_order, study_part
-from fetalbench.studies import comparisons
-from fetalbench.studies.claims import PARTLY, REPRODUCED
-from fetalbench.studies.results import Results
-from fetalbench.studies.scores import Scores, read_scores
 
 _NAMED_RECORDS = 8  # the page names this many per note; notes.csv has them all
 _TEST_NUMBERS = [

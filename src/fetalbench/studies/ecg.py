@@ -8,11 +8,11 @@ from fetalbench.cancel.qrd_rls import cancel, settings_at_rate
 from fetalbench.datasets.abdominal import Abdominal
 from fetalbench.detect.jqrs import jqrs
 from fetalbench.errors import InputError
+from fetalbench.evaluate.trial import Note
 from fetalbench.methods.fetal_beats import detect_in_abdominal
 from fetalbench.metrics.beats import Matches, match_beats
 from fetalbench.recording import Floats, Ints
 from fetalbench.studies.catalog import Settings
-from fetalbench.studies.trial import Note
 
 
 def detection(x: Floats, fs: float, reference: Ints, settings: Settings) -> Matches:

@@ -1,1 +1,1 @@
-"""Wavelet transforms, thresholds and the codec."""
+"""Wavelet transforms and thresholds."""

@@ -2,11 +2,11 @@
 
 from itertools import product
 
-from fetalbench.studies.comparisons import Comparisons
+from fetalbench.codec.transform import LEVELS
+from fetalbench.evaluate.comparisons import Comparisons
 from fetalbench.studies.compression import names
 from fetalbench.studies.compression.claims import CLAIMS
 from fetalbench.studies.compression.names import CODEC, LEAD, PAPER, RAW, ecg, standard
-from fetalbench.wavelets.block import LEVELS
 
 __all__ = ["CLAIMS", "analyse"]
 

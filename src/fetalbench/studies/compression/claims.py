@@ -5,9 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from fetalbench.report.labels import number
-from fetalbench.stats.describe import median
-from fetalbench.studies.claims import (
+from fetalbench.evaluate.claims import (
     HIGHER,
     LOWER,
     NO_DATA,
@@ -22,7 +20,9 @@ from fetalbench.studies.claims import (
     by_tests,
     combined,
 )
-from fetalbench.studies.comparisons import Comparisons
+from fetalbench.evaluate.comparisons import Comparisons
+from fetalbench.report.labels import number
+from fetalbench.stats.describe import median
 from fetalbench.studies.compression import names
 from fetalbench.studies.compression.fits import beat_fit
 from fetalbench.studies.compression.names import COUNT, LEAD, PAPER, SEGMENTS, ecg, standard

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fetalbench.io.compressed_frames import pack_frame
+from fetalbench.codec.blocks import CodedBlock, decode_block, encode_block
+from fetalbench.codec.frames import pack_frame
+from fetalbench.codec.normal_beats import DESIGN_FS
+from fetalbench.codec.transform import LEVELS, BlockTransform, design_transform
 from fetalbench.recording import Floats
 from fetalbench.studies.compression import names
 from fetalbench.studies.compression.rivals import StandardCoder
-from fetalbench.wavelets.block import LEVELS, BlockTransform, design_transform
-from fetalbench.wavelets.block_stream import CodedBlock, decode_block, encode_block
-from fetalbench.wavelets.mother_beats import DESIGN_FS
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,6 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
+from fetalbench.codec.mother import maternal_wavelet
+from fetalbench.codec.normal_beats import DESIGN_FS
+from fetalbench.codec.transform import design_transform
+from fetalbench.evaluate.scores import Scores
 from fetalbench.report import plots
 from fetalbench.report.labels import axis_label
 from fetalbench.stats.describe import median, percentiles
@@ -14,10 +18,6 @@ from fetalbench.studies.compression import names
 from fetalbench.studies.compression.fits import beat_fit
 from fetalbench.studies.compression.names import BYTES, CODEC, COUNT, LINE, PAPER, ecg, standard
 from fetalbench.studies.compression.signals import CodingTrial
-from fetalbench.studies.scores import Scores
-from fetalbench.wavelets.block import design_transform
-from fetalbench.wavelets.mother import maternal_wavelet
-from fetalbench.wavelets.mother_beats import DESIGN_FS
 
 _DRAWN_LEVELS = (3, 5)
 _OURS, _THEIRS = plots.ORANGE, plots.BLUE

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from fetalbench.evaluate.scores import Scores
 from fetalbench.report.labels import number
 from fetalbench.stats.describe import median
 from fetalbench.studies.compression import names
 from fetalbench.studies.compression.names import BYTES, CODEC, COUNT, ecg, standard
-from fetalbench.studies.scores import Scores
 
 _SCORES = {
     "mse_percent": "MSE",

@@ -5,10 +5,10 @@ from functools import cache
 
 import numpy as np
 
+from fetalbench.codec.mother import fit_gaussians, gaussian_sum
+from fetalbench.codec.normal_beats import DESIGN_FS, FETAL, MATERNAL
 from fetalbench.metrics.compression import coding_error
 from fetalbench.recording import Floats
-from fetalbench.wavelets.mother import fit_gaussians, gaussian_sum
-from fetalbench.wavelets.mother_beats import DESIGN_FS, FETAL, MATERNAL
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,6 @@
 """The study's methods, parts and scores, and the paper's tables."""
 
-from fetalbench.wavelets.block import LEVELS
+from fetalbench.codec.transform import LEVELS
 
 # Families of the ECG-shaped wavelet. Only the codec quantises, so only it has a size in bytes.
 PAPER, LINE, CODEC, SEARCHED = "paper", "line", "codec", "searched"

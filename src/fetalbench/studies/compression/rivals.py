@@ -8,9 +8,9 @@ import numpy as np
 import pywt
 import soundfile
 
-from fetalbench.io.compressed_entropy import pack_integers
+from fetalbench.codec.blocks import quantise
+from fetalbench.codec.entropy import pack_integers
 from fetalbench.recording import Floats, Ints
-from fetalbench.wavelets.block_stream import quantise
 
 MODE = "periodization"  # the only one that adds no coefficients
 STEP_BYTES = 2  # what it takes to state a lead's quantiser step

@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from fetalbench.cancel.template import subtract_template
+from fetalbench.dsp.windows import FETAL_QRS_S, MATERNAL_QRS_S
+from fetalbench.evaluate.trial import Item, Note, Result
 from fetalbench.metrics.compression import coding_error, peak_errors
 from fetalbench.metrics.fidelity import true_snr
-from fetalbench.metrics.windows import FETAL_QRS_S, MATERNAL_QRS_S
 from fetalbench.recording import Floats, Ints
 from fetalbench.studies.catalog import Settings
 from fetalbench.studies.compression import names
@@ -16,7 +17,6 @@ from fetalbench.studies.compression.coders import Coded, code_lead, code_segment
 from fetalbench.studies.compression.rivals import converter_counts, lossless_bytes
 from fetalbench.studies.compression.signals import CodingTrial, recorded, simulated
 from fetalbench.studies.ecg import detection
-from fetalbench.studies.trial import Item, Note, Result
 
 TRACK = "blind"
 

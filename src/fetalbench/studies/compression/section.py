@@ -4,6 +4,9 @@ from dataclasses import replace
 
 import pandas as pd
 
+from fetalbench.codec.transform import LEVELS
+from fetalbench.evaluate.scores import Scores
+from fetalbench.report.results import Results, comparison_table, score_table
 from fetalbench.report.section import Section
 from fetalbench.stats.describe import median
 from fetalbench.studies.compression import figures, findings, names
@@ -11,9 +14,6 @@ from fetalbench.studies.compression.fits import beat_fit
 from fetalbench.studies.compression.names import BYTES, CODEC, COUNT, LINE, PAPER, ecg, standard
 from fetalbench.studies.compression.scoring import trials
 from fetalbench.studies.compression.signals import CodingTrial
-from fetalbench.studies.results import Results, comparison_table, score_table
-from fetalbench.studies.scores import Scores
-from fetalbench.wavelets.block import LEVELS
 
 _EXAMPLE_S = 2.0
 _IN_MICROVOLTS = ("synthetic", "cinc2013")

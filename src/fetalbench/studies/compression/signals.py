@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fetalbench.codec.normal_beats import DESIGN_FS
 from fetalbench.datasets.abdominal import Abdominal, beats_in, load_abdominal
 from fetalbench.datasets.sources import Source
 from fetalbench.detect.fetal import find_fetal_beats
 from fetalbench.detect.maternal import find_maternal_beats
+from fetalbench.evaluate.trial import Item, Note, Trial
 from fetalbench.methods.fetal_beats import detect_in_abdominal
 from fetalbench.recording import Ints
 from fetalbench.simulate.conductor import ABDOMINAL_LEADS
@@ -16,8 +18,6 @@ from fetalbench.simulate.pregnancy import simulate_pregnancy
 from fetalbench.studies.catalog import Settings
 from fetalbench.studies.compression import names
 from fetalbench.studies.ecg import dropped_leads
-from fetalbench.studies.trial import Item, Note, Trial
-from fetalbench.wavelets.mother_beats import DESIGN_FS
 
 RESOLUTION_UV = 0.1  # of simulated leads, as in cinc2013; a lossless coder needs whole numbers
 NO_BEATS = np.empty(0, dtype=np.int64)

@@ -4,8 +4,8 @@ from itertools import combinations, product
 
 import pandas as pd
 
+from fetalbench.evaluate.comparisons import SIGNED_RANK, Comparisons, correct
 from fetalbench.stats.describe import median
-from fetalbench.studies.comparisons import SIGNED_RANK, Comparisons, correct
 from fetalbench.studies.extraction.claims import CLAIMS
 from fetalbench.studies.extraction.design import AMPLITUDES, CANCELLERS, TESTED, chains
 

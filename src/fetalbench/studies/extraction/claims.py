@@ -3,9 +3,7 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from fetalbench.report.labels import number
-from fetalbench.stats.describe import median
-from fetalbench.studies.claims import (
+from fetalbench.evaluate.claims import (
     HIGHER,
     LOWER,
     NO_DATA,
@@ -21,7 +19,9 @@ from fetalbench.studies.claims import (
     by_tests,
     combined,
 )
-from fetalbench.studies.comparisons import Comparisons
+from fetalbench.evaluate.comparisons import Comparisons
+from fetalbench.report.labels import number
+from fetalbench.stats.describe import median
 from fetalbench.studies.extraction.design import DIRECTIONS, LEADS
 
 SYNTHETIC = ("synthetic",)

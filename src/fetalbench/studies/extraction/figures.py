@@ -3,12 +3,12 @@
 import numpy as np
 from matplotlib.figure import Figure
 
+from fetalbench.evaluate.scores import Scores
 from fetalbench.report import plots
 from fetalbench.simulate import conductor
 from fetalbench.simulate.pregnancy import Pregnancy
 from fetalbench.studies.extraction.design import CANCELLERS, METHODS, chains
 from fetalbench.studies.extraction.signals import LeadTrial
-from fetalbench.studies.scores import Scores
 
 _WINDOW_S = (1.0, 3.0)
 

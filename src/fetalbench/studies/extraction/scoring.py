@@ -3,17 +3,17 @@
 from collections.abc import Iterator
 from functools import partial
 
-from fetalbench.methods.ecg_wavelet import blind_noise_mask, denoise_family
+from fetalbench.dsp.windows import FETAL_QRS_S, MATERNAL_QRS_S, beat_windows
+from fetalbench.evaluate.trial import Item, Note, Result, attempt, attempt_one
+from fetalbench.methods.builtin.stationary.denoiser import blind_noise_mask, denoise_family
 from fetalbench.methods.names import WaveletMethod, wavelet_grid
 from fetalbench.metrics.amplitude import decibels, qrs_amplitude
 from fetalbench.metrics.fidelity import signal_kept, true_snr
-from fetalbench.metrics.windows import FETAL_QRS_S, MATERNAL_QRS_S, beat_windows
 from fetalbench.recording import Floats, Ints
 from fetalbench.studies.catalog import Settings
 from fetalbench.studies.ecg import detection
 from fetalbench.studies.extraction.design import CANCELLERS, METHODS, chain
 from fetalbench.studies.extraction.signals import LeadTrial, recorded, simulated
-from fetalbench.studies.trial import Item, Note, Result, attempt, attempt_one
 
 TRACK = "blind"
 

@@ -2,7 +2,9 @@
 
 import pandas as pd
 
+from fetalbench.evaluate.scores import Scores
 from fetalbench.report.labels import axis_label, counted, interval, median_iqr, number, p_value
+from fetalbench.report.results import Results, comparison_table, score_table
 from fetalbench.report.section import Section
 from fetalbench.stats.describe import median
 from fetalbench.studies.extraction import figures, published
@@ -16,8 +18,6 @@ from fetalbench.studies.extraction.design import (
 )
 from fetalbench.studies.extraction.scoring import trials
 from fetalbench.studies.extraction.signals import mixture
-from fetalbench.studies.results import Results, comparison_table, score_table
-from fetalbench.studies.scores import Scores
 
 
 def write(section: Section, results: Results) -> None:

@@ -13,13 +13,13 @@ from fetalbench.datasets.sources import Source
 from fetalbench.detect.maternal import find_maternal_beats
 from fetalbench.detect.pan_tompkins import pan_tompkins
 from fetalbench.errors import InputError
+from fetalbench.evaluate.trial import Item, Note, Trial
 from fetalbench.recording import Floats, Ints
 from fetalbench.simulate.conductor import ABDOMINAL_LEADS
 from fetalbench.simulate.heart import random_fetus
 from fetalbench.simulate.pregnancy import Pregnancy, simulate_pregnancy
 from fetalbench.studies.catalog import Settings
 from fetalbench.studies.ecg import adaptive_residual, detected_beats, dropped_leads
-from fetalbench.studies.trial import Item, Note, Trial
 
 SIMULATED_FS = 2048.0
 

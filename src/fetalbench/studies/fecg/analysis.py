@@ -2,7 +2,7 @@
 
 from itertools import combinations, product
 
-from fetalbench.studies.comparisons import SIGNED_RANK, Comparisons, correct, pooled
+from fetalbench.evaluate.comparisons import SIGNED_RANK, Comparisons, correct, pooled
 from fetalbench.studies.fecg import design
 from fetalbench.studies.fecg.claims import CLAIMS
 from fetalbench.studies.fecg.design import SCORES, THRESHOLDS, adaptations, name, six

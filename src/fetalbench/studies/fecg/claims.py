@@ -3,8 +3,7 @@
 from collections.abc import Iterable, Sequence
 from functools import partial
 
-from fetalbench.stats.describe import median
-from fetalbench.studies.claims import (
+from fetalbench.evaluate.claims import (
     HIGHER,
     LOWER,
     NOT_HIGHER,
@@ -15,7 +14,8 @@ from fetalbench.studies.claims import (
     by_figure,
     by_tests,
 )
-from fetalbench.studies.comparisons import Comparisons
+from fetalbench.evaluate.comparisons import Comparisons
+from fetalbench.stats.describe import median
 from fetalbench.studies.fecg.design import PRECURSOR, SHAPE, THRESHOLDS, adaptations, name, six
 
 SYNTHETIC = ("synthetic",)

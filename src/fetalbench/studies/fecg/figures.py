@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from fetalbench.evaluate.scores import Scores
+from fetalbench.evaluate.trial import Trial
 from fetalbench.recording import Floats
 from fetalbench.report import plots
 from fetalbench.studies.fecg.design import THRESHOLDS, name
-from fetalbench.studies.scores import Scores
-from fetalbench.studies.trial import Trial
 from fetalbench.wavelets.stationary import Tree, aligned_bands
 from fetalbench.wavelets.thresholds import han_packet_factors, universal_factor
 

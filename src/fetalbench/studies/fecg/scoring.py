@@ -7,7 +7,8 @@ from functools import partial
 import numpy as np
 
 from fetalbench.datasets.abdominal import beats_in
-from fetalbench.methods.ecg_wavelet import between_beats, denoise_family
+from fetalbench.evaluate.trial import Item, Note, Result, attempt
+from fetalbench.methods.builtin.stationary.denoiser import between_beats, denoise_family
 from fetalbench.methods.names import wavelet_grid
 from fetalbench.metrics.amplitude import paper_snr
 from fetalbench.metrics.fidelity import qrs_heights, shape_scores, true_snr
@@ -16,7 +17,6 @@ from fetalbench.studies.catalog import Settings
 from fetalbench.studies.ecg import detection
 from fetalbench.studies.fecg.design import PRECURSOR
 from fetalbench.studies.fecg.signals import EcgTrial, recorded, simulated
-from fetalbench.studies.trial import Item, Note, Result, attempt
 
 TRACK = "annotated"
 _PRECURSOR_S = 10.0

@@ -1,21 +1,21 @@
 """The study's part of the report."""
 
-from fetalbench.methods.ecg_wavelet import denoise_family
+from fetalbench.evaluate.scores import Scores
+from fetalbench.methods.builtin.stationary.denoiser import denoise_family
 from fetalbench.methods.names import wavelet_grid
 from fetalbench.report.labels import counted, number
-from fetalbench.report.section import Section
-from fetalbench.stats.describe import median
-from fetalbench.studies.fecg import design, figures
-from fetalbench.studies.fecg.design import SCORES, SHAPE
-from fetalbench.studies.fecg.scoring import trials
-from fetalbench.studies.results import (
+from fetalbench.report.results import (
     Results,
     added_findings,
     comparison_table,
     score_boxes,
     score_table,
 )
-from fetalbench.studies.scores import Scores
+from fetalbench.report.section import Section
+from fetalbench.stats.describe import median
+from fetalbench.studies.fecg import design, figures
+from fetalbench.studies.fecg.design import SCORES, SHAPE
+from fetalbench.studies.fecg.scoring import trials
 
 _INTRODUCTIONS = {
     "synthetic": "Each signal is a different simulated fetus, with white and pink noise. The "

@@ -12,15 +12,15 @@ from fetalbench.datasets.sources import Source
 from fetalbench.detect.fetal import find_fetal_beats
 from fetalbench.detect.maternal import find_maternal_beats
 from fetalbench.detect.quiet import quiet_stretches
+from fetalbench.dsp.filters import resample
+from fetalbench.dsp.windows import FETAL_QRS_S, alike, beat_windows
 from fetalbench.errors import InputError
-from fetalbench.filters import resample
-from fetalbench.methods.ecg_wavelet import METHOD_FS, between_beats
-from fetalbench.metrics.windows import FETAL_QRS_S, alike, beat_windows
+from fetalbench.evaluate.trial import Item, Note, Trial
+from fetalbench.methods.builtin.stationary.denoiser import METHOD_FS, between_beats
 from fetalbench.recording import Bools, Floats, Ints
 from fetalbench.simulate.fetal_lead import simulate_fetal_lead
 from fetalbench.studies.catalog import Settings
 from fetalbench.studies.ecg import adaptive_residual, detected_beats, dropped_leads
-from fetalbench.studies.trial import Item, Note, Trial
 
 _CONTEXT_S = 45.0  # read beyond the excerpt, for the canceller to learn from
 _FEWEST_BEATS = 4

@@ -2,7 +2,7 @@
 
 from itertools import product
 
-from fetalbench.studies.comparisons import RANK_SUM, Comparisons
+from fetalbench.evaluate.comparisons import RANK_SUM, Comparisons
 from fetalbench.studies.fpcg.claims import CLAIMS
 from fetalbench.studies.fpcg.design import BEST, OURS, REFERENCE, filters_of, soft_and_hard
 

@@ -4,11 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fetalbench.methods.pcg_names import PAPER_FILTERS, WAVELETS, sound_filter_grid
-from fetalbench.report.labels import number
-from fetalbench.stats.describe import median, percentiles
-from fetalbench.stats.procedure import FEWEST_RECORDS
-from fetalbench.studies.claims import (
+from fetalbench.evaluate.claims import (
     HIGHER,
     NO_DATA,
     NOT_REPRODUCED,
@@ -24,7 +20,11 @@ from fetalbench.studies.claims import (
     by_figure,
     by_tests,
 )
-from fetalbench.studies.comparisons import Comparisons
+from fetalbench.evaluate.comparisons import Comparisons
+from fetalbench.methods.builtin.sound_filters.grid import PAPER_FILTERS, WAVELETS, sound_filter_grid
+from fetalbench.report.labels import number
+from fetalbench.stats.describe import median, percentiles
+from fetalbench.stats.procedure import FEWEST_RECORDS
 from fetalbench.studies.fpcg.design import BEST, REFERENCE, soft_and_hard
 from fetalbench.studies.fpcg.selection import Selection, select
 

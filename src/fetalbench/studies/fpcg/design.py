@@ -2,7 +2,11 @@
 
 from dataclasses import replace
 
-from fetalbench.methods.pcg_names import FilterSettings, SoundFilter, sound_filter_grid
+from fetalbench.methods.builtin.sound_filters.grid import (
+    FilterSettings,
+    SoundFilter,
+    sound_filter_grid,
+)
 from fetalbench.studies.catalog import Settings
 
 BEST = "F1"  # the optimal filter of the paper

@@ -8,9 +8,10 @@ from itertools import islice
 import numpy as np
 
 from fetalbench.detect.delineator import find_s1, find_s2
-from fetalbench.detect.sound_rate import estimate_rate
-from fetalbench.methods.pcg_auto import clean_sounds
-from fetalbench.methods.pcg_wavelet import filter_family
+from fetalbench.detect.sounds.rate import estimate_rate
+from fetalbench.evaluate.trial import Measure, Result, attempt
+from fetalbench.methods.builtin.sound_auto.wiener import clean_sounds
+from fetalbench.methods.builtin.sound_filters.filtering import filter_family
 from fetalbench.metrics.beats import match_beats
 from fetalbench.metrics.fidelity import true_snr
 from fetalbench.metrics.sounds import crest_snr, mean_rate
@@ -18,7 +19,6 @@ from fetalbench.recording import Floats, Ints
 from fetalbench.studies.catalog import Settings
 from fetalbench.studies.fpcg.design import OURS, REFERENCE, filter_settings, filters_of
 from fetalbench.studies.fpcg.signals import SoundTrial, trials
-from fetalbench.studies.trial import Measure, Result, attempt
 
 __all__ = ["delineate", "measure", "score", "trials"]
 

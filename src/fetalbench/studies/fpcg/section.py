@@ -4,18 +4,18 @@ import math
 
 import pandas as pd
 
-from fetalbench.methods.pcg_names import PAPER_FILTERS
-from fetalbench.methods.pcg_wavelet import filter_family
+from fetalbench.evaluate.scores import Scores
+from fetalbench.methods.builtin.sound_filters.filtering import filter_family
+from fetalbench.methods.builtin.sound_filters.grid import PAPER_FILTERS
 from fetalbench.report.labels import counted, number
 from fetalbench.report.plots import box_panels
+from fetalbench.report.results import Results, added_findings, comparison_table
 from fetalbench.report.section import Section
 from fetalbench.stats.describe import median
 from fetalbench.studies.fpcg import design, figures, tables
 from fetalbench.studies.fpcg.design import BEST, OURS, REFERENCE, TRACKER
 from fetalbench.studies.fpcg.scoring import delineate, trials
 from fetalbench.studies.fpcg.selection import select
-from fetalbench.studies.results import Results, added_findings, comparison_table
-from fetalbench.studies.scores import Scores
 
 _INTRODUCTIONS = {
     "synthetic": "Our simulation stands in for PhysioNet's simulated records. Its noise levels are "

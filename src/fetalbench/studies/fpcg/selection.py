@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from fetalbench.evaluate.scores import Scores
 from fetalbench.stats.describe import median
-from fetalbench.studies.scores import Scores
 
 
 @dataclass(frozen=True)

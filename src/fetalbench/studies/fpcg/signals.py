@@ -10,15 +10,15 @@ from fetalbench.datasets import sufhsdb
 from fetalbench.datasets.reading import read_source
 from fetalbench.datasets.sources import Source
 from fetalbench.datasets.synthetic_pcg import FS, synthetic_sounds
-from fetalbench.detect.sound_rate import LOWEST_RATE_HZ, SHORTEST_S
+from fetalbench.detect.sounds.rate import LOWEST_RATE_HZ, SHORTEST_S
+from fetalbench.dsp.gaps import bridge, is_dead
 from fetalbench.errors import InputError
-from fetalbench.gaps import bridge, is_dead
+from fetalbench.evaluate.trial import Item, Note, Trial
 from fetalbench.io.leads import select_leads
-from fetalbench.methods.pcg_wavelet import normalising_gain
+from fetalbench.methods.builtin.sound_filters.filtering import normalising_gain
 from fetalbench.metrics.sounds import mean_rate
 from fetalbench.recording import Ints, Recording
 from fetalbench.studies.catalog import Settings
-from fetalbench.studies.trial import Item, Note, Trial
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from fetalbench.evaluate.scores import Scores
 from fetalbench.metrics.sounds import limits_of_agreement
 from fetalbench.report.labels import (
     axis_label,
@@ -14,11 +15,10 @@ from fetalbench.report.labels import (
     stars,
     with_minus_signs,
 )
+from fetalbench.report.results import Results
 from fetalbench.stats.describe import percentiles
 from fetalbench.studies.fpcg.design import OURS, REFERENCE, TRACKER
 from fetalbench.studies.fpcg.published import published_table
-from fetalbench.studies.results import Results
-from fetalbench.studies.scores import Scores
 
 _DETECTION = {
     "tpr": "S1 sensitivity",

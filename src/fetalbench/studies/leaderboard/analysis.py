@@ -1,7 +1,7 @@
 """Each method against the leader, and the blind newcomers against the papers' best."""
 
-from fetalbench.studies.claims import Claim
-from fetalbench.studies.comparisons import Comparisons, correct
+from fetalbench.evaluate.claims import Claim
+from fetalbench.evaluate.comparisons import Comparisons, correct
 from fetalbench.studies.leaderboard.design import controls_in, papers_best, ranked, tracks
 
 CLAIMS: list[Claim] = []

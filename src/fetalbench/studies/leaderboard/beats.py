@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from fetalbench.datasets.reading import read_source, reference_beats
 from fetalbench.datasets.sources import Source
 from fetalbench.detect.fetal import find_fetal_beats
+from fetalbench.dsp.gaps import bridge
 from fetalbench.errors import InputError
-from fetalbench.gaps import bridge
+from fetalbench.evaluate.trial import Result, Trial
 from fetalbench.io.leads import lead_roles
 from fetalbench.methods.fetal_beats import detect_in_abdominal
 from fetalbench.metrics.beats import match_beats
 from fetalbench.recording import Ints
 from fetalbench.studies.catalog import Settings
-from fetalbench.studies.trial import Result, Trial
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

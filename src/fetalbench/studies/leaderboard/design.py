@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from fetalbench.methods.added import CONTROLS
+from fetalbench.evaluate.scores import Scores
+from fetalbench.methods.added.files import CONTROLS
 from fetalbench.stats.describe import median
-from fetalbench.studies.scores import Scores
 
 # The scores shown beside true_snr, and whether more (+1) or less (-1) is better.
 DIRECTION = {"true_snr": 1, "f1": 1, "qrs_error": -1, "tqrs_error": -1, "fhr_abs_error": -1}

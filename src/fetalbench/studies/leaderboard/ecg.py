@@ -7,9 +7,10 @@ from functools import partial
 import numpy as np
 
 from fetalbench.detect.jqrs import jqrs
+from fetalbench.evaluate.trial import Result, attempt, attempt_one
 from fetalbench.methods import controls
-from fetalbench.methods.auto import denoise_auto
-from fetalbench.methods.ecg_wavelet import blind_noise_mask, denoise_family
+from fetalbench.methods.builtin.auto.denoiser import denoise_auto
+from fetalbench.methods.builtin.stationary.denoiser import blind_noise_mask, denoise_family
 from fetalbench.methods.names import WaveletMethod, wavelet_grid
 from fetalbench.metrics.amplitude import paper_snr
 from fetalbench.metrics.fidelity import beat_likeness, true_snr, wave_errors
@@ -17,7 +18,6 @@ from fetalbench.recording import Floats
 from fetalbench.studies.catalog import BOTH_TRACKS, Settings
 from fetalbench.studies.ecg import detection
 from fetalbench.studies.fecg.signals import EcgTrial
-from fetalbench.studies.trial import Result, attempt, attempt_one
 
 
 def measure(trial: EcgTrial, output: Floats, settings: Settings) -> dict[str, float]:

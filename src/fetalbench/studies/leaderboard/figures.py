@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from fetalbench.evaluate.scores import Scores
+from fetalbench.evaluate.trial import Trial
 from fetalbench.recording import Floats
 from fetalbench.report import plots
 from fetalbench.report.labels import axis_label
 from fetalbench.stats.describe import percentiles
-from fetalbench.studies.scores import Scores
-from fetalbench.studies.trial import Trial
 
 _MARKERS = "osD^vP<>X"
 _TRACK_STYLES = {"blind": (-0.18, plots.BLUE, "o"), "annotated": (0.18, plots.ORANGE, "s")}

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from fetalbench.evaluate.trial import Item, Note, Result, Trial
 from fetalbench.recording import Floats
 from fetalbench.studies.catalog import Settings
 from fetalbench.studies.fecg.signals import EcgTrial, simulated
 from fetalbench.studies.fpcg.signals import SoundTrial
 from fetalbench.studies.leaderboard import beats, ecg, signals, sounds
-from fetalbench.studies.trial import Item, Note, Result, Trial
 
 _TIMED_RECORDS = 5  # of the synthetic set
 

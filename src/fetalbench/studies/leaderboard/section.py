@@ -3,18 +3,18 @@
 import numpy as np
 import pandas as pd
 
+from fetalbench.evaluate.scores import Scores
 from fetalbench.methods import controls
-from fetalbench.methods.auto import denoise_auto
-from fetalbench.methods.ecg_wavelet import denoise_family
+from fetalbench.methods.builtin.auto.denoiser import denoise_auto
+from fetalbench.methods.builtin.stationary.denoiser import denoise_family
 from fetalbench.methods.names import WaveletMethod
 from fetalbench.report.labels import counted, interval, number
+from fetalbench.report.results import Results, comparison_table
 from fetalbench.report.section import Section
 from fetalbench.stats.describe import median
 from fetalbench.studies.catalog import STRESS_CONDITIONS
 from fetalbench.studies.leaderboard import figures, signals, tables
 from fetalbench.studies.leaderboard.design import papers_best, ranked, typical_snr
-from fetalbench.studies.results import Results, comparison_table
-from fetalbench.studies.scores import Scores
 
 _TITLES = {
     "synthetic": "The fetal-ECG study's simulated signals",

@@ -8,14 +8,14 @@ from fetalbench.datasets.scalp import steady_stretches
 from fetalbench.datasets.seeds import stream
 from fetalbench.datasets.sources import Source
 from fetalbench.errors import InputError
+from fetalbench.evaluate.trial import Item
 from fetalbench.io.leads import select_leads
 from fetalbench.io.read import read_recording
-from fetalbench.methods.ecg_wavelet import METHOD_FS
+from fetalbench.methods.builtin.stationary.denoiser import METHOD_FS
 from fetalbench.simulate.fetal_lead import STRESS_CASES, simulate_fetal_lead
 from fetalbench.simulate.noise import lead_noise, scaled_to_snr
 from fetalbench.studies.catalog import STRESS_CONDITIONS, Settings
 from fetalbench.studies.fecg.signals import EcgTrial, known_truth
-from fetalbench.studies.trial import Item
 
 _SCALP_LEAD = "Direct_1"
 

@@ -5,18 +5,18 @@ from functools import partial
 
 import numpy as np
 
-from fetalbench.detect.sound_rate import estimate_rate
+from fetalbench.detect.sounds.rate import estimate_rate
+from fetalbench.evaluate.trial import Item, Note, Result, attempt_one
 from fetalbench.methods import controls
-from fetalbench.methods.pcg_auto import clean_sounds
-from fetalbench.methods.pcg_names import SoundFilter
-from fetalbench.methods.pcg_wavelet import filter_family, preprocess
+from fetalbench.methods.builtin.sound_auto.wiener import clean_sounds
+from fetalbench.methods.builtin.sound_filters.filtering import filter_family, preprocess
+from fetalbench.methods.builtin.sound_filters.grid import SoundFilter
 from fetalbench.metrics.sounds import mean_rate
 from fetalbench.recording import Floats
 from fetalbench.studies.catalog import Settings
 from fetalbench.studies.fpcg import scoring as fpcg
 from fetalbench.studies.fpcg.design import filter_settings, filters_of
 from fetalbench.studies.fpcg.signals import SoundTrial
-from fetalbench.studies.trial import Item, Note, Result, attempt_one
 
 TRACK = "blind"
 _PAPER_BEST = SoundFilter("coif4", "universal", "soft")

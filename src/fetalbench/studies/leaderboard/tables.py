@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fetalbench.evaluate.scores import Scores
 from fetalbench.report.labels import axis_label, interval, number, p_value, with_minus_signs
+from fetalbench.report.results import Results
 from fetalbench.stats.describe import median, median_interval
 from fetalbench.studies.leaderboard.design import (
     DIRECTION,
@@ -16,8 +18,6 @@ from fetalbench.studies.leaderboard.design import (
     tracks,
     typical_snr,
 )
-from fetalbench.studies.results import Results
-from fetalbench.studies.scores import Scores
 
 _BESIDE = [metric for metric in DIRECTION if metric != "true_snr"]
 

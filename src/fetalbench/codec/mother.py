@@ -1,0 +1,112 @@
+"""A mother wavelet shaped like a heartbeat: a sum of Gaussians, mirrored to be odd."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fetalbench.codec.normal_beats import DESIGN_FS, MATERNAL
+from fetalbench.errors import InputError
+from fetalbench.recording import Floats
+
+GAUSSIANS = 8
+TRIAL_WIDTHS = 12  # widths tried as the start of each new Gaussian
+FIT_EVALUATIONS = 60  # per added Gaussian; the error has levelled off by then
+
+Gaussian = tuple[float, float, float]  # height, centre in s, standard deviation in s
+
+
+@dataclass(frozen=True)
+class MotherWavelet:
+    """ψ(t) = m(t) for t > 0 and −m(−t) for t < 0, with m a sum of Gaussians."""
+
+    gaussians: tuple[Gaussian, ...]
+
+    def __call__(self, time_s: Floats) -> Floats:
+        return np.sign(time_s) * gaussian_sum(self.gaussians, np.abs(time_s))
+
+
+def gaussian_sum(gaussians: tuple[Gaussian, ...], time_s: Floats) -> Floats:
+    total = np.zeros(np.shape(time_s))
+    for height, centre_s, width_s in gaussians:
+        total += height * np.exp(-0.5 * ((time_s - centre_s) / width_s) ** 2)
+    return total
+
+
+def fit_gaussians(beat: ArrayLike, fs: float, count: int = GAUSSIANS) -> tuple[Gaussian, ...]:
+    """The least-squares fit of `count` Gaussians to one beat, whose first sample is time 0.
+
+    Gaussians join one at a time, each where it explains most of what is left, and all are then
+    refined together. That needs no starting values, so it suits a beat of any shape.
+    """
+    from scipy.optimize import least_squares
+
+    target = np.asarray(beat, dtype=np.float64)
+    if target.ndim != 1 or len(target) < 3 * count:
+        raise InputError(f"A template beat must be one lead of at least {3 * count} samples.")
+    if not (np.isfinite(target).all() and target.any() and 0 < fs < np.inf):
+        raise InputError("A template beat needs a positive rate, no gaps, and a value besides 0.")
+    peak = np.abs(target).max()
+    target = target / peak
+    # Rows are height, centre and width, in samples.
+    lowest = np.array([[-4.0], [0.0], [0.5]])
+    highest = np.array([[4.0], [len(target) - 1.0], [len(target)]])
+    found = np.empty((3, 0))
+    for joined in range(1, count + 1):
+        found = np.column_stack([found, _best_addition(-_misfit(found.ravel(), target))])
+        found = least_squares(
+            _misfit,
+            np.clip(found, lowest, highest).ravel(),
+            _misfit_slopes,
+            bounds=(lowest.repeat(joined), highest.repeat(joined)),
+            x_scale="jac",
+            max_nfev=FIT_EVALUATIONS,
+            args=(target,),
+        ).x.reshape(3, -1)
+    in_time_order = found[:, np.argsort(found[1])].T
+    return tuple((float(h * peak), float(c / fs), float(w / fs)) for h, c, w in in_time_order)
+
+
+def _bells(parameters: Floats, length: int) -> tuple[Floats, Floats]:
+    _, centres, widths = parameters.reshape(3, -1)
+    distances = (np.arange(length)[:, None] - centres) / widths
+    return np.exp(-0.5 * distances**2), distances
+
+
+def _misfit(parameters: Floats, target: Floats) -> Floats:
+    return _bells(parameters, len(target))[0] @ parameters.reshape(3, -1)[0] - target
+
+
+def _misfit_slopes(parameters: Floats, target: Floats) -> Floats:
+    heights, _, widths = parameters.reshape(3, -1)
+    bells, distances = _bells(parameters, len(target))
+    by_centre = bells * distances * heights / widths
+    return np.hstack([bells, by_centre, by_centre * distances])
+
+
+def _best_addition(left: Floats) -> tuple[float, float, float]:
+    """Height, centre and width, in samples, of the Gaussian that matches `left` best."""
+    lags = np.arange(1 - len(left), len(left))
+    candidates = []
+    for width in np.geomspace(1, len(left) / 4, TRIAL_WIDTHS):
+        bell = np.exp(-0.5 * (lags / width) ** 2)
+        overlap = np.convolve(bell, left, "valid")
+        energy = np.convolve(bell**2, np.ones(len(left)), "valid")
+        gain = overlap**2 / energy
+        centre = int(np.argmax(gain))
+        candidates.append((gain[centre], overlap[centre] / energy[centre], float(centre), width))
+    return max(candidates)[1:]
+
+
+def wavelet_from_beat(beat: ArrayLike, fs: float, count: int = GAUSSIANS) -> MotherWavelet:
+    """The wavelet of any template beat that starts at its QRS onset, with its baseline at 0."""
+    gaussians = fit_gaussians(beat, fs, count)
+    peak = float(np.abs(gaussian_sum(gaussians, np.arange(np.size(beat)) / fs)).max())
+    return MotherWavelet(tuple((h / peak, centre, width) for h, centre, width in gaussians))
+
+
+@cache
+def maternal_wavelet() -> MotherWavelet:
+    """The paper's wavelet, from the normal maternal beat."""
+    return wavelet_from_beat(MATERNAL.draw(), DESIGN_FS)

@@ -1,0 +1,127 @@
+"""Fetal beats, from leads whose maternal ECG has been removed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from fetalbench.detect.fetal.mother import (
+    FEWEST_MATERNAL_BEATS,
+    SLOWEST_ALONE_BPM,
+    at_her_rate,
+    follows_mother,
+)
+from fetalbench.detect.fetal.search import PACE, Series, search
+from fetalbench.detect.sources import WORKING_HZ, as_leads, joined, windows, working_copy
+from fetalbench.recording import Bools, Floats, Ints
+
+BAND_HZ = (5.0, 110.0)
+SHORTEST_S = 3.0
+FEWEST_BEATS = 10
+# Support is a beat's log-likelihood less the cost of its place in the rhythm. The best series in
+# pure noise has a mean of about 1, give or take 1.2/sqrt(beats); a clear one has 10.
+NOISE_SUPPORT, NOISE_MARGIN, FULL_SUPPORT = 1.15, 5.0, 10.0
+SWITCH_COST = 7.0  # of passing between a stretch with a fetal signal and one without
+ABSENT = -6.0  # evidence below which the rhythm has only stepped across a pause
+UNEVEN = 0.06  # median relative change of interval; random spikes exceed it
+MISSED_BEAT = 1.6  # times the usual interval nearby
+
+
+@dataclass(frozen=True, eq=False)
+class FetalRhythm:
+    """What was found. Without a credible rhythm there are no beats and no rate."""
+
+    beats: Ints
+    credible: bool
+    quality: float  # 0 to 1: how clearly the beats stand out, and how evenly they come
+    fhr_bpm: float | None  # the mean rate; intervals across gaps and missed beats do not count
+    coverage: float  # the fraction of the recording in which the rhythm was followed
+
+
+def find_fetal_beats(
+    residual: Floats, fs: float, maternal_beats: Ints | None = None
+) -> FetalRhythm:
+    """Fetal beats in finite (samples, leads), a minute at a time.
+
+    Give `maternal_beats` where they are known. A series that keeps step with them or has their
+    rate is rejected, and so is any in a minute that has none, since it might be hers. Without
+    them, a rhythm below 105 bpm is rejected for the same reason.
+    """
+    residual = as_leads(residual, fs, finite=True)
+    mother = np.unique([] if maternal_beats is None else maternal_beats)
+    found, support = [], []
+    for span, own in windows(len(residual), fs) if len(residual) >= SHORTEST_S * fs else ():
+        x, live = working_copy(residual[span], fs, BAND_HZ)
+        hers = mother[slice(*np.searchsorted(mother, [span.start, span.stop]))]
+        hers = ((hers - span.start) * WORKING_HZ / fs).astype(np.int64)
+        if not x.size or (maternal_beats is not None and len(hers) < FEWEST_MATERNAL_BEATS):
+            continue
+        series = search(x, live, hers)
+        if series is None:
+            continue
+        kept = _where_present(series)
+        if _is_credible(series, kept, hers):
+            found.append(
+                (span.start + (series.beats + series.offsets)[kept] * fs / WORKING_HZ, own)
+            )
+            support.append(_support(series)[kept])
+
+    beats = joined(found, len(residual), fs, PACE.shortest_s)
+    intervals_s = unbroken_intervals(beats, fs)
+    if len(intervals_s) < FEWEST_BEATS / 2 or at_her_rate(beats, mother, fs):
+        return FetalRhythm(beats[:0], credible=False, quality=0.0, fhr_bpm=None, coverage=0.0)
+    return FetalRhythm(
+        beats,
+        credible=True,
+        quality=float(np.clip(np.concatenate(support).mean() / FULL_SUPPORT, 0, 1)),
+        fhr_bpm=60 / float(intervals_s.mean()),
+        coverage=min(1.0, len(beats) * float(intervals_s.mean()) * fs / len(residual)),
+    )
+
+
+def unbroken_intervals(beats: Ints, fs: float) -> Floats:
+    """The intervals in seconds, less those that span a gap or a missed beat."""
+    intervals_s = np.diff(beats) / fs
+    intervals_s = intervals_s[intervals_s <= PACE.longest_s]
+    usual_s = ndimage.median_filter(intervals_s, size=9, mode="mirror")
+    return intervals_s[intervals_s < MISSED_BEAT * usual_s]
+
+
+def _support(series: Series) -> Floats:
+    return series.evidence - np.pad(PACE.costs(series.beats), 1)
+
+
+def _where_present(series: Series) -> Bools:
+    """Which beats to keep. A rhythm may coast through a few seconds of noise, but no further."""
+    support = _support(series)
+    # The clearer the signal elsewhere, the less likely that a faint stretch is the fetus too.
+    needed = NOISE_SUPPORT + 0.15 * np.quantile(support, 0.75)
+    # The best split into stretches with and without: `lead` is how far "with" is ahead so far.
+    lead = np.zeros(len(support))
+    carried = 0.0
+    for i, gain in enumerate(np.clip(support - needed, -2.0, 4.0)):
+        lead[i] = carried + gain
+        carried = min(max(lead[i], -SWITCH_COST), SWITCH_COST)
+    present = lead > 0
+    for i in range(len(support) - 2, -1, -1):
+        if abs(lead[i]) < SWITCH_COST:
+            present[i] = present[i + 1]
+    return present & (series.evidence > ABSENT)
+
+
+def _is_credible(series: Series, kept: Bools, maternal_beats: Ints) -> bool:
+    beats = series.beats[kept]
+    if len(beats) < FEWEST_BEATS or _unevenness(beats) > UNEVEN:
+        return False
+    support = (_support(series)[kept].sum() - PACE.break_cost) / len(beats)
+    if support < NOISE_SUPPORT + NOISE_MARGIN / np.sqrt(len(beats)):
+        return False
+    if len(maternal_beats):
+        return not follows_mother(beats, maternal_beats)
+    return bool(60 * WORKING_HZ / np.median(np.diff(beats)) >= SLOWEST_ALONE_BPM)
+
+
+def _unevenness(beats: Ints) -> float:
+    """The usual change from one interval to the next or, for bigeminy, to the next but one."""
+    logs = np.log(np.diff(beats))
+    return min(float(np.median(np.abs(logs[lag:] - logs[:-lag]))) for lag in (1, 2))

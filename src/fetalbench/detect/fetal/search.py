@@ -1,0 +1,142 @@
+"""The search for a fetal rhythm in one window: rough guesses, refined by a matched filter."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage, signal
+
+from fetalbench.detect.fetal.matched_filter import REACH, MatchedFilter
+from fetalbench.detect.fetal.mother import follows_mother, trust_between_complexes
+from fetalbench.detect.rhythm import Pace, track
+from fetalbench.detect.sources import WORKING_HZ, independent_sources, smooth
+from fetalbench.dsp.filters import bandpass
+from fetalbench.recording import Bools, Floats, Ints
+
+PACE = Pace(
+    shortest_s=0.24,
+    longest_s=1.1,
+    jitter=0.025,
+    jump_cost=7.0,
+    break_cost=12.0,
+    usual_s=(0.33, 0.52),
+    unusual_cost=1.0,
+)
+GUESS_BAND_HZ = (14.0, 55.0)
+MOST_SOURCES = 24
+GUESSES = 4
+FIRST_ROUNDS, LAST_ROUNDS = 2, 2
+FEWEST_BEATS = 6
+SAME_BEAT = 0.05 * WORKING_HZ
+CERTAIN = 4.5  # standard deviations; real noise has heavy tails, so more than this proves no more
+ODD_SHAPE_COST = 6.0
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """A proposed series of beats, at the working rate."""
+
+    beats: Ints
+    score: float  # log-likelihood against no rhythm at all
+    offsets: Floats  # from each beat to the peak of its complex, in samples
+    match: Floats  # at each beat, in standard deviations of the noise
+    evidence: Floats  # for each beat, as log-likelihood
+
+
+def search(x: Floats, live: Bools, maternal_beats: Ints) -> Series | None:
+    """The likeliest series in (samples, leads) that does not just follow the mother."""
+    trust = trust_between_complexes(bandpass(x, WORKING_HZ, *GUESS_BAND_HZ), maternal_beats)
+    matched = MatchedFilter(x, live, trust)
+    best = None
+    for guess in _guesses(x, live, trust, maternal_beats):
+        series = _refine(matched, guess, trust, FIRST_ROUNDS)
+        if series is None or follows_mother(series.beats, maternal_beats):
+            continue
+        if best is None or series.score > best.score:
+            best = series
+    return best and _refine(matched, best.beats, trust, LAST_ROUNDS)
+
+
+def _levelled(x: Floats, trust: Floats) -> Floats:
+    """Each column over its local root mean square, so that bursts stand no higher than the rest."""
+    power = smooth(x**2 * trust[:, None], 0.5) / smooth(trust, 0.5)[:, None]
+    return x * np.sqrt(trust[:, None] / (power + 1e-6 * power.mean(axis=0) + 1e-100))
+
+
+def _guesses(x: Floats, live: Bools, trust: Floats, maternal_beats: Ints) -> list[Ints]:
+    """The most regular distinct series among the peaks of the leads and of their sources."""
+    x = bandpass(x, WORKING_HZ, *GUESS_BAND_HZ) * live
+    columns = leads = _levelled(x, trust)
+    if x.shape[1] > 1:
+        # Levelling each lead by itself suits bursts in single leads, but bends the mixing.
+        total = smooth(np.sum(x**2, axis=1) * trust, 0.5)
+        together = x * np.sqrt(trust / (total + 1e-6 * total.mean()))[:, None]
+        sources = [independent_sources(y, MOST_SOURCES) for y in (leads, together)]
+        columns = _levelled(np.column_stack([leads, *sources]), np.ones(len(x)))
+    ranked = []
+    for column in (*columns.T, *-columns.T):
+        peaks = signal.find_peaks(column, height=0.7)[0]
+        ranked.append(track(peaks, 2.5 * (np.minimum(column[peaks], 3.5) - 1.1), WORKING_HZ, PACE))
+    guesses: list[Ints] = []
+    for beats, _ in sorted(ranked, key=lambda entry: -entry[1]):
+        if len(beats) < FEWEST_BEATS or follows_mother(beats, maternal_beats):
+            continue
+        if not any(_shared(beats, other) > 0.7 for other in guesses):
+            guesses.append(beats)
+        if len(guesses) == GUESSES:
+            break
+    return guesses
+
+
+def _shared(beats: Ints, others: Ints) -> float:
+    close = np.abs(beats[:, None] - others).min(axis=1) <= SAME_BEAT
+    return close.sum() / max(len(beats), len(others))
+
+
+def _refine(matched: MatchedFilter, beats: Ints, trust: Floats, rounds: int) -> Series | None:
+    series = None
+    for _ in range(rounds):
+        series = _retrack(matched, beats, trust)
+        if series is None:
+            break
+        beats = np.clip(series.beats + round(np.median(series.offsets)), 0, len(trust) - 1)
+    return series
+
+
+def _retrack(matched: MatchedFilter, beats: Ints, trust: Floats) -> Series | None:
+    """Learn the complex from `beats`, and choose the beats anew."""
+    response = matched.respond(beats)
+    near_beat = np.zeros(len(trust), dtype=bool)
+    near_beat[beats] = True
+    between = ~ndimage.maximum_filter1d(near_beat, 2 * REACH + 1) & (response.match != 0)
+    if not between.any():
+        return None
+    match = response.match / np.sqrt(np.mean(response.match[between] ** 2))
+    sensitivity = response.sensitivity
+    # Least squares, except that no beat may count for much more than most do.
+    heard = sensitivity[beats] + 1e-100
+    weights = np.minimum(heard, 2 * np.quantile(heard, 0.3)) ** 2
+    gain = np.average(match[beats] / heard, weights=weights)
+    if not gain > 0:
+        return None
+
+    peaks = signal.find_peaks(match)[0]
+    expected = gain * sensitivity[peaks]
+    height = np.minimum(match[peaks] / np.maximum(expected, CERTAIN) * CERTAIN, CERTAIN + 1)
+    expected = np.minimum(expected, CERTAIN)
+    # An ectopic beat matches badly, but it still has the power of a beat.
+    quiet, loud = np.median(matched.power[between]), np.median(matched.power[beats])
+    power = np.clip((matched.power[peaks] - quiet) / max(loud - quiet, 2 * quiet), 0, 1)
+    evidence = np.maximum(
+        expected * (np.maximum(height, 0) - expected / 2),
+        expected**2 * (power - 0.5) - ODD_SHAPE_COST,
+    )
+    loud_enough = matched.power[peaks] > 2 * quiet
+    evidence[loud_enough] = np.maximum(evidence[loud_enough], -ODD_SHAPE_COST / 2)
+    found, score = track(peaks, evidence, WORKING_HZ, PACE)
+    if len(found) < FEWEST_BEATS:
+        return None
+
+    before, top, after = match[found - 1], match[found], match[found + 1]
+    vertex = (before - after) / np.minimum(2 * (before - 2 * top + after), -1e-12)
+    peak = np.sum(response.template**2, axis=1).argmax() - REACH
+    return Series(found, score, vertex + peak, top, evidence[np.searchsorted(peaks, found)])

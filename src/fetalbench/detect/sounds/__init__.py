@@ -1,0 +1,1 @@
+"""The blind tracker of the fetal heart rate in sounds. `rate` is its entry."""

@@ -1,0 +1,92 @@
+"""Following a period through time, and deciding where it is more than chance."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import fft, signal
+
+from fetalbench.detect.sounds.envelopes import ENVELOPE_HZ
+from fetalbench.dsp.gaps import runs
+from fetalbench.jit import compiled
+from fetalbench.recording import Floats, Ints
+
+STRETCH_S = 1.0
+HOP = round(STRETCH_S * ENVELOPE_HZ)
+WINDOW_S = 8.0  # of a Hann window, so most of the weight is on the middle four seconds
+LAG_HZ = 2 * ENVELOPE_HZ
+STRETCHES_AT_ONCE = 512  # bounds memory
+LEAST_VARIANCE = 0.1  # an envelope that barely moves has no rhythm, however regular it is
+
+CHANGE_COST = 40.0  # per squared change of log period from one stretch to the next
+JUMP_COST = 1.0
+LARGEST_STEP = 0.15  # of log period between stretches; more is a change of source
+NOISE_SCORE = 0.2  # a stretch must beat this to join a run
+LEAST_EVIDENCE = 1.0  # the excess over NOISE_SCORE that a run must add up to
+
+
+def lags_between(slowest_bpm: float, fastest_bpm: float) -> Ints:
+    return np.arange(round(60 * LAG_HZ / fastest_bpm), round(60 * LAG_HZ / slowest_bpm) + 1)
+
+
+def stretch_times(envelope_length: int) -> Floats:
+    """The middle of each stretch, in seconds."""
+    return (np.arange(round(envelope_length / HOP)) + 0.5) * STRETCH_S
+
+
+def autocorrelations(envelope: Floats, longest_lag: int) -> Floats:
+    """(stretches, lags at LAG_HZ), in a window about the middle of each stretch."""
+    width = round(WINDOW_S * ENVELOPE_HZ)
+    taper = signal.get_window("hann", width)
+    padded = np.pad(envelope, ((width - HOP) // 2, width // 2))
+    frames = sliding_window_view(padded, width)[::HOP][: round(len(envelope) / HOP)]
+    size = fft.next_fast_len(width + longest_lag // 2 + 1, real=True)
+
+    def correlate(rows: Floats) -> Floats:
+        return fft.irfft(np.abs(fft.rfft(rows, size)) ** 2, 2 * size)[..., : longest_lag + 1]
+
+    of_taper = correlate(taper)
+    starts = range(0, len(frames), STRETCHES_AT_ONCE)
+    r = np.vstack([correlate(frames[i : i + STRETCHES_AT_ONCE] * taper) / of_taper for i in starts])
+    return r / np.maximum(r[:, :1], LEAST_VARIANCE)
+
+
+def best_track(scores: Floats, lags: Ints) -> Ints:
+    """For each stretch, the column of `scores` on the path of most score and least change."""
+    cost = np.minimum(CHANGE_COST * np.log(lags[:, None] / lags) ** 2, JUMP_COST)
+    return _viterbi(np.ascontiguousarray(scores), cost)
+
+
+@compiled
+def _viterbi(scores: Floats, cost: Floats) -> Ints:
+    origins = np.zeros(scores.shape, dtype=np.int64)
+    total = scores[0].copy()
+    for i in range(1, len(scores)):
+        best = np.full(len(total), -np.inf)
+        origin = origins[i]
+        for old in range(len(total)):
+            for new in range(len(total)):
+                value = total[old] - cost[old, new]
+                if value > best[new]:
+                    best[new], origin[new] = value, old
+        total = best + scores[i]
+    track = np.full(len(scores), total.argmax())
+    for i in range(len(scores) - 1, 0, -1):
+        track[i - 1] = origins[i, track[i]]
+    return track
+
+
+def credible_runs(score: Floats, lags: Ints, envelope_length: int) -> list[tuple[Ints, Floats]]:
+    """Unbroken runs with more rhythm than noise has: brief and clear, or long.
+
+    `score` and `lags` have a value per stretch. Each run is its envelope samples, and the period
+    in samples at each of them.
+    """
+    excess = score - NOISE_SCORE
+    excess[1:][np.abs(np.diff(np.log(lags))) > LARGEST_STEP] = 0
+    found = []
+    for start, end in zip(*runs(excess > 0), strict=True):
+        if excess[start:end].sum() >= LEAST_EVIDENCE:
+            samples = np.arange(start * HOP, envelope_length if end == len(score) else end * HOP)
+            middles = (np.arange(start, end) + 0.5) * HOP
+            periods = lags[start:end] * ENVELOPE_HZ / LAG_HZ
+            found.append((samples, np.interp(samples, middles, periods)))
+    return found

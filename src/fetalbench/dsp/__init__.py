@@ -1,0 +1,1 @@
+"""Small steps on signals: filters, gaps, flat stretches, peaks and beat windows."""

@@ -1,0 +1,1 @@
+"""What every study shares: trials, the loop that scores them, comparisons and claims."""

@@ -1,0 +1,64 @@
+"""The long table of scores, for one data set and replicate."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import pandas as pd
+
+from fetalbench.evaluate.columns import COLUMNS, LEFT_OUT, REMARK, SECONDS
+from fetalbench.io.text.cells import from_spreadsheet
+
+
+def read_scores(paths: Iterable[str | Path]) -> pd.DataFrame:
+    """Score files as one table. Names stay text, even 007 or NA."""
+    types = dict.fromkeys(COLUMNS, str) | {"replicate": int, "value": float}
+    parts = [
+        pd.read_csv(
+            path,
+            dtype=types,
+            keep_default_na=False,
+            na_values={"value": ["", "nan"]},
+            float_precision="round_trip",
+        )
+        for path in paths
+    ]
+    table = pd.concat(parts, ignore_index=True)
+    for column in ("record", "subject", "group", "note"):
+        table[column] = table[column].map({v: from_spreadsheet(v) for v in table[column].unique()})
+    return table
+
+
+class Scores:
+    """Looks up samples. Where a data set has one track, `track` may be left out."""
+
+    def __init__(self, rows: pd.DataFrame) -> None:
+        self.dataset = str(rows["dataset"].iloc[0])
+        self.replicate = int(rows["replicate"].iloc[0])
+        self.notes = rows[rows["metric"].isin([LEFT_OUT, REMARK])]
+        self.timings = rows[rows["metric"] == SECONDS]
+        self.table = rows[~rows["metric"].isin([LEFT_OUT, REMARK, SECONDS])]
+        self.track = str(self.table["track"].iloc[0]) if len(self.table) else "blind"
+        self._indexed = self.table.set_index(["subject", "record"])[["value", "group"]]
+        self._positions = self.table.groupby(["track", "method", "metric"], sort=False).indices
+        self._samples: dict[tuple[str, ...], pd.Series] = {}
+
+    def values(self, metric: str, method: str, track: str = "", group: str = "") -> pd.Series:
+        """Indexed by subject and record; empty if there is no such score."""
+        key = (track or self.track, method, metric, group)
+        if key not in self._samples:
+            rows = self._indexed.iloc[self._positions.get(key[:3], [])]
+            self._samples[key] = (rows[rows["group"] == group] if group else rows)["value"]
+        return self._samples[key]
+
+    def methods(self, track: str = "") -> list[str]:
+        """In the order in which they were scored."""
+        return list(self.table.loc[self.table["track"] == (track or self.track), "method"].unique())
+
+    def metrics(self) -> list[str]:
+        return list(self.table["metric"].unique())
+
+    def groups(self) -> list[str]:
+        return [group for group in self.table["group"].unique() if group]
+
+    def records(self) -> list[str]:
+        return list(self.table["record"].unique())

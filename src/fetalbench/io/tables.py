@@ -1,0 +1,76 @@
+"""Tables as CSV and LaTeX, in which a user's text stays text."""
+
+import csv
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from fetalbench.atomic import whole_file
+from fetalbench.io.text.cells import from_spreadsheet, spreadsheet_safe, to_number
+
+_LATEX = str.maketrans(
+    {character: "\\" + character for character in "&%$#_{}"}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "\n": " "}
+    | {"[": "{[}", "]": "{]}", "*": "{*}"}  # after a line break, LaTeX would take these as options
+    | {"µ": r"$\mu$", "±": r"$\pm$", "−": "$-$", "–": "--", "×": r"$\times$", "Δ": r"$\Delta$"}
+    | {"≤": r"$\le$", "≥": r"$\ge$", "≈": r"$\approx$", "σ": r"$\sigma$", "→": r"$\to$"}
+    | {"†": r"\dag{}", "‡": r"\ddag{}"}
+)
+
+
+def _csv_cell(value: Any) -> Any:
+    if isinstance(value, str):
+        is_negative_number = value.startswith("-") and to_number(value) is not None
+        return value if is_negative_number else spreadsheet_safe(value)
+    if isinstance(value, float):
+        return "" if math.isnan(value) else repr(float(value))
+    return value
+
+
+def write_csv(path: str | Path, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Numbers at full precision, NaN as an empty cell, and no cell that runs as a formula."""
+    with whole_file(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(map(_csv_cell, columns))
+        writer.writerows(map(_csv_cell, row) for row in rows)
+
+
+def read_rows(paths: Iterable[Path]) -> Iterator[dict[str, str]]:
+    """The rows of files that `write_csv` wrote, one at a time."""
+    for path in paths:
+        with path.open(encoding="utf-8", newline="") as file:
+            for row in csv.DictReader(file):
+                yield {column: from_spreadsheet(cell) for column, cell in row.items()}
+
+
+def join_csv(path: str | Path, parts: Sequence[Path]) -> None:
+    """Files with the same header as one, a line at a time."""
+    with whole_file(path) as scratch, scratch.open("wb") as joined:
+        for position, part in enumerate(parts):
+            with part.open("rb") as file:
+                header = file.readline()
+                joined.write(header if position == 0 else b"")
+                joined.writelines(file)
+
+
+def write_latex(
+    path: str | Path, columns: Sequence[str], rows: Iterable[Sequence[str]], caption: str
+) -> None:
+    """A `table` environment that needs the booktabs package."""
+
+    def line(cells: Sequence[str]) -> str:
+        return " & ".join(cell.translate(_LATEX) for cell in cells) + r" \\"
+
+    lines = [
+        r"\begin{table}",
+        r"\centering\small",
+        rf"\caption{{{caption.translate(_LATEX)}}}",
+        rf"\begin{{tabular}}{{{'l' * len(columns)}}}",
+        *(r"\toprule", line(columns), r"\midrule", *map(line, rows), r"\bottomrule"),
+        r"\end{tabular}",
+        r"\end{table}",
+    ]
+    with whole_file(path) as scratch:
+        scratch.write_text("\n".join(lines) + "\n", encoding="utf-8")

@@ -1,0 +1,1 @@
+"""The built-in methods. Each file or folder here is a family, and lists its own in `METHODS`."""

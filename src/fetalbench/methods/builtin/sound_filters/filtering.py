@@ -1,0 +1,109 @@
+"""The heart-sound filters of Tomassini 2019: normalise, band-pass, threshold the DWT's details."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+import numpy as np
+import pywt
+from scipy import signal
+
+from fetalbench.errors import InputError
+from fetalbench.methods.builtin.sound_filters.grid import (
+    PAPER_FILTERS,
+    PAPER_SETTINGS,
+    FilterSettings,
+    SoundFilter,
+)
+from fetalbench.recording import Floats
+from fetalbench.wavelets.sure import sure_threshold
+from fetalbench.wavelets.synthesis import reconstruct
+from fetalbench.wavelets.thresholds import minimax_factor, shrink, universal_factor
+
+FULL_SCALE = 100.0
+BANDPASS_ORDER = 3
+NORMAL_MEDIAN_MAGNITUDE = 0.6745
+
+
+def filter_sounds(
+    x: Floats, fs: float, name: str, settings: FilterSettings = PAPER_SETTINGS
+) -> Floats:
+    """`x` after "bandpass" or one of "F1" to "F18", on the scale where its peak was 100."""
+    if name.lower() == "bandpass":
+        return preprocess(x, fs, settings)
+    if name.upper() not in PAPER_FILTERS:
+        raise InputError(f"Unknown heart-sound filter {name!r}. Choose bandpass or F1 to F18.")
+    return dict(filter_family(x, fs, [PAPER_FILTERS[name.upper()]], settings))[name.upper()]
+
+
+def filter_family(
+    x: Floats, fs: float, filters: Sequence[SoundFilter], settings: FilterSettings = PAPER_SETTINGS
+) -> Iterator[tuple[str, Floats]]:
+    """Yield (name, output) for "bandpass" and then each filter, holding one output at a time.
+
+    All share the band-pass; neighbours in `filters` share their decomposition and thresholds.
+    """
+    passed = preprocess(x, fs, settings)
+    yield "bandpass", passed.copy()
+    for wavelet, same_wavelet in groupby(filters, lambda cell: cell.wavelet):
+        approximation, details = _decompose(passed, wavelet, settings.depth)
+        count = len(approximation) + sum(map(len, details))
+        scales = _noise_scales(details, settings.scale)
+        for threshold, cells in groupby(same_wavelet, lambda cell: cell.threshold):
+            limits = _thresholds(details, scales, threshold, count)
+            for cell in cells:
+                kept = [shrink(d, t, cell.rule) for d, t in zip(details, limits, strict=True)]
+                yield cell.name, reconstruct([approximation, *kept], wavelet)[: len(passed)]
+
+
+def normalising_gain(x: Floats) -> float:
+    """The factor that the filters apply first. Divide by it to return to the input's units."""
+    peak = float(np.max(np.abs(x)))
+    return FULL_SCALE / peak if peak > 0 else 1.0
+
+
+def preprocess(x: Floats, fs: float, settings: FilterSettings = PAPER_SETTINGS) -> Floats:
+    """The normalisation and the band-pass."""
+    x = np.asarray(x, dtype=np.float64)
+    if fs <= 2 * settings.band_hz[1]:
+        raise InputError(
+            f"The heart-sound band-pass reaches {settings.band_hz[1]:g} Hz, so it needs a rate "
+            f"above {2 * settings.band_hz[1]:g} Hz, not {fs:g} Hz. Check the sampling rate."
+        )
+    if len(x) < 2**settings.depth:
+        raise InputError(
+            f"The heart-sound filters need at least {2**settings.depth} samples, "
+            f"and the signal has {len(x)}. Give a longer recording."
+        )
+    sections = signal.butter(BANDPASS_ORDER, settings.band_hz, "bandpass", fs=fs, output="sos")
+    scaled = x * normalising_gain(x)
+    if settings.phase == "causal":
+        return signal.sosfilt(sections, scaled)
+    # MATLAB's filtfilt pads by three times the filter's order.
+    return signal.sosfiltfilt(sections, scaled, padlen=min(len(x) - 1, 6 * BANDPASS_ORDER))
+
+
+def _decompose(x: Floats, wavelet: str, depth: int) -> tuple[Floats, list[Floats]]:
+    """The approximation and the details, coarsest first, at full depth however short `x` is."""
+    if wavelet not in pywt.wavelist(kind="discrete"):
+        raise InputError(f"Unknown wavelet {wavelet!r}. Use a PyWavelets name, such as coif4.")
+    details: list[Floats] = []
+    for _ in range(depth):
+        x, detail = pywt.dwt(x, wavelet, "symmetric")
+        details.insert(0, detail)
+    return x, details
+
+
+def _noise_scales(details: list[Floats], scale: str) -> list[float]:
+    def estimate(detail: Floats) -> float:
+        return float(np.median(np.abs(detail))) / NORMAL_MEDIAN_MAGNITUDE
+
+    if scale == "mln":
+        return [estimate(detail) for detail in details]
+    return [estimate(details[-1]) if scale == "sln" else 1.0] * len(details)
+
+
+def _thresholds(details: list[Floats], scales: list[float], kind: str, count: int) -> list[float]:
+    if kind == "rigorous":
+        return [sure_threshold(d, scale) for d, scale in zip(details, scales, strict=True)]
+    factor = universal_factor(count) if kind == "universal" else minimax_factor(count)
+    return [factor * scale for scale in scales]
