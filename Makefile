@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.installed
 # Passed on to `fetalbench run`, as in: make study ARGS="--quick --data ~/recordings"
 ARGS ?=
-SNAKEFILES := Snakefile workflow/rules workflow/templates
+SNAKEFILES := Snakefile workflow/one_method.smk workflow/rules workflow/templates
 
 .PHONY: study install test lint format bench publish
 

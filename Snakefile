@@ -1,19 +1,22 @@
-# The whole study: `snakemake --cores N`, or `fetalbench run`. Settings are in config.yaml.
+# The whole benchmark: `snakemake --cores N`, or `fetalbench run`. Settings are in config.yaml.
+#
+# Each study has a file in workflow/rules/ with the same stages:
+#   simulate -> run the methods and score them -> test -> plot
+# The report then gathers the studies.
 
 import os
 import sys
 from pathlib import Path
 
-from fetalbench.runner import launch
 from fetalbench.home import HOME, METHODS, RESULTS, WORK
+from fetalbench.runner import launch
+from fetalbench.runner.process import plain_errors
 from fetalbench.runner.settings import load_settings
+from fetalbench.studies.registry import studies
 
-with launch.plain_errors():
+with plain_errors():
     SETTINGS = load_settings(Path(), overrides=config)
     launch.take_charge(workflow)
-
-PYTHON = sys.executable
-SCRIPTS = HOME / "workflow/scripts"
 
 
 rule all:
@@ -21,13 +24,21 @@ rule all:
         launch.REPORT_FILES,
 
 
-include: "workflow/rules/methods.smk"
-include: "workflow/rules/studies.smk"
+include: "workflow/rules/common.smk"
+include: "workflow/rules/added_methods.smk"
+
+
+# fecg.smk, fpcg.smk, extraction.smk, compression.smk, leaderboard.smk, and any that you add.
+for STUDY in studies():
+
+    include: f"workflow/rules/{STUDY}.smk"
+
+
 include: "workflow/rules/report.smk"
 
 
 onstart:
-    launch.withdraw_report()
+    launch.withdraw_report(workflow)
 
 
 onsuccess:

@@ -2,12 +2,12 @@
 # that a paper leaves open. Your own file needs only the keys that it changes:
 #   fetalbench run --config my.yaml
 
-studies: [fecg, fpcg, extraction, compression, leaderboard]
+# studies: [fecg, fpcg] # all of them, unless you choose
 data: data # holds one folder per real data set; absent ones are reported as absent
 seed: 0
 replicates: 1 # independent repeats of the four papers' synthetic studies
 shard_size: 50 # simulated records per job; a real recording counts as four
-quick: false # true caps every size at its value in workflow/quick.yaml
+quick: false # true caps every size, for a first look
 max_recordings: null # per real data set; null takes them all
 
 statistics:

@@ -8,6 +8,7 @@ import numpy as np
 from benchmarks import measure, signals
 from benchmarks.signals import ECG_FS, SOUND_FS
 from fetalbench import cancel_maternal, denoise
+from fetalbench.abdominal.papers import detect_in_abdominal
 from fetalbench.cancel.mains import remove_mains
 from fetalbench.cancel.template import subtract_template
 from fetalbench.detect.delineator import find_s1, find_s2
@@ -17,8 +18,8 @@ from fetalbench.detect.maternal import find_maternal_beats
 from fetalbench.detect.pan_tompkins import pan_tompkins
 from fetalbench.detect.sounds.rate import estimate_rate
 from fetalbench.methods.builtin.sound_auto.wiener import clean_sounds
-from fetalbench.methods.fetal_beats import detect_in_abdominal
-from fetalbench.methods.names import builtin_methods
+from fetalbench.methods.registry import families, listed_methods
+from fetalbench.methods.tasks import FECG
 from fetalbench.recording import Floats
 
 ECG_S = 10.0
@@ -29,9 +30,9 @@ BUDGET_S = 0.3
 def ecg_jobs(duration_s: float) -> Iterator[tuple[str, measure.Job]]:
     x, _ = signals.fetal_lead(duration_s)
     abdominal, thoracic, maternal_beats = signals.pregnancy(duration_s)
-    for name, kind, _ in builtin_methods():
-        if kind == "fecg":
-            yield name, partial(denoise, x, ECG_FS, name)
+    for method in listed_methods():
+        if method.task is FECG:
+            yield method.name, partial(denoise, x, ECG_FS, method.name)
     yield "sr", partial(cancel_maternal, abdominal, thoracic[:, 0], ECG_FS)
     yield "mr", partial(cancel_maternal, abdominal, thoracic, ECG_FS)
     yield "template", partial(denoise, abdominal[:, 0], ECG_FS, "template")
@@ -52,9 +53,8 @@ def ecg_jobs(duration_s: float) -> Iterator[tuple[str, measure.Job]]:
 
 def sound_jobs(duration_s: float) -> Iterator[tuple[str, measure.Job]]:
     x = signals.heart_sounds(duration_s)
-    for name, kind, _ in builtin_methods():
-        if kind == "fpcg":
-            yield name, partial(denoise, x, SOUND_FS, name)
+    for method in families()["sound_filters"]:
+        yield method.name, partial(denoise, x, SOUND_FS, method.name)
     yield "find_s1, find_s2", partial(_delineate, denoise(x, SOUND_FS, "F1"))
     yield "estimate_rate", partial(estimate_rate, x, SOUND_FS)
     yield "clean_sounds", partial(clean_sounds, x, SOUND_FS)

@@ -28,3 +28,12 @@ def cli():
         return subprocess.run(command, cwd=cwd, capture_output=True, text=True, timeout=timeout)
 
     return run
+
+
+@pytest.fixture
+def enabled():
+    def require(name, needs):
+        if os.environ.get(f"FETALBENCH_{name}") != "1":
+            pytest.skip(f"needs {needs}: set FETALBENCH_{name}=1, as .ci/run does")
+
+    return require

@@ -9,7 +9,7 @@ import fetalbench
 
 def test_importing_the_package_and_listing_methods_loads_nothing_heavy():
     code = (
-        "import sys, fetalbench.methods.names as names; names.builtin_methods();"
+        "import sys, fetalbench.methods.registry as registry; registry.listed_methods();"
         "print(sorted({'numpy', 'scipy', 'numba', 'pandas', 'pywt'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"

@@ -1,6 +1,9 @@
 """What the library raises and warns when its input is at fault."""
 
+import sys
+import warnings
 from collections.abc import Iterable
+from pathlib import Path
 
 
 class InputError(ValueError):
@@ -11,9 +14,20 @@ class InputWarning(UserWarning):
     """The input was usable, but only after a repair that the user should know of."""
 
 
+def warn(message: str) -> None:
+    """Issue an InputWarning that points at the caller's own line."""
+    package = str(Path(__file__).parent)
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_code.co_filename.startswith(package):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, InputWarning, stacklevel=level)
+
+
 def require_choice(setting: str, value: object, choices: Iterable[object]) -> None:
+    """None passes only where it is among the `choices`."""
     if value not in choices:
-        raise InputError(f"Unknown {setting} {value!r}. Use one of {', '.join(map(str, choices))}.")
+        listed = ", ".join(str(choice) for choice in choices if choice is not None)
+        raise InputError(f"{setting} cannot be {value!r}. Use one of {listed}.")
 
 
 def reason_of(error: BaseException) -> str:

@@ -17,6 +17,8 @@ MOVED = {
         "io.compressed": "codec.stream",
         "io.compressed_files": "codec.files",
         "methods.ecg_wavelet": "methods.builtin.stationary.denoiser",
+        "methods.fetal_beats": "abdominal.papers",
+        "methods.names": "methods.builtin.stationary.grid",
         "methods.pcg_auto": "methods.builtin.sound_auto.wiener",
         "methods.pcg_wavelet": "methods.builtin.sound_filters.filtering",
         "wavelets.mother": "codec.mother",

@@ -1,8 +1,7 @@
-"""`denoise`, `ecg` and `pcg` as a user runs them, but in this process to save start-up time."""
+"""`denoise`, `ecg` and `pcg` as a user runs them."""
 
 import json
 import re
-import sys
 import warnings
 from pathlib import Path
 
@@ -12,7 +11,6 @@ import soundfile
 import wfdb
 
 import fetalbench
-from fetalbench.cli.main import main
 from fetalbench.io.write import write_signal_csv
 from fetalbench.simulate.heart_sounds import SoundSettings, simulate_sounds
 from fetalbench.simulate.pregnancy import simulate_pregnancy
@@ -23,17 +21,9 @@ WOMAN = simulate_pregnancy(np.random.default_rng(0), FS, 12, -12, 18, fetal_bpm=
 
 
 @pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    """Runs a command line in a folder that holds in.csv; returns the status and all it printed."""
-    monkeypatch.chdir(tmp_path)
+def run(command):
+    """Runs a command line in a folder that holds in.csv."""
     write_signal_csv("in.csv", fetalbench.Recording(WOMAN.abdominal(), FS, NAMES, ("",) * 4))
-
-    def command(line):
-        monkeypatch.setattr(sys, "argv", ["fetalbench", *line.split()])
-        with pytest.raises(SystemExit) as stop, warnings.catch_warnings():
-            main()
-        return stop.value.code, "".join(capsys.readouterr())
-
     return command
 
 

@@ -9,11 +9,11 @@ from types import SimpleNamespace
 
 import pytest
 
-from fetalbench.datasets.catalog import CATALOG
 from fetalbench.datasets.download import download
+from fetalbench.datasets.registry import downloads
 from fetalbench.errors import InputError, InputWarning
 
-CINC = CATALOG["cinc2013"]
+CINC = downloads()["cinc2013"].origin
 FILES = {"set-a/a01.dat": b"samples", "set-a/a01.hea": b"header", "set-b/b01.dat": b"other"}
 
 
@@ -58,9 +58,9 @@ def contents(folder):
 
 def test_files_land_flat_and_only_damaged_ones_are_fetched_again(server, tmp_path):
     server.publish(CINC, FILES)
-    assert download(CINC, tmp_path, server.url) == (2, 0)
+    assert download(CINC, tmp_path / "cinc2013", server.url) == (2, 0)
     (tmp_path / "cinc2013/a01.hea").write_bytes(b"head")
-    assert download(CINC, tmp_path, server.url) == (1, 1)
+    assert download(CINC, tmp_path / "cinc2013", server.url) == (1, 1)
     assert (tmp_path / "cinc2013/a01.hea").read_bytes() == b"header"
     assert contents(tmp_path).keys() == {"a01.dat", "a01.hea"}
     assert server.requests["a01.dat"] == 1
@@ -69,7 +69,7 @@ def test_files_land_flat_and_only_damaged_ones_are_fetched_again(server, tmp_pat
 def test_faults_are_retried(server, tmp_path):
     server.publish(CINC, FILES)
     server.faults["a01.dat"] = ["busy", "corrupt", "cut"]
-    download(CINC, tmp_path, server.url)
+    download(CINC, tmp_path / "cinc2013", server.url)
     assert contents(tmp_path)["a01.dat"] == b"samples"
 
 
@@ -77,13 +77,13 @@ def test_a_wrong_checksum_leaves_only_finished_files(server, tmp_path):
     server.publish(CINC, FILES)
     server.faults["a01.hea"] = ["corrupt"] * 9
     with pytest.raises(InputError, match=r"a01\.hea.*checksum"):
-        download(CINC, tmp_path, server.url)
+        download(CINC, tmp_path / "cinc2013", server.url)
     assert contents(tmp_path) == {"a01.dat": b"samples"}
 
 
 def test_a_failed_start_leaves_no_folder(server, tmp_path):
     with pytest.raises(InputError, match="404"):
-        download(CINC, tmp_path, server.url)
+        download(CINC, tmp_path / "cinc2013", server.url)
     assert not list(tmp_path.iterdir())
 
 
@@ -91,28 +91,28 @@ def test_a_failed_start_leaves_no_folder(server, tmp_path):
 def test_listed_names_cannot_leave_the_folder(server, tmp_path, name):
     server.publish(CINC, {**FILES, name.format(tmp_path): b"x"})
     with pytest.warns(InputWarning, match="unsafe name"):
-        download(CINC, tmp_path / "data", server.url)
+        download(CINC, tmp_path / "data/cinc2013", server.url)
     assert contents(tmp_path).keys() == {"a01.dat", "a01.hea"}
 
 
 def test_daisy_is_unpacked_and_a_web_page_is_not_data(server, tmp_path):
-    daisy = CATALOG["daisy"]
+    daisy = downloads()["daisy"].origin
     server.files[f"/{daisy.slug}"] = b"<html>Log in</html>"
     with pytest.raises(InputError, match="table of numbers"):
-        download(daisy, tmp_path, server.url)
+        download(daisy, tmp_path / "daisy", server.url)
     server.files[f"/{daisy.slug}"] = gzip.compress(b"0.000 -1.5\n")
-    assert download(daisy, tmp_path, server.url) == (1, 0)
-    assert download(daisy, tmp_path, server.url) == (0, 1)
+    assert download(daisy, tmp_path / "daisy", server.url) == (1, 0)
+    assert download(daisy, tmp_path / "daisy", server.url) == (0, 1)
     assert contents(tmp_path) == {"foetal_ecg.dat": b"0.000 -1.5\n"}
 
 
 def test_the_command_prints_licence_and_citations(server, tmp_path, cli):
     name = "fetalPCG_simulatedSNR-10_2dB.dat"
-    server.publish(CATALOG["simfpcgdb"], {name: b"samples"})
+    server.publish(downloads()["simfpcgdb"].origin, {name: b"samples"})
     done = cli("download", "simfpcgdb", "--data", tmp_path, "--mirror", server.url)
     assert done.returncode == 0, done.stderr
     assert all(text in done.stdout for text in ("Open Data Commons", "Cesarelli", "Goldberger"))
     assert (tmp_path / "simfpcgdb" / name).read_bytes() == b"samples"
     unknown = cli("download", "../x", "--data", tmp_path, "--mirror", server.url)
     assert unknown.returncode == 2
-    assert "cinc2013, ninfea" in unknown.stderr
+    assert "cinc2013, daisy" in unknown.stderr

@@ -1,13 +1,15 @@
 import pytest
 
-from fetalbench.datasets.sources import public_sources, sheet_sources
+from fetalbench.datasets.registry import downloads
+from fetalbench.datasets.sheet import sheet_sources
 from fetalbench.errors import InputError
+from fetalbench.settings.shared import OwnData
 
 
 def sources(folder, text):
     (folder / "a.csv").touch()
     (folder / "sheet.csv").write_text(text, encoding="utf-8-sig")
-    return sheet_sources({"sheet": str(folder / "sheet.csv")})
+    return sheet_sources(OwnData(name="lab", sheet=str(folder / "sheet.csv"), studies=["fecg"]))
 
 
 def test_a_sheet_from_a_spreadsheet(tmp_path):
@@ -40,7 +42,7 @@ def test_public_records_know_their_subjects(tmp_path):
     found = [
         s
         for name in ("cinc2013", "ninfea", "sufhsdb", "daisy")
-        for s in public_sources(name, tmp_path)
+        for s in downloads()[name].sources(tmp_path)
     ]
     assert [s.subject for s in found] == ["r01", "r01", "a38", "8", "31-33", "f17"]
     assert [s.record for s in found if s.excluded] == ["a38"]

@@ -2,7 +2,7 @@ import numpy as np
 import openpyxl
 import pytest
 
-from fetalbench.datasets.sufhsdb import SPREADSHEET, reference_rates
+from fetalbench.datasets.public.sufhsdb import SPREADSHEET, reference_rates
 from fetalbench.errors import InputError
 
 

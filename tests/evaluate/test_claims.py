@@ -6,9 +6,11 @@ from fetalbench.evaluate.claims import HIGHER, LOWER, NOT_HIGHER, SAME, Expect, 
 from fetalbench.evaluate.columns import COLUMNS
 from fetalbench.evaluate.comparisons import Comparisons, correct
 from fetalbench.evaluate.scores import Scores
+from fetalbench.metrics.metric import PAPER_SNR
+from fetalbench.settings.block import Settings
 from fetalbench.studies.extraction.section import sir_finding
 
-SETTINGS = {"seed": 0, "statistics": {"alpha": 0.05, "bootstrap_samples": 200}}
+SETTINGS = Settings({"seed": 0, "statistics": {"alpha": 0.05, "bootstrap_samples": 200}})
 BASE = np.arange(12.0) ** 3
 SAMPLES = {
     "raw": BASE,
@@ -25,7 +27,7 @@ def compared(subjects=12, records=12):
         for method, values in SAMPLES.items()
         for i, value in enumerate(values[:records])
     ]
-    tests = Comparisons(Scores(pd.DataFrame(rows, columns=COLUMNS)), SETTINGS)
+    tests = Comparisons(Scores(pd.DataFrame(rows, columns=COLUMNS), [PAPER_SNR]), SETTINGS)
     for method in list(SAMPLES)[1:]:
         tests.compare("1", "snr", method, "raw", test="signed-rank")
     return tests

@@ -8,13 +8,14 @@ from fetalbench.methods.added.files import function_methods
 from fetalbench.methods.added.function import load_function
 from fetalbench.methods.checks import check_method
 from fetalbench.runner.settings import load_settings
+from fetalbench.settings.shared import Run
 
 
 def test_every_added_function_passes_the_common_tests():
     """The example, and whatever has been added to this checkout."""
-    parameters = load_settings(HOME)["methods"]
+    parameters = load_settings(HOME).of(Run).methods
     methods = [(HOME / "workflow/templates/function.py", kind) for kind in ("fecg", "fpcg")]
-    methods += [(method.file, method.kind) for method in function_methods(HOME / METHODS)]
+    methods += [(method.file, method.task) for method in function_methods(HOME / METHODS)]
     for file, kind in methods:
         assert check_method(load_function(file, parameters.get(file.stem)), kind) == [], file
 

@@ -3,7 +3,8 @@ import pytest
 
 from fetalbench import InputError, InputWarning, cancel_maternal, denoise
 from fetalbench.cancel.qrd_rls import cancel
-from fetalbench.methods.builtin.sound_filters.filtering import filter_sounds
+from fetalbench.methods.builtin.sound_filters.filtering import filter_family
+from fetalbench.methods.builtin.sound_filters.grid import PAPER_FILTERS
 from fetalbench.methods.checks import probe_signal
 
 FS = 2048
@@ -29,7 +30,9 @@ def test_denoising_removes_noise_and_keeps_the_beats():
 
 def test_names_ignore_case_and_reach_their_family():
     assert np.array_equal(denoise(X, FS, "SWT-L7-Han"), denoise(X, FS, HAN))
-    assert np.array_equal(denoise(X, FS, "f7"), filter_sounds(X, FS, "F7"))
+    assert np.array_equal(
+        denoise(X, FS, "f7"), dict(filter_family(X, FS, [PAPER_FILTERS["F7"]]))["F7"]
+    )
     assert not np.array_equal(denoise(X, FS, "swt-l4-han"), denoise(X, FS, HAN))
 
 
@@ -219,3 +222,9 @@ def test_daisy_shows_its_22_fetal_beats(real_data):
     beats = jqrs(cancel_maternal(leads[:, 0], leads[:, 5:], 250, *settings_at_rate(250)), 250)
     assert len(beats) == 22
     assert 60 * 250 / np.diff(beats).mean() == pytest.approx(134, abs=1)
+
+
+@pytest.mark.parametrize(("name", "needed"), [("raw", 63), ("template", 750), ("F1", 128)])
+def test_a_short_signal_is_told_the_length_needed(name, needed):
+    with pytest.raises(InputError, match=f"needs at least {needed} samples"):
+        denoise(np.ones(13), 250, name)

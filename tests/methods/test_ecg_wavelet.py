@@ -10,8 +10,8 @@ from fetalbench.methods.builtin.stationary.denoiser import (
     blind_noise_mask,
     denoise_family,
 )
+from fetalbench.methods.builtin.stationary.grid import WaveletMethod, wavelet_grid
 from fetalbench.methods.checks import probe_signal
-from fetalbench.methods.names import WaveletMethod, wavelet_grid
 
 FS = 2048
 X, BEATS = probe_signal("fecg")

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
+from fetalbench.abdominal.papers import detect_in_abdominal
 from fetalbench.detect.fetal import find_fetal_beats
 from fetalbench.detect.maternal import find_maternal_beats
 from fetalbench.errors import InputError
-from fetalbench.methods.fetal_beats import detect_in_abdominal
 from fetalbench.simulate.fetal_lead import STRESS_CASES, simulate_fetal_lead
 from fetalbench.simulate.heart import heart_potentials, random_mother
 from fetalbench.simulate.morphology import ectopic

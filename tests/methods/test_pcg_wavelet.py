@@ -4,8 +4,9 @@ import pywt
 import soundfile
 from scipy import signal
 
+from fetalbench import denoise
 from fetalbench.errors import InputError
-from fetalbench.methods.builtin.sound_filters.filtering import filter_family, filter_sounds
+from fetalbench.methods.builtin.sound_filters.filtering import filter_family
 from fetalbench.methods.builtin.sound_filters.grid import (
     PAPER_FILTERS,
     FilterSettings,
@@ -54,9 +55,7 @@ def test_a_filter_keeps_its_name_in_any_grid():
 
 
 def test_scale_does_not_matter_and_sign_carries_through():
-    np.testing.assert_allclose(
-        filter_sounds(-1e-6 * X, FS, "f1"), -filter_sounds(X, FS, "F1"), atol=1e-8
-    )
+    np.testing.assert_allclose(denoise(-1e-6 * X, FS, "f1"), -denoise(X, FS, "F1"), atol=1e-8)
 
 
 @pytest.mark.parametrize("scale", ["one", "mln"])
@@ -72,7 +71,7 @@ def test_silence_stays_silent_and_an_impulse_finite(scale):
 )
 def test_bad_input_names_the_remedy(length, fs, name, message):
     with pytest.raises(InputError, match=message):
-        filter_sounds(X[:length], fs, name)
+        denoise(X[:length], fs, name)
 
 
 def test_record_f5_gives_the_independently_computed_snrs(real_data):

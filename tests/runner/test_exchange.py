@@ -4,7 +4,7 @@ from scipy.io import loadmat, savemat
 
 from fetalbench.errors import InputError
 from fetalbench.evaluate.trial import Trial
-from fetalbench.runner.exchange import read_denoised, write_noisy
+from fetalbench.methods.added.exchange import read_denoised, write_noisy
 
 TRIALS = [
     Trial(
@@ -19,9 +19,13 @@ TRIALS = [
 ]
 
 
+def shard_of(track):
+    return [(trial.record, trial.observation(track)) for trial in TRIALS]
+
+
 def test_a_shard_holds_no_truth_and_beats_only_when_annotated(tmp_path):
-    for with_beats, beats in ((True, [0, 3]), (False, [])):
-        write_noisy(tmp_path / "a.npz", TRIALS, with_beats)
+    for track, beats in (("annotated", [0, 3]), ("blind", [])):
+        write_noisy(tmp_path / "a.npz", shard_of(track))
         with np.load(tmp_path / "a.npz") as shard:
             assert set(shard.files) == {"record", "fs", "x0", "x1", "beats0", "beats1"}
             assert list(shard["record"]) == ["../x", "b"]
@@ -30,7 +34,7 @@ def test_a_shard_holds_no_truth_and_beats_only_when_annotated(tmp_path):
 
 
 def test_matlab_gets_columns_and_beats_from_one(tmp_path):
-    write_noisy(tmp_path / "a.mat", TRIALS, with_beats=True)
+    write_noisy(tmp_path / "a.mat", shard_of("annotated"))
     shard = loadmat(tmp_path / "a.mat")
     assert {key for key in shard if not key.startswith("_")} == {"record", "fs", "x", "beats"}
     assert shard["x"][1, 0].shape == (7, 1)

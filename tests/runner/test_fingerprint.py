@@ -4,21 +4,16 @@ import sys
 import pytest
 
 from fetalbench.imports import code_behind, module_file
-from fetalbench.methods.added.files import AddedMethod
-from fetalbench.studies.catalog import STUDIES
-
-RUN_ONE_RECORD = """
-import sys
-from importlib import import_module
-from pathlib import Path
+from fetalbench.methods.added.declared import AddedMethod
+from fetalbench.runner.order import ScoreOrder
+from fetalbench.runner.plan import Plan
 from fetalbench.runner.settings import load_settings
-settings = load_settings(Path(), {"quick": True})
-for name in [name for name in sys.modules if name.startswith("fetalbench")]:
-    del sys.modules[name]
-from fetalbench.evaluate.trial import Item, Trial
-scoring = import_module(f"fetalbench.studies.{sys.argv[1]}.scoring")
-trial = next(t for t in scoring.trials(Item("synthetic", 0, 0), settings) if isinstance(t, Trial))
-list(scoring.score(trial, settings))
+from fetalbench.studies.registry import studies
+
+SCORE_A_SHARD = """
+import sys
+from fetalbench.runner.jobs.score import score_shard
+score_shard(sys.argv[1], "0.0", "scores.csv")
 print(*(name for name in sys.modules if name.startswith("fetalbench")))
 """
 
@@ -27,26 +22,35 @@ def behind(module):
     return code_behind([module_file(f"fetalbench.{module}")])
 
 
-@pytest.mark.parametrize("study", STUDIES)
-def test_every_module_that_a_job_loads_is_tracked(study, tmp_path):
-    command = [sys.executable, "-c", RUN_ONE_RECORD, study]
-    names = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stdout
+@pytest.mark.parametrize("study", studies())
+def test_every_module_that_a_job_loads_is_tracked(study, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    plan = Plan(load_settings(tmp_path, {"quick": True, "shard_size": 1}), [])
+    order = plan.score_order(study, next(iter(plan.arms(study))))
+    names = subprocess.check_output([sys.executable, "-c", SCORE_A_SHARD, order], text=True)
     loaded = {module_file(name) for name in names.split()}
+    feed = ScoreOrder.read(order).feed
+    roots = ("fetalbench.runner.jobs.score", feed.dataset_module, feed.scoring_module)
     assert len(loaded) > 10
-    assert {f for f in loaded if f.name != "__init__.py"} <= behind(f"studies.{study}.scoring")
+    assert {f for f in loaded if f.name != "__init__.py"} <= code_behind(map(module_file, roots))
 
 
 def test_an_edit_reruns_only_what_depends_on_it():
-    scoring = behind("studies.fecg.scoring")
+    scoring = behind("studies.fecg.scoring") | behind("runner.jobs.score")
     assert module_file("fetalbench.wavelets.thresholds") in scoring
     for other in (
-        "report.plots",
-        "stats.ranks",
-        "methods.builtin.sound_filters.filtering",
-        "studies.fecg.claims",
+        *("report.plots", "stats.ranks", "studies.fecg.claims", "studies.fecg.study"),
+        *("methods.builtin.sound_filters.filtering", "methods.builtin.auto.denoiser"),
+        *("methods.registry", "datasets.registry", "datasets.public.daisy"),
     ):
-        assert module_file(f"fetalbench.{other}") not in scoring
-    assert {"page.html", "page.css"} <= {file.name for file in behind("runner.report")}
+        assert module_file(f"fetalbench.{other}") not in scoring | {None}, other
+    assert {"page.html", "page.css"} <= {file.name for file in behind("runner.jobs.report")}
+
+
+def test_code_that_picks_a_method_by_name_or_by_an_old_path_depends_on_it(tmp_path):
+    for line in ("import fetalbench", "from fetalbench.methods.pcg_auto import clean_sounds"):
+        (file := tmp_path / f"{len(line)}.py").write_text(line)
+        assert module_file("fetalbench.methods.builtin.sound_auto.wiener") in code_behind([file])
 
 
 def test_a_method_depends_on_the_files_that_it_names(tmp_path):

@@ -1,8 +1,12 @@
 import pytest
 
 from fetalbench.errors import InputError
+from fetalbench.home import HOME
 from fetalbench.runner.plan import Plan
-from fetalbench.runner.settings import load_settings
+from fetalbench.runner.settings import config_block, load_settings
+from fetalbench.settings.block import Settings
+from fetalbench.settings.shared import Detector, Statistics
+from fetalbench.settings.yaml_file import read_yaml
 
 CLEAN = "seed: 7\nfecg:\n  guard_s: 0.02  # ±20 ms\n  grid: {depths: [6], transforms: [swt]}\n"
 
@@ -10,7 +14,7 @@ CLEAN = "seed: 7\nfecg:\n  guard_s: 0.02  # ±20 ms\n  grid: {depths: [6], trans
 def load(folder, content, **overrides):
     file = folder / "my.yaml"
     file.write_bytes(content if isinstance(content, bytes) else content.encode())
-    return load_settings(folder, overrides, file)
+    return load_settings(folder, overrides, file).values
 
 
 def test_a_file_changes_only_its_keys(tmp_path):
@@ -46,6 +50,13 @@ def test_a_file_as_people_save_it(tmp_path, saved):
         ("replicates: 0", "replicates is 0. Give a value of at least 1"),
         ("statistics:\n  alpha: 0,05", "statistics.alpha is '0,05'. Give a number"),
         ("statistics: {alpha: .nan}", "statistics.alpha"),
+        ("seed: yes", "seed is True. Give a whole number"),
+        ("studies: [ecg]", r"studies\[1\] is 'ecg'. Give one of fecg, fpcg"),
+        ("studies: []", "studies is .*at least one item"),
+        ("fpcg: {band_hz: [20]}", "band_hz is .*at least 2"),
+        ("fpcg: {band_hz: [20, 20]}", "band_hz is .*only once"),
+        ("fecg: {synthetic: {rate_bpm: [160]}}", r"rate_bpm\[2\] is missing"),
+        ("own_data: [{name: a, shet: a}]", "shet is not a setting. Did you mean sheet"),
         ("seed: 1\nseed: 2", "line 2: seed is given twice"),
         ("fecg:\n\tguard_s: 1", "line 2"),
         ("- 1", "holds no settings"),
@@ -66,9 +77,29 @@ def test_quick_caps_sizes_but_keeps_smaller_ones(tmp_path):
 def test_paths_are_relative_to_their_file(tmp_path):
     (tmp_path / "my.yaml").write_text("data: recordings")
     settings = load_settings(tmp_path / "elsewhere", file=tmp_path / "my.yaml")
-    assert settings["data"] == str(tmp_path / "recordings")
+    assert settings.values["data"] == str(tmp_path / "recordings")
 
 
 def test_parameters_for_an_absent_method_are_refused(tmp_path):
     with pytest.raises(InputError, match=r"methods\.smoth"):
-        Plan(load(tmp_path, "methods: {smoth: {width_s: 1}}"), [])
+        Plan(Settings(load(tmp_path, "methods: {smoth: {width_s: 1}}")), [])
+
+
+def test_the_shipped_file_lists_the_defaults():
+    def leaves(node, path=()):
+        if not isinstance(node, dict) or not node:
+            return {path: node}
+        return {k: v for key in node for k, v in leaves(node[key], (*path, key)).items()}
+
+    listed = leaves(read_yaml(HOME / "config.yaml"))
+    defaults = leaves(config_block()().model_dump(mode="json"))
+    assert len(listed) > 70
+    assert listed == {key: defaults[key] for key in listed}
+
+
+def test_settings_are_frozen_and_a_job_reads_only_what_it_declares(tmp_path):
+    settings = Settings(load_settings(tmp_path).only([Detector]))
+    with pytest.raises(ValueError, match="frozen"):
+        settings.of(Detector).threshold = 0.1
+    with pytest.raises(LookupError, match="Add Statistics to the `reads`"):
+        settings.of(Statistics)

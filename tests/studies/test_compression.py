@@ -1,4 +1,3 @@
-import copy
 import io
 
 import numpy as np
@@ -9,23 +8,25 @@ import soundfile
 
 from fetalbench.codec.stream import Decoder, Encoder
 from fetalbench.codec.transform import design_transform
-from fetalbench.datasets.sources import Source, public_sources
+from fetalbench.datasets.record import read_record
+from fetalbench.datasets.sources import Source
 from fetalbench.evaluate.comparisons import Comparisons
+from fetalbench.evaluate.loop import outputs_of
+from fetalbench.evaluate.rows import score_rows
 from fetalbench.evaluate.scores import COLUMNS, Scores
-from fetalbench.evaluate.trial import Item, Note, Trial
-from fetalbench.runner.score import result_rows
+from fetalbench.evaluate.trial import Note, Trial
 from fetalbench.runner.settings import load_settings
 from fetalbench.simulate.pregnancy import simulate_pregnancy
 from fetalbench.studies.compression import analysis, findings, names, scoring
-from fetalbench.studies.compression.coders import code_lead, code_segment, run_codec
+from fetalbench.studies.compression.coders import lead_coders, run_codec, segment_coders
 from fetalbench.studies.compression.rivals import StandardCoder, converter_counts, lossless_bytes
+from fetalbench.studies.compression.study import STUDY
 
 
-@pytest.fixture(scope="module")
-def settings(tmp_path_factory):
-    found = copy.deepcopy(load_settings(tmp_path_factory.mktemp("home")))
-    found["compression"]["synthetic"]["duration_s"] = 4
-    return found
+@pytest.fixture
+def study(arm, tmp_path):
+    settings = load_settings(tmp_path, {"compression": {"synthetic": {"duration_s": 4}}})
+    return arm("compression", "synthetic", settings)
 
 
 @pytest.fixture(scope="module")
@@ -33,15 +34,14 @@ def lead():
     return simulate_pregnancy(np.random.default_rng(0), 500.0, 20.0).abdominal()[:, 0].copy()
 
 
-def analysed(items, settings, groups=None):
-    rows = [
-        row
-        for item in items
-        for trial in scoring.trials(item, settings)
-        if isinstance(trial, Trial) and (groups is None or trial.group in groups)
-        for row in result_rows(item, trial, scoring.score(trial, settings))
-    ]
-    tests = Comparisons(Scores(pd.DataFrame(rows, columns=COLUMNS)), settings)
+def coded_by(coders, x):
+    return outputs_of(coders, Trial(record="", subject="", fs=500, noisy=x), "blind")
+
+
+def analysed(study, groups=None):
+    trials = [trial for trial in study.trials(0) if groups is None or trial.group in groups]
+    rows = score_rows("a", 0, (result for trial in trials for result in study.results(trial)))
+    tests = Comparisons(Scores(pd.DataFrame(rows, columns=COLUMNS), STUDY.metrics), study.settings)
     analysis.analyse(tests)
     return tests
 
@@ -60,7 +60,7 @@ def test_the_study_scores_what_a_real_file_holds(lead):
 
 
 def test_standard_wavelets_get_the_same_budgets_and_use_them(lead):
-    coded = {c.method: c for c in code_lead(lead, 500)}
+    coded = coded_by(lead_coders(), lead)
     for wavelet in names.STANDARD:
         assert coded[f"{wavelet}-count-l3"].coefficients == coded["paper-l3"].coefficients == 3360
         assert 0.97 < coded[f"{wavelet}-bytes-l3"].size / coded["codec-l3"].size <= 1
@@ -96,7 +96,7 @@ def test_biorthogonal_coefficients_are_ranked_by_their_waveforms(wavelet):
 def test_searched_shifts_find_copies_that_even_shifts_miss():
     copies = design_transform(500, 1, line=False).copies
     x = copies(np.float32(0.2))[:, 17] - 2 * copies(np.float32(0.35))[:, 90]
-    errors = {c.method: np.abs(c.signal - x).max() for c in code_segment(x)}
+    errors = {name: np.abs(c.signal - x).max() for name, c in coded_by(segment_coders(), x).items()}
     assert errors["searched-l5"] < 1e-5 < 0.01 < errors["paper-l5"]
 
 
@@ -114,8 +114,8 @@ def test_the_lossless_coder_gets_the_converters_own_numbers(lead, monkeypatch):
     assert np.ptp((soundfile.read(file, dtype="int32")[0] >> 8) - found) == 0
 
 
-def test_a_small_synthetic_study_is_scored_and_judged(settings):
-    tests = analysed([Item("synthetic", 0, 0)], settings)
+def test_a_small_synthetic_study_is_scored_and_judged(study, tmp_path):
+    tests = analysed(study)
     assert len(tests.scores.values("mse_percent", "codec-l3")) == 4
     assert tests.scores.values("f1", "codec-l1").max() > 0.5
     assert tests.scores.values("fetal_shift", "paper-l1").max() == 0
@@ -126,7 +126,7 @@ def test_a_small_synthetic_study_is_scored_and_judged(settings):
         (0.01, "not reproduced", "reproduced"),
     ):
         limits = {"peak_height_percent": limit, "peak_shift_ms": limit}
-        tests.settings = settings | {"compression": limits}
+        tests.settings = load_settings(tmp_path, {"compression": limits})
         assert verdict(tests, "whole-level3-peaks") == kept
         assert verdict(tests, "whole-level45-peaks") == damaged
 
@@ -141,25 +141,26 @@ def test_the_words_follow_the_tests():
         ],
         columns=["metric", "a", "effect", "p_adjusted"],
     )
-    assert findings.losses(tests, "bytes", 0.05).endswith(
+    scores = Scores(pd.DataFrame([("a", 0, *[""] * 8)], columns=COLUMNS), STUDY.metrics)
+    assert findings.losses(scores, tests, "bytes", 0.05).endswith(
         "loses significantly in MSE (against sym8); fetal beat detection (against dmey). "
         "It wins in MSE (against haar)."
     )
 
 
-def test_a_recording_without_a_fetus_keeps_its_other_scores(tmp_path, settings):
+def test_a_recording_without_a_fetus_keeps_its_other_scores(tmp_path, study):
     np.save(tmp_path / "noise.npy", np.random.default_rng(0).normal(size=(2000, 2)))
     source = Source("n", str(tmp_path / "noise.npy"), "s", fs=250.0, maternal_removed=True)
-    note, *leads = scoring.trials(Item("mine", 0, 0, source), settings)
+    note, *leads = scoring.trials(read_record(source), study.settings)
     assert note == Note("n", "no fetal rhythm, so no fetal scores")
-    scores = {result.method: result.scores for result in scoring.score(leads[0], settings)}
+    scores = {result.method.name: result.scores for result in study.results(leads[0])}
     assert np.isnan(scores["codec-l3"]["fetal_height_error"])
     assert 55 < scores["paper-l3"]["mse_percent"] < 67  # white noise loses two thirds, less luck
 
 
-def test_the_segments_are_the_papers(real_data, settings):
-    source = public_sources("daisy", real_data())[0]
-    tests = analysed([Item("daisy", 0, 0, source)], settings, names.SEGMENTS)
+def test_the_segments_are_the_papers(real_data, arm, tmp_path):
+    settings = load_settings(tmp_path, {"data": str(real_data("daisy").parent)})
+    tests = analysed(arm("compression", "daisy", settings), names.SEGMENTS)
     for segment, table in names.PUBLISHED.items():
         mse, rms = (
             tests.scores.values(m, "paper-l5", group=segment).iloc[0]

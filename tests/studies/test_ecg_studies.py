@@ -1,13 +1,18 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from fetalbench.datasets.sources import public_sources
+import fetalbench
+from fetalbench.datasets.registry import downloads
 from fetalbench.detect.jqrs import jqrs
-from fetalbench.evaluate.trial import Item, Trial, attempt_one
+from fetalbench.evaluate.loop import outputs_of
+from fetalbench.methods.method import Method
+from fetalbench.methods.tasks import FECG
 from fetalbench.runner.settings import load_settings
-from fetalbench.studies.extraction import scoring as extraction
-from fetalbench.studies.fecg import scoring as fecg
-from fetalbench.studies.leaderboard import scoring as leaderboard
+from fetalbench.simulate.pregnancy import simulate_pregnancy
+from fetalbench.studies.extraction.scoring import compared
+from fetalbench.studies.leaderboard import beats
 
 
 @pytest.fixture
@@ -15,72 +20,92 @@ def settings(tmp_path):
     return load_settings(tmp_path, {"quick": True})
 
 
-def signals(study, item, settings):
-    return [trial for trial in study.trials(item, settings) if isinstance(trial, Trial)]
-
-
-def real_item(real_data, dataset, record):
-    sources = public_sources(dataset, real_data(dataset).parent)
-    return Item(dataset, 0, 0, next(source for source in sources if source.record == record))
-
-
-def test_a_denoiser_that_returns_zeros_keeps_its_row(settings):
-    [trial] = signals(fecg, Item("synthetic", 0, 0), settings)
-    silence = np.zeros_like(trial.noisy)
-    result = attempt_one(
-        trial, "blind", "zeros", lambda: silence, lambda y: fecg.measure(trial, y, settings)
+@pytest.fixture
+def real(real_data, arm, tmp_path):
+    return lambda study, dataset: arm(
+        study, dataset, load_settings(tmp_path, {"data": str(real_data(dataset).parent)})
     )
+
+
+def test_a_denoiser_that_returns_zeros_keeps_its_row(arm, settings):
+    study = arm("fecg", "synthetic", settings)
+    zeros = Method("zeros", FECG, "", lambda seen: 0 * seen.x)
+    result = study.results(study.trials(0)[0], [zeros])[-1]
     assert (result.scores["tpr"], result.scores["acc"], result.failure) == (0, 0, "")
 
 
-def test_replicates_differ_and_the_leaderboard_shares_the_studys_signals(settings):
-    first, second = (signals(fecg, Item("synthetic", r, 3), settings)[0] for r in (0, 1))
+def test_replicates_differ_and_the_leaderboard_shares_the_studys_signals(arm, settings):
+    first, second = (arm("fecg", "synthetic", settings).trials(3, r)[0] for r in (0, 1))
     assert not np.allclose(first.clean, second.clean)
-    [ranked] = signals(leaderboard, Item("synthetic", 0, 3), settings)
+    [ranked] = arm("leaderboard", "synthetic", settings).trials(3)
     assert np.array_equal(ranked.noisy, first.noisy)
 
 
-def test_blind_results_do_not_depend_on_the_labels(settings, monkeypatch):
-    from dataclasses import replace
+def test_blind_results_do_not_depend_on_the_labels(arm, settings):
+    board = arm("leaderboard", "synthetic", settings)
+    [trial] = board.trials(7)
+    wrong = replace(trial, beats=trial.beats[:-1] + 300, quiet=~trial.quiet)
 
-    from fetalbench.studies.leaderboard import ecg
+    def sizes(trial, track):
+        found = board.results(trial, track=track, measure=lambda _, y, __: {"a": abs(y).sum()})
+        return {r.method.name: r.scores["a"] for r in found if "a" in r.scores}
 
-    [trial] = signals(leaderboard, Item("synthetic", 0, 7), settings)
-    monkeypatch.setattr(ecg, "measure", lambda _, y, settings: {"sum": float(np.abs(y).sum())})
-    wrong = replace(trial, beats=trial.beats[:-1] + 300, noise_mask=~trial.noise_mask)
-    for right, misled in zip(ecg.score(trial, settings), ecg.score(wrong, settings), strict=True):
-        if right.track == "blind":
-            assert right.scores == misled.scores, right.method
-        elif right.method in ("swt-l7-han", "gate"):
-            assert right.scores != misled.scores
+    assert sizes(trial, "blind") == sizes(wrong, "blind")
+    right, misled = sizes(trial, "annotated"), sizes(wrong, "annotated")
+    assert all(right[method] != misled[method] for method in ("swt-l7-han", "gate"))
 
 
-def test_three_references_remove_most_of_a_simulated_mother(settings):
-    leads = signals(extraction, Item("synthetic", 0, 4), settings)
-    assert [lead.group for lead in leads] == ["horizontal", "vertical", "oblique", "unipolar"]
-    scores = {result.method: result.scores for result in extraction.score(leads[0], settings)}
+@pytest.mark.filterwarnings("ignore::fetalbench.InputWarning")
+def test_the_leaderboard_scores_the_beats_that_the_command_finds(settings, monkeypatch):
+    monkeypatch.setattr("fetalbench.abdominal.blocks.BLOCK_S", 8.0)
+    woman = simulate_pregnancy(np.random.default_rng(0), 500, 16)
+    belly, chest = woman.abdominal(), woman.thoracic()
+    belly[:, 0], belly[2000:2400] = 5.0, np.nan
+    names = ("abd1", "abd2", "abd3", "abd4", "thorax1", "thorax2", "thorax3")
+    recording = fetalbench.Recording(np.hstack([belly, chest]), 500, names, ("uV",) * 7)
+    given = {"noisy": belly, "thoracic": chest, "beats": woman.fetal_beats}
+    trial = beats.DetectionTrial(record="r", subject="s", fs=500, maternal_removed=False, **given)
+    found = outputs_of(beats.lineup(trial, settings), trial, "blind")["auto"]
+    assert len(found) > 25
+    assert np.array_equal(found, fetalbench.process_ecg(recording, method="raw").beats)
+
+
+def test_three_references_remove_most_of_a_simulated_mother(arm, settings):
+    study = arm("extraction", "synthetic", settings)
+    [whole] = study.trials(4)
+    assert [lead.group for lead in whole.leads] == ["horizontal", "vertical", "oblique", "unipolar"]
+    scores = {r.method.name: r.scores for r in study.results(whole) if r.trial is whole.leads[0]}
     assert scores["raw"]["attenuation"] == 0
     assert scores["mr"]["attenuation"] > 12
     assert scores["raw"]["fetal_kept"] == pytest.approx(1, abs=0.15)
     assert len([method for method in scores if "+" in method]) == 3 * 8
 
 
-def test_daisy_shows_22_fetal_beats_after_mr(real_data, settings):
-    lead = signals(extraction, real_item(real_data, "daisy", "foetal_ecg"), settings)[0]
-    beats = jqrs(lead.after("mr"), lead.fs)
-    assert len(beats) == 22
-    assert 60 * lead.fs / np.diff(beats).mean() == pytest.approx(134, abs=1)
+def test_without_a_thoracic_lead_only_its_cancellers_fail(arm, settings):
+    study = arm("extraction", "synthetic", settings)
+    results = study.results(replace(study.trials(0)[0], thoracic=None))
+    failures = {(r.method.name.split("+")[0], r.failure) for r in results}
+    reason = "the recording has no usable thoracic lead"
+    assert failures == {("raw", ""), ("template", ""), ("sr", reason), ("mr", reason)}
 
 
-def test_real_leads_come_at_2048_hz_with_their_beats_in_place(real_data, settings):
-    leads = signals(fecg, real_item(real_data, "cinc2013", "a04"), settings)
+def test_daisy_shows_22_fetal_beats_after_mr(real, settings):
+    [whole] = real("extraction", "daisy").trials("foetal_ecg")
+    found = jqrs(outputs_of(compared(settings), whole, "blind")["mr"][:, 0], whole.fs)
+    assert len(found) == 22
+    assert 60 * whole.fs / np.diff(found).mean() == pytest.approx(134, abs=1)
+
+
+def test_real_leads_come_at_2048_hz_with_their_beats_in_place(real):
+    study = real("fecg", "cinc2013")
+    leads = study.trials("a04")
     assert [(lead.subject, lead.fs, len(lead.noisy)) for lead in leads] == [
         ("r01", 2048, 30720)
     ] * 4
-    assert max(fecg.measure(lead, lead.noisy, settings)["acc"] for lead in leads) > 0.95
+    assert max(study.results(lead)[0].scores["acc"] for lead in leads) > 0.95
 
 
-def test_nifecgdb_labels_are_never_taken_for_fetal(real_data, settings):
-    sources = public_sources("nifecgdb", real_data("nifecgdb").parent)
+def test_nifecgdb_labels_are_never_taken_for_fetal(real_data):
+    sources = downloads()["nifecgdb"].sources(real_data("nifecgdb").parent)
     assert sources
     assert all(source.beats is None for source in sources)

@@ -3,17 +3,21 @@ import pandas as pd
 import pytest
 import soundfile
 
-from fetalbench.datasets.sources import Source, public_sources
+from fetalbench.datasets.record import read_record
+from fetalbench.datasets.sources import Source
 from fetalbench.errors import InputError
 from fetalbench.evaluate.comparisons import Comparisons
+from fetalbench.evaluate.rows import score_rows
 from fetalbench.evaluate.scores import COLUMNS, Scores
-from fetalbench.evaluate.trial import Item, Note, Result
+from fetalbench.evaluate.trial import Note
+from fetalbench.methods.method import Method
+from fetalbench.methods.tasks import FPCG
 from fetalbench.report.results import Results
-from fetalbench.runner.score import result_rows
 from fetalbench.runner.settings import load_settings
 from fetalbench.studies.fpcg import analysis, scoring, tables
 from fetalbench.studies.fpcg.published import EXPERIMENTAL, SIMULATED
 from fetalbench.studies.fpcg.selection import select
+from fetalbench.studies.fpcg.study import STUDY
 
 
 @pytest.fixture(scope="module")
@@ -23,17 +27,14 @@ def settings(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def rows(settings):
+def rows(arm, settings):
     """Five records, with two added methods: one that cheats, and one that returns silence."""
-    found = []
-    for item in (Item("synthetic", 0, index) for index in range(5)):
-        (trial,) = scoring.trials(item, settings)
-        added = [
-            Result(name, "blind", scoring.measure(trial, output, settings))
-            for name, output in {"oracle": trial.clean**9, "silent": 0 * trial.clean}.items()
-        ]
-        found += result_rows(item, trial, [*scoring.score(trial, settings), *added])
-    return pd.DataFrame(found, columns=COLUMNS)
+    study, found = arm("fpcg", "synthetic", settings), []
+    for trial in (study.trials(index)[0] for index in range(5)):
+        outputs = {"oracle": trial.clean**9, "silent": 0 * trial.clean}
+        added = [Method(name, FPCG, "", lambda _, y=y: y) for name, y in outputs.items()]
+        found += study.results(trial, added)
+    return pd.DataFrame(score_rows("synthetic", 0, found), columns=COLUMNS)
 
 
 def analysed(rows, settings):
@@ -78,7 +79,7 @@ def test_other_methods_are_tested_but_change_no_verdict(rows, settings):
 def test_a_method_with_no_s1_keeps_its_rows_and_is_counted(rows, settings):
     tests = analysed(rows, settings)
     assert tests.scores.values("tpr", "silent").tolist() == [0] * 5
-    results = Results(settings, {}, pd.DataFrame(tests.rows), pd.DataFrame(), {}, [])
+    results = Results(STUDY, settings, {}, pd.DataFrame(tests.rows), pd.DataFrame(), {}, [])
     table = tables.agreement(results, tests.scores, ["F1", "silent"]).set_index("Method")
     assert table.loc["silent", ["No rate found", "Within 5 bpm"]].tolist() == [5, "0 of 5"]
 
@@ -98,7 +99,7 @@ def test_a_sheets_channels_and_reference_are_used(tmp_path, settings):
     noise = np.random.default_rng(0).uniform(-0.5, 0.5, 5000)
     soundfile.write(tmp_path / "a.wav", np.column_stack([0 * noise, noise]), 1000)
     source = Source("a", str(tmp_path / "a.wav"), "her", abdominal="1,2", reference_fhr=133)
-    dead, trial = scoring.trials(Item("lab", 0, 0, source), settings)
+    dead, trial = scoring.trials(read_record(source), settings)
     assert dead.left_out and trial.record.startswith("a:") and trial.reference_fhr == 133
     assert np.abs(trial.noisy).max() == pytest.approx(100)
 
@@ -107,12 +108,12 @@ def test_a_sheets_channels_and_reference_are_used(tmp_path, settings):
 def test_an_unusable_recording_gives_its_reason(tmp_path, settings, length, fs, reason):
     soundfile.write(tmp_path / "a.wav", np.sin(np.arange(length)), fs)
     with pytest.raises(InputError, match=reason):
-        list(scoring.trials(Item("lab", 0, 0, Source("a", str(tmp_path / "a.wav"), "a")), settings))
+        list(scoring.trials(read_record(Source("a", str(tmp_path / "a.wav"), "a")), settings))
 
 
-def test_a_record_with_no_ctg_rate_is_scored_and_noted(real_data, settings):
-    sources = {s.record: s for s in public_sources("sufhsdb", real_data("sufhsdb").parent)}
-    note, trial = scoring.trials(Item("sufhsdb", 0, 0, sources["f9-1"]), settings)
+def test_a_record_with_no_ctg_rate_is_scored_and_noted(real_data, arm, tmp_path):
+    settings = load_settings(tmp_path, {"data": str(real_data("sufhsdb").parent)})
+    note, trial = arm("fpcg", "sufhsdb", settings).found("f9-1")
     assert note == Note("f9-1", "no CTG rate, so it has no FHR error")
     scores = scoring.measure(trial, trial.noisy, settings)
     assert np.isnan(scores["fhr_error"]) and np.isfinite([scores["snr"], scores["fhr"]]).all()

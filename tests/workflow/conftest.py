@@ -1,8 +1,9 @@
-import os
 import re
 import shutil
 
 import pytest
+
+from fetalbench.home import HOME
 
 TINY = """
 studies: [fecg]
@@ -66,9 +67,12 @@ def resumed(finished, tmp_path, cli):
 
 
 @pytest.fixture
-def enabled():
-    def require(name, needs):
-        if os.environ.get(f"FETALBENCH_{name}") != "1":
-            pytest.skip(f"needs {needs}: set FETALBENCH_{name}=1, as .ci/run does")
-
-    return require
+def clone(tmp_path, monkeypatch):
+    """A copy of the checkout, to be edited. The commands run it."""
+    clone = tmp_path / "clone"
+    for name in ("src", "workflow", "profiles"):
+        shutil.copytree(HOME / name, clone / name)
+    for name in ("Snakefile", "config.yaml"):
+        shutil.copy(HOME / name, clone)
+    monkeypatch.setenv("PYTHONPATH", str(clone / "src"))
+    return clone

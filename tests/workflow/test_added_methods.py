@@ -49,7 +49,7 @@ def test_added_methods_join_the_report_and_change_no_verdict(resumed, finished):
     with (resumed.methods / "method_smooth_rule.py").open("a") as file:
         file.write("# edited\n")
     own_jobs = {"export_shard": 1, "method_smooth_rule": 1, "score_added": 1}
-    assert resumed.planned() == own_jobs | {"analyse": 1, "summarise": 1, "write_report": 1}
+    assert resumed.planned() == own_jobs | {"test_fecg": 1, "plot_fecg": 1, "write_report": 1}
 
 
 def test_the_octave_example_equals_the_python_one(empty, enabled):

@@ -5,10 +5,15 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import chdir
 
+import numpy as np
 import pandas as pd
 
 from fetalbench.home import HOME
+from fetalbench.io.read import read_recording
+from fetalbench.runner.arms import plan_arms
+from fetalbench.runner.settings import load_settings
 
 
 def test_the_tables_have_their_published_columns(finished):
@@ -40,7 +45,7 @@ def test_a_second_run_does_nothing(resumed):
 
 
 def test_a_changed_setting_reruns_what_reads_it(resumed):
-    summaries = {"analyse": 1, "summarise": 1, "write_report": 1}
+    summaries = {"test_fecg": 1, "plot_fecg": 1, "write_report": 1}
     resumed.configure("detector: {threshold: 0.4}")
     assert resumed.planned() == {"score_fecg": 1} | summaries
     resumed.configure("extraction: {chain_depth: 6}")
@@ -51,16 +56,10 @@ def test_a_changed_setting_reruns_what_reads_it(resumed):
     assert resumed.planned() == {"score_fecg": 1} | summaries
 
 
-def test_edited_library_code_reruns_what_depends_on_it(resumed, tmp_path, monkeypatch):
-    clone = tmp_path / "clone"
-    for name in ("src", "workflow", "profiles"):
-        shutil.copytree(HOME / name, clone / name)
-    for name in ("Snakefile", "config.yaml"):
-        shutil.copy(HOME / name, clone)
-    monkeypatch.setenv("PYTHONPATH", str(clone / "src"))
+def test_edited_library_code_reruns_what_depends_on_it(resumed, clone):
     resumed.cli("run")
     for module, first_job in (
-        ("report/plots.py", "summarise"),
+        ("report/plots.py", "plot_fecg"),
         ("wavelets/thresholds.py", "score_fecg"),
     ):
         with (clone / "src/fetalbench" / module).open("a") as file:
@@ -113,3 +112,19 @@ def test_replicates_give_the_share_in_which_a_claim_holds(resumed, finished):
     synthetic = claims[claims["dataset"] == "synthetic"]
     assert set(synthetic["replicates"]) == {3}
     assert (synthetic.loc[synthetic["verdict"] == "reproduced", "share_reproduced"] >= 1 / 3).all()
+
+
+def test_simulated_records_are_kept_on_request_and_are_the_studys_own(resumed):
+    before = (resumed.results / "index.html").read_bytes()
+    resumed.cli("run", "--", "simulate_fecg")
+    assert (resumed.results / "index.html").read_bytes() == before
+    sheet = "results/fecg/simulated/synthetic/samples.csv"
+    resumed.configure(f"own_data: [{{name: kept, sheet: {sheet}, studies: [fecg]}}]")
+    settings = load_settings(resumed.path)
+    with chdir(resumed.path):
+        made, kept = (plan_arms("fecg", settings)[name].feed for name in ("synthetic", "kept"))
+        ours, theirs = made.record(5, settings), kept.record(5, settings)
+        truth = read_recording(theirs.source.path.replace(".mat", "_truth.mat"))
+        assert np.array_equal(ours.fetal_beats(), theirs.fetal_beats())
+    assert np.array_equal(ours.recording.samples, theirs.recording.samples)
+    assert np.array_equal(ours.clean, truth.samples)

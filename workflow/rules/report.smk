@@ -1,10 +1,10 @@
 rule write_report:
+    """Gathers the studies' sections into index.html, and their verdicts into claims.csv."""
     input:
         # The page links to all of a study's files, so a deleted one is made again.
-        expand(rules.summarise.output, study=PLAN.studies),
+        [str(path) for study in PLAN.studies for path in stages(study).plot.output],
         order=lambda _: PLAN.report_order(),
-        sections=expand(rules.summarise.output.section, study=PLAN.studies),
-        script=SCRIPTS / "write_report.py",
+        sections=[f"{WORK}/{study}/section.json" for study in PLAN.studies],
     output:
         launch.REPORT_FILES,
     log:
@@ -13,4 +13,4 @@ rule write_report:
     message:
         "Writing the report"
     shell:
-        "{PYTHON:q} {input.script:q} {input.order:q} {RESULTS} {input.sections:q} > {log:q} 2>&1"
+        command("write_report", "{RESULTS} {input.sections:q}")

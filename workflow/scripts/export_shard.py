@@ -1,7 +1,7 @@
 import sys
 
-from fetalbench.runner.launch import job
-from fetalbench.runner.score_added import export_shard
+from fetalbench.runner.jobs.score import export_shard
+from fetalbench.runner.process import job
 
 order, part, track, output = sys.argv[1:]
 with job():

@@ -1,7 +1,7 @@
 import sys
 from pathlib import Path
 
-from fetalbench.runner.launch import plain_errors
+from fetalbench.runner.process import plain_errors
 from fetalbench.runner.publish import publish
 
 with plain_errors():

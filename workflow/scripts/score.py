@@ -1,8 +1,8 @@
 import sys
 
-from fetalbench.runner.launch import job
-from fetalbench.runner.score import score_shard
+from fetalbench.runner.jobs.score import score_shard
+from fetalbench.runner.process import job
 
-order, part, output = sys.argv[1:]
+order, part, output, *denoised = sys.argv[1:]
 with job():
-    score_shard(order, part, output)
+    score_shard(order, part, output, denoised)

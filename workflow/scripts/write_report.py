@@ -1,7 +1,7 @@
 import sys
 
-from fetalbench.runner.launch import job
-from fetalbench.runner.report import write_report
+from fetalbench.runner.jobs.report import write_report
+from fetalbench.runner.process import job
 
 order, folder, *sections = sys.argv[1:]
 with job():

@@ -6,8 +6,7 @@ from typing import Annotated
 import typer
 
 from fetalbench.cli import reading
-from fetalbench.errors import InputError
-from fetalbench.methods.names import canonical_name, wavelet_method
+from fetalbench.errors import InputError, warn
 
 
 def command(
@@ -34,24 +33,28 @@ def command(
     encoding: reading.Encoding = None,
     time_unit: reading.TimeUnit = None,
     decimal: reading.Decimal = None,
+    workdir: reading.Workdir = Path(),
 ) -> None:
     """Apply one method to the leads of a recording (all of them, unless --lead chooses)."""
+    from fetalbench.dsp.inputs import as_beats, as_rate
     from fetalbench.io.beats import read_beats
     from fetalbench.io.leads import select_leads
     from fetalbench.io.read import source_files
     from fetalbench.io.write import protect_inputs, write_signal_csv
-    from fetalbench.methods.inputs import warn
-    from fetalbench.pipelines.denoise import denoise_leads
-    from fetalbench.pipelines.prepare import inspect
+    from fetalbench.methods.apply import apply_to_leads
+    from fetalbench.methods.lookup import find_method
+    from fetalbench.methods.tasks import EXTRACT, FECG, FPCG
+    from fetalbench.pipelines.prepare import inspect, subset
 
-    method = canonical_name(method)
+    denoiser = find_method(method, FECG, FPCG, EXTRACT, workdir=workdir)
+    method = denoiser.name
     protect_inputs([out], [*source_files(file), *([beats] if beats else [])])
     # This also keeps the output off a record's annotation files, which no header lists.
     if out.suffix.lower() != ".csv":
         raise InputError(f"--out {out} will be a CSV file. End its name with .csv.")
     recording = reading.read(file, fs, variable, encoding, time_unit, decimal)
-    if file.suffix.lower() in (".wav", ".flac") and (method == "auto" or wavelet_method(method)):
-        warn(f"{method} denoises fetal ECG. If {file} holds heart sounds, use `fetalbench pcg`.")
+    if file.suffix.lower() in (".wav", ".flac") and denoiser.task is FECG:
+        warn(f"This {method} is for the fetal ECG. For heart sounds, use `fetalbench pcg`.")
     marks = None
     if beats is not None:
         marks = read_beats(beats, recording.fs, beats_unit, beats_origin, beats_variable)
@@ -63,7 +66,8 @@ def command(
     with reading.about(file):
         chosen = [index for text in leads or () for index in select_leads(recording, text)]
         condition = inspect(recording, list(dict.fromkeys(chosen or range(len(recording.leads)))))
-        cleaned = denoise_leads(recording, condition.usable, method, marks)
+        cleaned, fs = subset(recording, condition.usable), as_rate(recording.fs)
+        apply_to_leads(denoiser, cleaned.samples, fs, as_beats(marks, len(cleaned.samples), fs))
     write_signal_csv(out, cleaned)
     print(
         f"{method} on {', '.join(cleaned.leads)} "

@@ -6,13 +6,15 @@ from typing import Annotated
 
 import typer
 
-from fetalbench.datasets.catalog import CATALOG, find_dataset
+from fetalbench.imports import members
+
+_KNOWN = ", ".join(members("fetalbench.datasets.public"))
 
 
 def command(
     datasets: Annotated[
         list[str],
-        typer.Argument(metavar="DATASET...", help=f"Any of {', '.join(CATALOG)}; or all."),
+        typer.Argument(metavar="DATASET...", help=f"Any of {_KNOWN}; or all."),
     ],
     data: Annotated[
         Path, typer.Option(metavar="DIR", help="Where each data set gets its folder.")
@@ -25,16 +27,17 @@ def command(
     ] = None,
 ) -> None:
     """Download public data sets. Run it again to finish an interrupted download."""
-    chosen = [find_dataset(name) for name in datasets if name != "all"]
-
     from rich.console import Console
     from rich.progress import track
 
     from fetalbench.datasets.download import download
+    from fetalbench.datasets.registry import downloads, find_download
 
-    for dataset in CATALOG.values() if "all" in datasets else dict.fromkeys(chosen):
+    chosen = [find_download(name) for name in datasets if name != "all"]
+    for dataset in downloads().values() if "all" in datasets else dict.fromkeys(chosen):
         print(f"{dataset.name}: {dataset.title}\n  Licence: {dataset.licence}")
         print("".join(f"  Cite: {text}\n" for text in dataset.citations), end="", flush=True)
         progress = partial(track, description=f"  {dataset.name}", console=Console(stderr=True))
-        fetched, kept = download(dataset, data, mirror, progress)
+        assert dataset.origin is not None
+        fetched, kept = download(dataset.origin, data / dataset.name, mirror, progress)
         print(f"  {fetched} file(s) downloaded, {kept} already there, in {data / dataset.name}")

@@ -1,5 +1,6 @@
 """`fetalbench ecg`."""
 
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -9,7 +10,7 @@ from fetalbench.cli import reading
 _CANCELLERS = {"qrd-rls": "QRD-RLS", "template": "template subtraction", "none": "none, as asked"}
 
 
-def _steps(summary: dict[str, Any], cancel: str) -> dict[str, str]:
+def _steps(summary: dict[str, Any], cancel: str, is_cleaned: bool) -> dict[str, str]:
     used = summary["cancellation_s"]
     cancellation = ", ".join(
         _CANCELLERS[name] + (f" for {seconds:.0f} s" if len(used) > 1 else "")
@@ -18,14 +19,14 @@ def _steps(summary: dict[str, Any], cancel: str) -> dict[str, str]:
     if "template" in used and summary["thoracic_leads"] and cancel != "template":
         cancellation += " (QRD-RLS did clearly worse, or its thoracic leads were unusable)"
     mains, mother = summary["mains_hz"], summary["maternal_bpm"]
-    is_skipped = summary["method"] == "auto" and not summary["beats"]
+    method = summary["method"]
     return {
         "Abdominal leads": ", ".join(summary["leads"]),
         "Thoracic leads": ", ".join(summary["thoracic_leads"]) or "none",
         "Mains": f"{mains:g} Hz, removed" if mains else "none found",
         "Maternal rate": f"{mother:.0f} bpm" if mother else "none found",
         "Cancellation": cancellation or "none: the leads are flat",
-        "Cleaning": "none: auto needs a fetal rhythm" if is_skipped else summary["method"],
+        "Cleaning": method if is_cleaned else f"none: {method} needs a fetal rhythm",
     }
 
 
@@ -46,12 +47,14 @@ def command(
         ),
     ] = "auto",
     method: Annotated[
-        str, typer.Option(metavar="NAME", help="The denoiser: auto, raw or a wavelet method.")
+        str,
+        typer.Option(metavar="NAME", help="The denoiser: auto, raw, a wavelet method or yours."),
     ] = "auto",
     variable: reading.Variable = None,
     encoding: reading.Encoding = None,
     time_unit: reading.TimeUnit = None,
     decimal: reading.Decimal = None,
+    workdir: reading.Workdir = Path(),
 ) -> None:
     """From a raw abdominal recording to the fetal ECG, its beats and its heart rate."""
     reading.check_output_folder(out, file)
@@ -60,6 +63,8 @@ def command(
     from fetalbench.pipelines.ecg import process_ecg
 
     with reading.about(file):
-        result = process_ecg(recording, abdominal, thoracic, cancel=cancel, method=method)
+        result = process_ecg(
+            recording, abdominal, thoracic, cancel=cancel, method=method, workdir=workdir
+        )
     result.save(out)
-    reading.print_result(result.summary, _steps(result.summary, cancel), out)
+    reading.print_result(result.summary, _steps(result.summary, cancel, result.is_cleaned), out)

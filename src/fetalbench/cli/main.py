@@ -15,6 +15,7 @@ COMMANDS = (
     "methods",
     "new-method",
     "download",
+    "simulate",
     "denoise",
     "ecg",
     "pcg",

@@ -1,14 +1,15 @@
 """`fetalbench methods`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from fetalbench.errors import InputError
 from fetalbench.home import METHODS
-from fetalbench.methods.added.files import AddedMethod, function_methods, rule_files, rule_kind
-from fetalbench.methods.names import builtin_methods
+
+if TYPE_CHECKING:
+    from fetalbench.methods.method import Method
 
 
 def command(
@@ -18,34 +19,45 @@ def command(
     ] = False,
 ) -> None:
     """List the methods."""
-    functions = function_methods(workdir / METHODS)
+    from fetalbench.methods.added.files import added_methods, rule_files
+    from fetalbench.methods.registry import listed_methods
+
     if check:
-        raise typer.Exit(0 if _all_pass(functions, workdir) else 1)
-    rows = builtin_methods()
-    rows += [(method.name, method.kind, f"added in {method.file}") for method in functions]
-    rows += [
-        (path.stem, rule_kind(path), f"added in {path}") for path in rule_files(workdir / METHODS)
-    ]
+        raise typer.Exit(0 if _all_pass(workdir) else 1)
+    rows = [(method.name, method.task.listed_as, _described(method)) for method in listed_methods()]
+    added = added_methods(workdir / METHODS)
+    rows += [(method.name, method.task, f"added in {method.file}") for method in added]
+    unread = set(rule_files(workdir / METHODS)) - {method.file for method in added}
+    rows += [(path.stem, "rule", f"added in {path}") for path in sorted(unread)]
     width = max(len(name) for name, _, _ in rows)
-    for name, kind, description in rows:
-        print(f"{name:<{width}}  {kind:<10}  {description}")
+    for name, task, description in rows:
+        print(f"{name:<{width}}  {task:<10}  {description}")
 
 
-def _all_pass(functions: list[AddedMethod], workdir: Path) -> bool:
+def _described(method: "Method") -> str:
+    cited = f" ({method.citation})" if method.citation else ""
+    shaped = f"; developed on {' and '.join(method.developed_on)}" if method.developed_on else ""
+    return method.about + cited + shaped
+
+
+def _all_pass(workdir: Path) -> bool:
+    from fetalbench.methods.added.files import function_methods, rule_files
     from fetalbench.methods.added.function import load_function
     from fetalbench.methods.checks import check_method
     from fetalbench.runner.settings import load_settings
+    from fetalbench.settings.shared import Run
 
+    functions = function_methods(workdir / METHODS)
     if not functions:
         print(f"{workdir / METHODS} has no Python function to check.")
-    parameters, passed = load_settings(workdir)["methods"], True
+    parameters, passed = load_settings(workdir).of(Run).methods, True
     for method in functions:
         try:
             function = load_function(method.file, parameters.get(method.name))
         except InputError as error:
             problems = [str(error)]
         else:
-            problems = check_method(function, method.kind)
+            problems = check_method(function, method.task)
         print(f"{method.name}: " + ("\n  ".join(["fails", *problems]) if problems else "passes"))
         passed &= not problems
     for path in rule_files(workdir / METHODS):

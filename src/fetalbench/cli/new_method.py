@@ -10,7 +10,6 @@ import typer
 from fetalbench.atomic import whole_file
 from fetalbench.errors import InputError
 from fetalbench.home import HOME, METHODS
-from fetalbench.methods.added.files import check_name
 
 
 class Study(StrEnum):
@@ -34,6 +33,8 @@ def command(
     workdir: Annotated[Path, typer.Option(help="Where workflow/methods/ is.")] = Path(),
 ) -> None:
     """Write a short working method, which the next run picks up."""
+    from fetalbench.methods.added.files import check_name
+
     check_name(name)
     folder = workdir / METHODS
     for other in folder.glob("*"):

@@ -1,5 +1,6 @@
 """`fetalbench pcg`."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -12,13 +13,17 @@ def command(
     out: reading.Folder,
     fs: reading.Rate = None,
     method: Annotated[
-        str, typer.Option(metavar="NAME", help="The cleaning: auto, raw, bandpass, F1 to F18.")
+        str,
+        typer.Option(
+            metavar="NAME", help="The cleaning: auto, raw, bandpass, F1 to F18, or yours."
+        ),
     ] = "auto",
     leads: reading.Leads = None,
     variable: reading.Variable = None,
     encoding: reading.Encoding = None,
     time_unit: reading.TimeUnit = None,
     decimal: reading.Decimal = None,
+    workdir: reading.Workdir = Path(),
 ) -> None:
     """From a recording of heart sounds to the cleaned sounds, fetal beats and heart rate."""
     reading.check_output_folder(out, file)
@@ -27,7 +32,7 @@ def command(
     from fetalbench.pipelines.pcg import process_pcg
 
     with reading.about(file):
-        result = process_pcg(recording, ",".join(leads or ()), method=method)
+        result = process_pcg(recording, ",".join(leads or ()), method=method, workdir=workdir)
     result.save(out)
     summary, confidence = result.summary, result.rate.confidence
     steps = {

@@ -32,6 +32,9 @@ TimeUnit = Annotated[
 Decimal = Annotated[
     str | None, typer.Option(metavar="MARK", help="A text file's decimal mark: point or comma.")
 ]
+Workdir = Annotated[
+    Path, typer.Option(metavar="DIR", help="Whose workflow/methods/ holds your own methods.")
+]
 Leads = Annotated[
     list[str] | None,
     typer.Option("--lead", metavar="LEADS", help="Names or numbers from 1, such as 1,3-4."),

@@ -11,7 +11,7 @@ from typing import Annotated, Any
 import typer
 
 from fetalbench.errors import InputError
-from fetalbench.studies.catalog import STUDIES
+from fetalbench.studies.registry import study_names
 
 
 def command(
@@ -19,7 +19,7 @@ def command(
         list[str] | None,
         typer.Argument(
             metavar="[STUDY]... [-- SNAKEMAKE ARGS]",
-            help=f"Any of {', '.join(STUDIES)}; all by default.",
+            help=f"Any of {', '.join(study_names())}; all by default.",
             show_default=False,
         ),
     ] = None,
@@ -38,7 +38,7 @@ def command(
     """Run the studies and write results/index.html."""
     from fetalbench.runner.launch import REPORT_FILES, headlines
     from fetalbench.runner.lock import claim_folder
-    from fetalbench.runner.plan import order_file
+    from fetalbench.runner.order import content_file
     from fetalbench.runner.settings import load_settings
 
     words = studies or []
@@ -53,7 +53,7 @@ def command(
         if not dry_run:
             claim_folder()
         started = time.time()
-        status = _snakemake([*_arguments(order_file(settings), cores, slurm), *passed_on])
+        status = _snakemake([*_arguments(content_file(settings.values), cores, slurm), *passed_on])
         if status == 0 and not dry_run:
             print(headlines())
             if all(path.is_file() and path.stat().st_mtime < started for path in REPORT_FILES):
@@ -65,8 +65,10 @@ def _overrides(
     studies: list[str], quick: bool, data: Path | None, replicates: int | None
 ) -> dict[str, Any]:
     for study in studies:
-        if study.lower() not in STUDIES:
-            raise InputError(f"There is no study {study!r}. Choose from {', '.join(STUDIES)}.")
+        if study.lower() not in study_names():
+            raise InputError(
+                f"There is no study {study!r}. Choose from {', '.join(study_names())}."
+            )
     if data and not data.is_dir():
         raise InputError(f"--data {data} is not a folder. Give the one that holds the data sets.")
     flags = {
@@ -79,7 +81,9 @@ def _overrides(
 
 
 def _arguments(settings_file: str, cores: int | None, slurm: bool) -> list[str]:
-    from fetalbench.home import HOME
+    from fetalbench.home import HOME, METHODS
+    from fetalbench.methods.added.files import rule_files
+    from fetalbench.methods.added.rule import conda_flags
 
     arguments = ["--configfile", settings_file, "--quiet", "reason", "host"]
     arguments += ["--snakefile", str(HOME / "Snakefile")]
@@ -87,27 +91,9 @@ def _arguments(settings_file: str, cores: int | None, slurm: bool) -> list[str]:
         arguments += ["--profile", str(HOME / "workflow/profiles/slurm")]
     if cores or not slurm:
         arguments += ["--cores", str(cores or "all")]
-    if _wants_conda():
-        arguments += ["--software-deployment-method", "conda"]
+    arguments += conda_flags(rule_files(METHODS))
     # A flag comes last, so that a target after `--` is not read as one more value of a list.
     return [*arguments, "--rerun-incomplete"]
-
-
-def _wants_conda() -> bool:
-    """Unless told to use conda, Snakemake would run a rule outside its environment, silently."""
-    from fetalbench.home import METHODS
-    from fetalbench.io.text.decoding import read_text
-    from fetalbench.methods.added.files import rule_files
-
-    for path in rule_files(METHODS):
-        if any(line.strip().startswith("conda:") for line in read_text(path).splitlines()):
-            if not shutil.which("conda") and "CONDA_EXE" not in os.environ:
-                raise InputError(
-                    f"{path} asks for a conda environment, but conda is not on the PATH. "
-                    "Install conda, or remove the rule's `conda:` line."
-                )
-            return True
-    return False
 
 
 def _snakemake(arguments: list[str]) -> int:

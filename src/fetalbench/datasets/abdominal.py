@@ -1,14 +1,14 @@
-"""A real abdominal recording, read and made ready for a study."""
+"""The abdominal leads of a record, made ready for a study."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fetalbench.datasets.reading import read_source, reference_beats
-from fetalbench.datasets.sources import Source
+from fetalbench.abdominal.steps import Leads
+from fetalbench.datasets.record import FormedLead, Record
 from fetalbench.dsp.gaps import bridge, is_dead, long_gaps
+from fetalbench.dsp.windows import beats_in
 from fetalbench.errors import InputError
 from fetalbench.io.leads import lead_roles
 from fetalbench.recording import Floats, Ints
@@ -20,24 +20,23 @@ SHORTEST_S = 3.0
 class Abdominal:
     """Usable leads only, with short gaps bridged."""
 
-    fs: float
-    leads: Floats  # (samples, abdominal leads)
+    leads: Leads
     names: tuple[str, ...]
-    thoracic: Floats  # (samples, 0 or more)
+    unit: str
     beats: Ints | None  # the reference fetal beats
-    dropped: dict[str, str] = field(default_factory=dict)  # lead -> why it is unusable
+    dropped: dict[str, str]  # lead -> why it is unusable
     kinds: tuple[str, ...] = ()  # per lead, where the data set has kinds
 
 
-def load_abdominal(source: Source, longest_s: float = np.inf) -> Abdominal:
-    """At most the middle `longest_s` of a recording."""
-    recording = read_source(source)
+def abdominal_of(record: Record, longest_s: float = np.inf) -> Abdominal:
+    """At most the middle `longest_s` of a real recording, and all of a simulated one."""
+    source, recording = record.source, record.recording
     fs, total = recording.fs, len(recording.samples)
     if recording.duration_s < SHORTEST_S:
         raise InputError(
             f"{source.path} lasts {recording.duration_s:.2g} s; {SHORTEST_S:g} s are needed."
         )
-    length = int(min(total, longest_s * fs))
+    length = int(min(total, longest_s * fs)) if record.clean is None else total
     start = (total - length) // 2
     samples = recording.samples[start : start + length]
     belly, chest = lead_roles(recording, source.abdominal, source.thoracic)
@@ -45,20 +44,14 @@ def load_abdominal(source: Source, longest_s: float = np.inf) -> Abdominal:
     belly, chest = ([lead for lead in role if not faults[lead]] for role in (belly, chest))
     if not belly:
         raise InputError("every abdominal lead is empty, constant or has a long gap")
-    beats = reference_beats(source, fs, total)
+    beats = record.fetal_beats()
     return Abdominal(
-        fs,
-        bridge(samples[:, belly]),
+        Leads(fs, bridge(samples[:, belly]), bridge(samples[:, chest])),
         tuple(recording.leads[lead] for lead in belly),
-        bridge(samples[:, chest]),
+        recording.units[belly[0]],
         None if beats is None else beats_in(beats, start, length),
         {recording.leads[lead]: fault for lead, fault in faults.items() if fault},
     )
-
-
-def beats_in(beats: Ints, start: int, length: int) -> Ints:
-    """The beats of an excerpt, counted from its start."""
-    return beats[(beats >= start) & (beats < start + length)] - start
 
 
 def _fault(lead: Floats, fs: float) -> str:
@@ -67,17 +60,21 @@ def _fault(lead: Floats, fs: float) -> str:
     return "the lead has a gap too long to bridge" if long_gaps(lead, fs).any() else ""
 
 
-def ninfea_leads(recording: Abdominal, layout: Sequence[dict[str, Any]]) -> Abdominal:
-    """The leads of the setting `cancellation.ninfea_leads`, formed from the electrodes."""
-    column = {name: recording.leads[:, i] for i, name in enumerate(recording.names)}
-    formed: dict[str, tuple[str, Floats]] = {}
-    for entry in layout:
-        for numbers in entry["electrodes"]:
-            names = [f"uni_abd{number}" for number in numbers]
-            if all(name in column for name in names):
-                lead = column[names[0]] - (column[names[1]] if len(names) > 1 else 0.0)
-                formed["abd" + "-".join(map(str, numbers))] = (entry["kind"], lead)
-    if not formed:
-        raise InputError("it has none of the leads that cancellation.ninfea_leads asks for")
-    kinds, leads = zip(*formed.values(), strict=True)
-    return replace(recording, leads=np.column_stack(leads), names=tuple(formed), kinds=kinds)
+def formed(recording: Abdominal, montage: Sequence[FormedLead]) -> Abdominal:
+    """The leads of `montage` whose electrodes are usable. Without a montage, nothing changes."""
+    if not montage:
+        return recording
+    column = dict(zip(recording.names, recording.leads.abdominal.T, strict=True))
+    usable = {lead.name: lead for lead in montage if set(lead.electrodes) <= set(column)}
+    if not usable:
+        raise InputError("it has none of the electrodes from which its leads are to be formed")
+    signals = [
+        column[first] - (column[second[0]] if second else 0.0)
+        for first, *second in (lead.electrodes for lead in usable.values())
+    ]
+    return replace(
+        recording,
+        leads=replace(recording.leads, abdominal=np.column_stack(signals)),
+        names=tuple(usable),
+        kinds=tuple(lead.kind for lead in usable.values()),
+    )

@@ -4,7 +4,6 @@ import gzip
 import re
 import shutil
 import tempfile
-import warnings
 import zlib
 from collections.abc import Callable, Iterable
 from pathlib import Path, PurePosixPath
@@ -13,8 +12,8 @@ from urllib.parse import quote
 import pooch
 
 from fetalbench.atomic import whole_file
-from fetalbench.datasets.catalog import PublicDataset
-from fetalbench.errors import InputError, InputWarning
+from fetalbench.datasets.dataset import Origin
+from fetalbench.errors import InputError, warn
 
 RETRIES = 3  # pooch waits 1, 2 and 3 s before them
 TIMEOUT_S = 30
@@ -50,34 +49,31 @@ def _fetch(url: str, target: Path, sha256: str | None = None) -> bool:
     return True
 
 
-def listed_files(dataset: PublicDataset, listing: str) -> dict[str, str]:
+def listed_files(name: str, origin: Origin, listing: str) -> dict[str, str]:
     """The checksums of the data set's files, by their path on the server."""
     files = {}
     for sha256, text in _LISTED.findall(listing):
         path = PurePosixPath(text)
-        is_data = path.parent == PurePosixPath(dataset.folder) and path.suffix in dataset.suffixes
+        is_data = path.parent == PurePosixPath(origin.folder) and path.suffix in origin.suffixes
         if (
             ".." in path.parts
             or path.is_absolute()
             or (is_data and not _PLAIN_NAME.fullmatch(path.name))
         ):
-            message = (
-                f"{dataset.name}: the listed file {text!r} has an unsafe name, and is skipped."
-            )
-            warnings.warn(message, InputWarning, stacklevel=2)
+            warn(f"{name}: the listed file {text!r} has an unsafe name, and is skipped.")
         elif is_data or text == LICENCE:
             files[str(path)] = sha256.lower()
     return files
 
 
-def _from_physionet(
-    dataset: PublicDataset, url: str, folder: Path, progress: Progress
-) -> list[bool]:
+def _from_physionet(origin: Origin, url: str, folder: Path, progress: Progress) -> list[bool]:
     _fetch(f"{url}/{CHECKSUMS}", folder / CHECKSUMS)
-    files = listed_files(dataset, (folder / CHECKSUMS).read_text("utf-8", errors="replace"))
+    files = listed_files(
+        folder.name, origin, (folder / CHECKSUMS).read_text("utf-8", errors="replace")
+    )
     if not files.keys() - {LICENCE}:
         raise InputError(
-            f"{url}/{CHECKSUMS} lists no file of {dataset.name}. "
+            f"{url}/{CHECKSUMS} lists no file of {folder.name}. "
             f"Fetch the files by hand into {folder}, or try another --mirror."
         )
     # Headers last: an interrupted run then leaves no header without its data.
@@ -109,18 +105,17 @@ def _gzipped_table(url: str, folder: Path) -> bool:
 
 
 def download(
-    dataset: PublicDataset, data: Path, mirror: str | None = None, progress: Progress = iter
+    origin: Origin, folder: Path, mirror: str | None = None, progress: Progress = iter
 ) -> tuple[int, int]:
-    """Fill `data/<name>`. Returns how many files were fetched, and how many were there already."""
+    """Fill `folder`. Returns how many files were fetched, and how many were there already."""
     if mirror is not None and not re.match(r"https?://[^/\s]", mirror):
         raise InputError(f"--mirror {mirror!r} is no web address. Start it with https://.")
     pooch.get_logger().setLevel("WARNING")
-    url = f"{(mirror or dataset.server).rstrip('/')}/{dataset.slug}"
-    folder = data / dataset.name
+    url = f"{(mirror or origin.server).rstrip('/')}/{origin.slug}"
     folder.mkdir(parents=True, exist_ok=True)
     try:
-        if dataset.on_physionet:
-            fetched = _from_physionet(dataset, url, folder, progress)
+        if origin.is_physionet:
+            fetched = _from_physionet(origin, url, folder, progress)
         else:
             fetched = [_gzipped_table(url, folder)]
     finally:

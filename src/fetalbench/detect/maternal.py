@@ -8,9 +8,9 @@ from scipy import ndimage, signal
 from fetalbench.detect.rhythm import Pace, track
 from fetalbench.detect.sources import (
     WORKING_HZ,
-    as_leads,
     independent_sources,
     joined,
+    searchable,
     smooth,
     windows,
     working_copy,
@@ -79,7 +79,7 @@ def find_maternal_beats(leads: Floats, fs: float) -> Ints:
     Hers is the largest heart, unless a second one is slower and not much narrower in its complex.
     A lone heart is taken to be hers. Noise and flat stretches give no beats.
     """
-    leads = as_leads(leads, fs, finite=True)
+    leads = searchable(leads, fs, finite=True)
     found = []
     for span, own in windows(len(leads), fs) if len(leads) >= SHORTEST_S * fs else ():
         x, _ = working_copy(leads[span], fs, BAND_HZ)

@@ -7,6 +7,7 @@ from scipy import ndimage
 
 from fetalbench.dsp.filters import bandpass, resample
 from fetalbench.dsp.flat import flat_stretches, without_steps
+from fetalbench.dsp.inputs import as_leads
 from fetalbench.errors import InputError
 from fetalbench.recording import Bools, Floats, Ints
 
@@ -21,17 +22,13 @@ ICA_ITERATIONS = 30
 ICA_INERTIA = 0.02
 
 
-def as_leads(leads: Floats, fs: float, finite: bool = False) -> Floats:
-    """`leads` as a float64 (samples, leads) array; a single lead may come as a vector."""
-    leads = np.asarray(leads, dtype=np.float64)
+def searchable(leads: Floats, fs: float, finite: bool = False) -> Floats:
+    """`leads` as (samples, leads), if beats can be sought in them. An empty one holds none."""
     if not LOWEST_RATE_HZ <= fs < np.inf:
         raise InputError(f"Finding beats needs a rate of {LOWEST_RATE_HZ:g} Hz or more, not {fs}.")
+    leads = as_leads(leads, "leads") if len(leads) else np.zeros((0, 1))
     if finite and not np.isfinite(leads).all():
         raise InputError("The leads hold NaN or infinite samples; bridge their gaps first.")
-    if leads.ndim == 1:
-        return leads[:, None]
-    if leads.ndim != 2 or leads.shape[1] == 0 or 0 < len(leads) < leads.shape[1]:
-        raise InputError(f"Leads must be an array of (samples, leads), not of shape {leads.shape}.")
     return leads
 
 

@@ -1,12 +1,13 @@
-"""Beats as rows of a matrix."""
+"""Beats as rows of a matrix, and the samples around and between them."""
 
 import numpy as np
 
-from fetalbench.recording import Floats, Ints
+from fetalbench.recording import Bools, Floats, Ints
 
 FETAL_QRS_S = (-0.02, 0.02)
 MATERNAL_QRS_S = (-0.05, 0.05)
 FETAL_BEAT_S = (-0.12, 0.18)
+GUARD_S = 0.03  # on each side of an R peak
 
 
 def beat_windows(x: Floats, fs: float, beats: Ints, span_s: tuple[float, float]) -> Floats:
@@ -14,6 +15,20 @@ def beat_windows(x: Floats, fs: float, beats: Ints, span_s: tuple[float, float])
     offsets = np.arange(round(span_s[0] * fs), round(span_s[1] * fs) + 1)
     whole = beats[(beats + offsets[0] >= 0) & (beats + offsets[-1] < len(x))]
     return x[whole[:, None] + offsets]
+
+
+def between_beats(length: int, fs: float, beats: Ints, guard_s: float = GUARD_S) -> Bools:
+    """The samples further than `guard_s` from every beat."""
+    guard = round(guard_s * fs)
+    mask = np.ones(length, dtype=bool)
+    for beat in np.asarray(beats, dtype=np.int64).tolist():
+        mask[max(beat - guard, 0) : max(beat + guard + 1, 0)] = False
+    return mask
+
+
+def beats_in(beats: Ints, start: int, length: int) -> Ints:
+    """The beats of an excerpt, counted from its start."""
+    return beats[(beats >= start) & (beats < start + length)] - start
 
 
 def correlations(a: Floats, b: Floats) -> Floats:

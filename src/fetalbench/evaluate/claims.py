@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fetalbench.evaluate.columns import VERDICTS
 from fetalbench.evaluate.comparisons import Comparison, Comparisons
-from fetalbench.report.labels import number, p_value, unit_of, with_minus_signs
-from fetalbench.report.verdicts import VERDICTS
 from fetalbench.stats.procedure import can_be_significant
+from fetalbench.stats.wording import number, p_value, with_minus_signs
 
 REPRODUCED, PARTLY, NOT_REPRODUCED, NO_DATA = VERDICTS
-OWN = "own data"  # among a claim's data sets: also every one from a sample sheet
+OWN = "own data"  # among a claim's data sets: also every real one that the study does not name
 TOO_FEW = "too few records for a test to reach significance"
 
 HIGHER, LOWER, SAME, NOT_HIGHER = "higher", "lower", "no different", "not higher"
@@ -36,6 +36,14 @@ class Claim:
     datasets: tuple[str, ...]
     judge: Judge
     caveat: str = ""  # shown unless it is reproduced: the likely cause of a different result
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """What a study's `analysis` module provides."""
+
+    run_tests: Callable[[Comparisons], None]  # on one data set and replicate
+    claims: Sequence[Claim] = ()
 
 
 @dataclass(frozen=True)
@@ -79,7 +87,7 @@ def by_tests(expectations: Iterable[Expect]) -> Judge:
             else NO_DATA
             for e, row in made
         ]
-        measured = _summary(made, parts, len(missing))
+        measured = _summary(tests, made, parts, len(missing))
         return Judgement(combined(parts + missing), measured, combined(by_subject + missing))
 
     return judge
@@ -127,7 +135,9 @@ def _part(expect: Expect, row: Comparison, p: float, effect: float, alpha: float
     return REPRODUCED if significant else PARTLY
 
 
-def _summary(made: Sequence[tuple[Expect, Comparison]], parts: list[str], missing: int) -> str:
+def _summary(
+    tests: Comparisons, made: Sequence[tuple[Expect, Comparison]], parts: list[str], missing: int
+) -> str:
     texts = []
     if len(made) + missing > 1:
         untested = f" ({missing} more cannot be made)" if missing else ""
@@ -144,7 +154,7 @@ def _summary(made: Sequence[tuple[Expect, Comparison]], parts: list[str], missin
     order = f" ({first.a} − {first.b}{'' if alike else ', …'})"
     for metric in metrics:
         rows = [(e, row) for e, row in made if row.metric == metric]
-        if text := _differences(rows):
+        if text := _differences(rows, tests.scores.metric(metric).unit):
             texts.append(f"Δ{metric}{order} {text}")
             order = ""
     # Where most records tie, the median difference is 0 and only the effect shows the direction.
@@ -156,7 +166,7 @@ def _summary(made: Sequence[tuple[Expect, Comparison]], parts: list[str], missin
     return "; ".join(texts)
 
 
-def _differences(rows: Sequence[tuple[Expect, Comparison]]) -> str:
+def _differences(rows: Sequence[tuple[Expect, Comparison]], unit: str) -> str:
     """The median differences, with their intervals where a claim is of no difference."""
     signed = np.array(
         [np.array([r.difference, r.ci_low, r.ci_high]) * (1 if r.a == e.a else -1) for e, r in rows]
@@ -165,7 +175,7 @@ def _differences(rows: Sequence[tuple[Expect, Comparison]]) -> str:
     if np.isnan(medians).any():
         return ""
     text = _span(number(medians.min(), signed=True), number(medians.max(), signed=True))
-    text = f"{text} {unit_of(rows[0][1].metric)}".strip()
+    text = f"{text} {unit}".strip()
     wanted = len(rows) == 1 or any(e.outcome in (SAME, NOT_HIGHER) for e, _ in rows)
     if wanted and not np.isnan(ends).any():
         text += f" [{number(ends.min())}, {number(ends.max())}]"

@@ -1,8 +1,12 @@
-"""The layout of the long table of scores."""
+"""The words and columns of the result tables. The report's job reads them without pandas."""
 
 COLUMNS = [
     *("dataset", "replicate", "record", "subject", "track", "method", "metric", "value"),
     *("group", "note"),
 ]
-# Rows that travel with the scores but are not scores.
-LEFT_OUT, REMARK, SECONDS = "left_out", "remark", "seconds"
+# Rows that travel with the scores but are not scores. One of kind METHOD describes a method: its
+# `group` is its colour, and its `note` says whether it is a CONTROL.
+LEFT_OUT, REMARK, SECONDS, METHOD = "left_out", "remark", "seconds", "method"
+CONTROL = "control"
+
+VERDICTS = ("reproduced", "partly", "not reproduced", "no data")  # best first

@@ -8,11 +8,12 @@ import pandas as pd
 
 from fetalbench.evaluate.scores import Scores
 from fetalbench.recording import Floats
-from fetalbench.report.labels import counted
+from fetalbench.settings.block import Settings
+from fetalbench.settings.shared import Statistics
 from fetalbench.stats import procedure
 from fetalbench.stats.describe import differences, median, median_interval
 from fetalbench.stats.procedure import Outcome
-from fetalbench.studies.catalog import Settings
+from fetalbench.stats.wording import counted
 
 AUTO, SIGNED_RANK, RANK_SUM = "auto", "signed-rank", "rank-sum"
 
@@ -55,7 +56,7 @@ class Comparisons:
         self.scores = scores
         self.settings = settings
         self.added = [method for method in added if method in scores.methods()]
-        self.alpha: float = settings["statistics"]["alpha"]
+        self.alpha: float = settings.of(Statistics).alpha
         self.rows: list[Comparison] = []
         self._record_count = len(scores.records())
 
@@ -183,7 +184,7 @@ class Comparisons:
     def _describe(
         self, row: Comparison, apart: Floats, subjects: np.ndarray, undefined: int
     ) -> None:
-        samples, seed = self.settings["statistics"]["bootstrap_samples"], self.settings["seed"]
+        samples, seed = self.settings.of(Statistics).bootstrap_samples, self.settings.seed
         row.difference = median(apart)
         row.ci_low, row.ci_high = median_interval(apart, subjects, samples, seed)
         row.n_subjects, row.note = len(set(subjects)), _undefined(undefined)

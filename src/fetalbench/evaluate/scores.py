@@ -5,8 +5,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from fetalbench.evaluate.columns import COLUMNS, LEFT_OUT, REMARK, SECONDS
+from fetalbench.evaluate.columns import COLUMNS, CONTROL, LEFT_OUT, METHOD, REMARK, SECONDS
 from fetalbench.io.text.cells import from_spreadsheet
+from fetalbench.metrics.metric import Metric
 
 
 def read_scores(paths: Iterable[str | Path]) -> pd.DataFrame:
@@ -31,12 +32,16 @@ def read_scores(paths: Iterable[str | Path]) -> pd.DataFrame:
 class Scores:
     """Looks up samples. Where a data set has one track, `track` may be left out."""
 
-    def __init__(self, rows: pd.DataFrame) -> None:
+    def __init__(self, rows: pd.DataFrame, metrics: Iterable[Metric] = ()) -> None:
+        self.rows, self._metrics = rows, {metric.name: metric for metric in metrics}
         self.dataset = str(rows["dataset"].iloc[0])
         self.replicate = int(rows["replicate"].iloc[0])
         self.notes = rows[rows["metric"].isin([LEFT_OUT, REMARK])]
         self.timings = rows[rows["metric"] == SECONDS]
-        self.table = rows[~rows["metric"].isin([LEFT_OUT, REMARK, SECONDS])]
+        self.table = rows[~rows["metric"].isin([LEFT_OUT, REMARK, SECONDS, METHOD])]
+        described = rows[rows["metric"] == METHOD]
+        self.colours = dict(zip(described["method"], described["group"], strict=True))
+        self.controls = list(described.loc[described["note"] == CONTROL, "method"].unique())
         self.track = str(self.table["track"].iloc[0]) if len(self.table) else "blind"
         self._indexed = self.table.set_index(["subject", "record"])[["value", "group"]]
         self._positions = self.table.groupby(["track", "method", "metric"], sort=False).indices
@@ -56,6 +61,16 @@ class Scores:
 
     def metrics(self) -> list[str]:
         return list(self.table["metric"].unique())
+
+    def metric(self, name: str) -> Metric:
+        """As the study describes it; by its bare name if it does not."""
+        return self._metrics.get(name) or Metric(name, name)
+
+    def label(self, metric: str) -> str:
+        return self.metric(metric).axis_label
+
+    def without(self, groups: Iterable[str]) -> "Scores":
+        return Scores(self.rows[~self.rows["group"].isin(groups)], self._metrics.values())
 
     def groups(self) -> list[str]:
         return [group for group in self.table["group"].unique() if group]

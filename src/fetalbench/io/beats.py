@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from fetalbench.errors import InputError, InputWarning
+from fetalbench.errors import InputError, InputWarning, require_choice
 from fetalbench.io.arrays import choose_variables, load_matrix
 from fetalbench.io.columns import Columns, is_time_name
-from fetalbench.io.options import SECONDS_PER, ReadOptions, check_choice
+from fetalbench.io.options import SECONDS_PER, ReadOptions
 from fetalbench.io.read import ARRAY_SUFFIXES
 from fetalbench.io.text.cells import snake_case
 from fetalbench.io.text.decoding import existing_file, first_bytes, is_text
@@ -116,8 +116,8 @@ def read_beats(
     A list needs its `unit` ("samples", "s" or "ms") unless its heading states it, and sample
     numbers need their `origin` (0 or 1). WFDB annotations need neither.
     """
-    check_choice("--beats-unit", unit, BEAT_UNITS)
-    check_choice("--beats-origin", origin, (0, 1))
+    require_choice("--beats-unit", unit, (*BEAT_UNITS, None))
+    require_choice("--beats-origin", origin, (0, 1, None))
     path = existing_file(path)
     is_annotation = first_bytes(path, _LARGEST_ANNOTATION_BYTES).endswith(_END_OF_ANNOTATIONS)
     if path.suffix.lower() in ARRAY_SUFFIXES or (is_text(path) and not is_annotation):

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from pathlib import Path
 
-from fetalbench.errors import InputError
+from fetalbench.errors import InputError, require_choice
 
 SECONDS_PER = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "days": 86_400.0}
 RATE_TOLERANCE = 1e-3  # a typed 333.3 agrees with a stored 333.333…
@@ -23,13 +23,8 @@ class ReadOptions:
     def __post_init__(self) -> None:
         if self.fs is not None and not (math.isfinite(self.fs) and self.fs > 0):
             raise InputError(f"--fs {self.fs:g} is no sampling rate. Give a positive number of Hz.")
-        check_choice("--time-unit", self.time_unit, (*SECONDS_PER, "ignore"))
-        check_choice("--decimal", self.decimal, ("point", "comma"))
-
-
-def check_choice(flag: str, value: object, choices: tuple[object, ...]) -> None:
-    if value is not None and value not in choices:
-        raise InputError(f"{flag} cannot be {value!r}. Use one of {', '.join(map(str, choices))}.")
+        require_choice("--time-unit", self.time_unit, (*SECONDS_PER, "ignore", None))
+        require_choice("--decimal", self.decimal, ("point", "comma", None))
 
 
 def settle_rate(path: Path, stated: float | None, given: float | None) -> float:

@@ -1,16 +1,18 @@
-"""Signals and beats as CSV. Files appear whole or not at all, and never replace an input."""
+"""Signals and beats as files, which appear whole or not at all, and never replace an input."""
 
 import csv
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from fetalbench.atomic import whole_file
-from fetalbench.errors import InputError
+from fetalbench.errors import InputError, require_choice
 from fetalbench.io.text.cells import spreadsheet_safe
 from fetalbench.recording import Floats, Recording
 
+RECORDING_SUFFIXES = (".csv", ".mat", ".npz", ".wav")
 ROWS_AT_ONCE = 20_000
 TIME_FORMAT = "%.7f"  # a hundredth of a sample at 96 kHz, so the rate reads back exactly
 VALUE_FORMAT = "%.9g"  # keeps a 24-bit sample
@@ -71,3 +73,25 @@ def write_signal_csv(path: str | Path, recording: Recording) -> None:
 def write_time_series(path: str | Path, times_s: Floats, **columns: Floats) -> None:
     """Write `time_s`, then the named columns."""
     _write_rows(path, ["time_s", *columns], [np.column_stack([times_s, *columns.values()])])
+
+
+def write_recording(path: Path, recording: Recording) -> None:
+    """In the format of the suffix, with the rate, and with names and units where it has room."""
+    from scipy.io import savemat, wavfile
+
+    suffix, pairs = path.suffix.lower(), zip(recording.leads, recording.units, strict=True)
+    require_choice("The file's suffix", suffix, RECORDING_SUFFIXES)
+    if suffix == ".csv":
+        headings = [f"{lead} ({unit})" if unit else lead for lead, unit in pairs]
+        write_signal_chunks(path, [recording.samples], recording.fs, headings)
+        return
+    arrays: dict[str, Any] = {"x": recording.samples, "fs": recording.fs}
+    arrays |= {"leads": np.array(recording.leads), "units": np.array(recording.units)}
+    with whole_file(path) as scratch, scratch.open("wb") as file:
+        if suffix == ".wav":
+            # SciPy's writer, because libsndfile stamps a file of floats with the time of day.
+            wavfile.write(file, round(recording.fs), recording.samples.astype(np.float32))
+        elif suffix == ".mat":
+            savemat(file, arrays)
+        else:
+            np.savez(file, **arrays)

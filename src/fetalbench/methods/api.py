@@ -1,20 +1,15 @@
-"""The public functions: every built-in method by name, on arrays as people have them."""
-
-import math
+"""The public functions: every method by name, on arrays as people have them."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fetalbench.dsp.gaps import bridge, is_dead, runs
-from fetalbench.errors import InputError
-from fetalbench.methods import inputs
-from fetalbench.methods.builtin.sound_filters.grid import PAPER_FILTERS, PAPER_SETTINGS
-from fetalbench.methods.names import WaveletMethod, canonical_name, wavelet_method
-from fetalbench.recording import Bools, Floats, Ints
-
-SHORTEST_S = 0.25
-SHORTEST_TEMPLATE_S = 3.0  # a maternal template needs several beats
-SHORTEST_FLAT_S = 1.0  # longer than any pause between fetal beats: the lead was off
+from fetalbench.dsp import inputs
+from fetalbench.dsp.gaps import bridge, is_dead
+from fetalbench.errors import InputError, warn
+from fetalbench.methods.apply import apply_to_leads, require_usable
+from fetalbench.methods.lookup import find_method
+from fetalbench.methods.tasks import EXTRACT, FECG, FPCG
+from fetalbench.recording import Floats
 
 
 def denoise(
@@ -27,7 +22,8 @@ def denoise(
             stays NaN, and an InputWarning counts both.
         fs: The sampling rate in Hz.
         method: A name that `fetalbench methods` lists, in any letter case. "auto" and the wavelet
-            methods expect a fetal ECG without the maternal one; "template" removes that.
+            methods expect a fetal ECG without the maternal one; "template" removes that. Your own
+            methods are found in workflow/methods/ of the current folder.
         beats: The fetal R peaks as sample numbers from 0, for "auto" and the wavelet methods.
             Without them these find their own; the other methods do not use them.
 
@@ -38,76 +34,17 @@ def denoise(
     Raises:
         InputError: If an argument is at fault. The message gives the remedy.
     """
-    name = canonical_name(str(method))
-    if name in ("sr", "mr"):
-        raise InputError(
-            f"{name} needs thoracic leads: call fetalbench.cancel_maternal(abdominal, thoracic, "
-            "fs), or run `fetalbench ecg`. With abdominal leads alone, use the method template."
-        )
+    chosen = find_method(method, FECG, FPCG, EXTRACT)
     fs = inputs.as_rate(fs)
     lead = inputs.as_lead(x, "x")
-    inputs.require_length(len(lead), fs, shortest_length(name, fs), name)
+    require_usable(chosen, len(lead), fs)
     fetal_beats = inputs.as_beats(beats, len(lead), fs)
     if not np.isfinite(lead).any():
         raise InputError("x holds nothing but NaN. Pass another lead.")
-    lead, lost = inputs.bridged(lead, fs, "x")
-    output = _run(name, lead, fs, fetal_beats, lost)
-    output[lost] = np.nan
+    inputs.report_gaps(lead, fs, "x")
+    output = lead.copy()
+    apply_to_leads(chosen, output[:, None], fs, fetal_beats)
     return output
-
-
-def shortest_length(name: str, fs: float) -> int:
-    """The fewest samples that the method of this canonical name takes."""
-    length = math.ceil((SHORTEST_TEMPLATE_S if name == "template" else SHORTEST_S) * fs)
-    return max(length, 2**PAPER_SETTINGS.depth) if name in ("bandpass", *PAPER_FILTERS) else length
-
-
-def _run(name: str, x: Floats, fs: float, beats: Ints | None, lost: Bools) -> Floats:
-    # Each family is imported on demand: numba and the detectors take seconds to load.
-    if name == "raw":
-        return x.copy()
-    if name == "auto":
-        from fetalbench.methods.builtin.auto.denoiser import denoise_auto
-
-        return np.array(denoise_auto(x, fs, beats))
-    if name == "template":
-        return _run_template(x, fs)
-    if method := wavelet_method(name):
-        return _run_wavelet(method, x, fs, beats, lost)
-    from fetalbench.methods.builtin.sound_filters.filtering import filter_sounds
-
-    return filter_sounds(x, fs, name)
-
-
-def _run_template(x: Floats, fs: float) -> Floats:
-    from fetalbench.cancel.template import FEWEST_BEATS, subtract_template
-    from fetalbench.detect.maternal import find_maternal_beats
-
-    maternal_beats = find_maternal_beats(x[:, None], fs)
-    if len(maternal_beats) < FEWEST_BEATS:
-        inputs.warn("Too few maternal beats were found for a template, so nothing was subtracted.")
-    return subtract_template(x[:, None], fs, maternal_beats)[:, 0]
-
-
-def _run_wavelet(
-    method: WaveletMethod, x: Floats, fs: float, beats: Ints | None, lost: Bools
-) -> Floats:
-    from fetalbench.methods.builtin.stationary.denoiser import (
-        between_beats,
-        blind_noise_mask,
-        denoise_family,
-    )
-
-    mask = blind_noise_mask(x, fs) if beats is None else between_beats(len(x), fs, beats)
-    # Gaps and flat lines hold no noise, and would pull its estimate towards zero.
-    mask &= ~lost
-    repeats = x[1:] == x[:-1]
-    if np.count_nonzero(repeats) >= SHORTEST_FLAT_S * fs:
-        starts, ends = runs(repeats)
-        is_long = ends - starts >= SHORTEST_FLAT_S * fs
-        for start, end in zip(starts[is_long], ends[is_long], strict=True):
-            mask[start : end + 1] = False
-    return denoise_family(x, fs, [method], mask)[method.name]
 
 
 def cancel_maternal(
@@ -148,12 +85,12 @@ def cancel_maternal(
     inputs.require_length(len(leads), fs, weights + 1, f"a canceller with {weights} weights")
     lost = np.zeros(leads.shape, dtype=bool)
     for number, lead in enumerate(leads.T):
-        lost[:, number] = inputs.bridged(lead, fs, f"abdominal[:, {number}]")[1]
+        lost[:, number] = inputs.report_gaps(lead, fs, f"abdominal[:, {number}]")
     for number, reference in enumerate(references.T):
         if is_dead(reference):
-            inputs.warn(f"thoracic[:, {number}] is empty or constant, so it cancels no heartbeat.")
+            warn(f"thoracic[:, {number}] is empty or constant, so it cancels no heartbeat.")
         else:
-            lost[inputs.bridged(reference, fs, f"thoracic[:, {number}]")[1]] = True
+            lost[inputs.report_gaps(reference, fs, f"thoracic[:, {number}]")] = True
     canceller = QrdRls(leads.shape[1], references.shape[1], taps, forgetting)
     output = canceller.process(bridge(leads), bridge(references))
     output[lost] = np.nan

@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fetalbench.errors import InputError, reason_of
+from fetalbench.methods.tasks import checked_signal
 from fetalbench.recording import Floats, Ints
 
-Method = Callable[[Floats, float, Ints | None], ArrayLike]
+Denoiser = Callable[[Floats, float, Ints | None], ArrayLike]
 
 PROBE_FS = {"fecg": 2048.0, "fpcg": 1000.0}  # Hz, as in the studies
 PROBE_S = 10.0
@@ -17,7 +18,7 @@ PROBE_INTERVAL_S = 0.43  # about 140 bpm
 REPEAT_TOLERANCE = 1e-9  # of the output's peak; threaded sums may differ in their last digits
 
 
-def check_method(function: Method, kind: str) -> list[str]:
+def check_method(function: Denoiser, kind: str) -> list[str]:
     """What is wrong with `function(x, fs, beats)`, a sentence each; empty if nothing is.
 
     `kind` is "fecg" or "fpcg". A fetal-ECG method is tried with and without beats.
@@ -51,14 +52,14 @@ def probe_signal(kind: str) -> tuple[Floats, Ints]:
     return pulses.sum(axis=1) + np.random.default_rng(0).normal(0, 0.1, len(pulses)), beats
 
 
-def find_faults(function: Method, x: Floats, fs: float, beats: Ints | None) -> Iterator[str]:
+def find_faults(function: Denoiser, x: Floats, fs: float, beats: Ints | None) -> Iterator[str]:
     """Run `function` twice on one input, and yield what it does wrong."""
     outputs = []
     for _ in range(2):
         own_x, own_beats = x.copy(), None if beats is None else beats.copy()
         try:
             with warnings.catch_warnings(action="ignore"):
-                output = np.array(function(own_x, fs, own_beats))
+                output = function(own_x, fs, own_beats)
         except Exception as error:
             yield f"raises {reason_of(error).rstrip('.')}"
             return
@@ -66,23 +67,13 @@ def find_faults(function: Method, x: Floats, fs: float, beats: Ints | None) -> I
             yield "changes its input signal in place; work on a copy"
         if beats is not None and own_beats is not None and not np.array_equal(own_beats, beats):
             yield "changes the beats in place; work on a copy"
-        if fault := output_fault(output, len(x)):
-            yield fault
+        try:
+            outputs.append(checked_signal(output, x).copy())
+        except InputError as fault:
+            yield str(fault).removeprefix("it ")
             return
-        outputs.append(output.astype(np.float64))
+        if np.ndim(output) != 1:
+            yield f"returns an array of {np.ndim(output)} dimensions; return a 1-D array"
     first, second = outputs
     if np.abs(first - second).max() > REPEAT_TOLERANCE * np.abs(first).max():
         yield "gives another output when run again; seed its random numbers, and keep no state"
-
-
-def output_fault(output: np.ndarray, length: int) -> str | None:
-    """Why `output` cannot be scored against a signal of this length, if it cannot."""
-    if output.dtype.kind not in "iuf":
-        return f"returns no array of real numbers (the type is {output.dtype})"
-    if output.ndim != 1:
-        return f"returns an array of {output.ndim} dimensions; return a 1-D array"
-    if len(output) != length:
-        return f"returns {len(output)} samples for {length}; return as many as it was given"
-    if not np.isfinite(output).all():
-        return "returns NaN or infinite samples"
-    return None

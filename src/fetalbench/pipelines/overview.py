@@ -9,7 +9,7 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fetalbench.pipelines.result import Result
+from fetalbench.pipelines.findings import Findings
 from fetalbench.recording import Floats
 
 CLOSE_UP_S = 6.0
@@ -38,7 +38,7 @@ def _trace(axes: Axes, x: Floats, fs: float, span: slice, unit: str, colour: str
     axes.set_ylabel("µV" if unit == "uV" else unit or "Arbitrary units")
 
 
-def _close_up(result: Result) -> slice:
+def _close_up(result: Findings) -> slice:
     """Around the middle beat, so that it is typical and not the best there is."""
     length, width = len(result.before), round(CLOSE_UP_S * result.signal.fs)
     centre = result.beats[len(result.beats) // 2] if len(result.beats) else length // 2
@@ -58,7 +58,7 @@ def _mark(axes: Axes, times_s: Floats, colour: str, marker: str, label: str) -> 
         axes.legend(loc="lower right", bbox_to_anchor=(1, 1), borderpad=0)
 
 
-def _rates(axes: Axes, result: Result) -> None:
+def _rates(axes: Axes, result: Findings) -> None:
     rate, mother = result.rate, result.maternal_rate
     axes.plot(rate.times_s, rate.bpm, ".-", c=FETAL, linewidth=0.6, markersize=3, label="Fetal")
     rates = [rate.bpm, np.array([60.0, 180.0])]
@@ -77,7 +77,7 @@ def _rates(axes: Axes, result: Result) -> None:
     axes.grid(axis="y", alpha=0.3)
 
 
-def _draw(result: Result) -> Figure:
+def _draw(result: Findings) -> Figure:
     signal, fs, span = result.signal, result.signal.fs, _close_up(result)
     figure = Figure(figsize=(10, 8.5), layout="constrained")
     whole, rates, before, after = figure.subplots(4)
@@ -107,7 +107,7 @@ def _draw(result: Result) -> Figure:
     return figure
 
 
-def overview(result: Result, path: Path) -> None:
+def overview(result: Findings, path: Path) -> None:
     with rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in another script
         _draw(result).savefig(path, dpi=130)

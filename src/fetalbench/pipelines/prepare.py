@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from fetalbench.dsp.gaps import LONGEST_BRIDGE_S, is_dead, long_gaps
-from fetalbench.errors import InputError
+from fetalbench.dsp.inputs import as_leads, as_rate
+from fetalbench.errors import InputError, warn
 from fetalbench.io.read import read_recording, source_files
-from fetalbench.methods.inputs import as_leads, as_rate, warn
 from fetalbench.recording import Recording
 
 Source = Recording | str | Path

@@ -5,15 +5,7 @@ from typing import Any
 
 import jinja2
 
-from fetalbench.report.verdicts import VERDICTS
-
-PAPERS = {
-    "baldazzi2020": "Baldazzi et al., Comput Methods Programs Biomed 195:105558 (2020)",
-    "baldazzi2019": "Baldazzi et al., Computing in Cardiology (2019)",
-    "tomassini2019": "Tomassini et al., Math Biosci Eng 16(5) (2019)",
-    "sulas2020": "Sulas et al., Math Biosci Eng 17(1) (2020)",
-    "almagro2006": "Almagro et al., Computers in Cardiology (2006)",
-}
+from fetalbench.evaluate.columns import VERDICTS
 
 
 def render_page(**content: Any) -> str:
@@ -25,4 +17,4 @@ def render_page(**content: Any) -> str:
         lstrip_blocks=True,
     )
     template = environment.get_template("page.html")
-    return template.render(verdicts=VERDICTS, papers=PAPERS, style="page.css", **content)
+    return template.render(verdicts=VERDICTS, style="page.css", **content)

@@ -12,8 +12,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from fetalbench.evaluate.scores import Scores
 from fetalbench.recording import Floats
-from fetalbench.report.labels import axis_label
 from fetalbench.stats.describe import percentiles
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
@@ -21,6 +21,7 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = (
     *("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#A6A6A6"),
 )
 PALETTE = (BLUE, ORANGE, GREEN, PURPLE, SKY, RED)
+_COLOURS = {"grey": GREY, "blue": BLUE, "orange": ORANGE, "green": GREEN, "purple": PURPLE}
 WIDTH_IN = 7.5  # a journal's two columns
 
 sns.set_theme(
@@ -55,25 +56,16 @@ def save(figure: Figure, stem: Path) -> None:
     figure.savefig(f"{stem}.pdf", metadata={"CreationDate": None})
 
 
-def method_colour(method: str) -> str:
-    """By family, the same in every figure."""
-    if method in ("raw", "reference", "bandpass", "clean", "lowpass", "gate", "mean-beat", "knock"):
-        return GREY
-    if method.startswith("swpt-") or method == "sr":
-        return ORANGE
-    if method.startswith("swt-") or method == "mr" or (method[:1] == "F" and method[1:].isdigit()):
-        return BLUE
-    return GREEN if method in ("auto", "template") else PURPLE
+def method_colour(scores: Scores, method: str) -> str:
+    """As the method declares it, so the same in every figure."""
+    return _COLOURS[scores.colours[method]]
 
 
-def boxes(
-    axes: Axes, samples: Mapping[str, pd.Series], metric: str, colours: Sequence[str] | None = None
-) -> None:
+def boxes(axes: Axes, samples: Mapping[str, pd.Series], label: str, colours: Sequence[str]) -> None:
     """One horizontal box per sample, the first at the top, with the papers' quartiles.
 
     Whiskers reach the last value within 1.5 box lengths. Infinite values are left out.
     """
-    colours = colours or [method_colour(name) for name in samples]
     finite = [np.asarray(s, dtype=float)[np.isfinite(s)] for s in samples.values()]
     low, middle, high = np.array([percentiles(x, [25, 50, 75]) for x in finite]).T
     places = np.arange(len(finite))
@@ -93,18 +85,17 @@ def boxes(
     axes.plot(np.concatenate(outliers), rows, "o", color="#555555", markersize=1.8, mew=0)
     axes.use_sticky_edges = False
     axes.set_yticks(places, list(samples))
-    axes.set(ylim=(len(places) - 0.4, -0.6), xlabel=axis_label(metric))
+    axes.set(ylim=(len(places) - 0.4, -0.6), xlabel=label)
     axes.tick_params(axis="y", length=0)
     axes.grid(axis="x")
     axes.set_axisbelow(True)
 
 
-def box_panels(by_metric: Mapping[str, Mapping[str, pd.Series]]) -> Figure:
+def box_panels(by_label: Mapping[str, Mapping[str, pd.Series]], colours: Sequence[str]) -> Figure:
     """A panel of boxes for each metric, side by side, over the same methods."""
-    rows = len(next(iter(by_metric.values())))
-    figure, axes = panels(1, len(by_metric), 0.8 + 0.2 * rows, sharey=True)
-    for panel, (metric, samples) in zip(axes[0], by_metric.items(), strict=True):
-        boxes(panel, samples, metric)
+    figure, axes = panels(1, len(by_label), 0.8 + 0.2 * len(colours), sharey=True)
+    for panel, (label, samples) in zip(axes[0], by_label.items(), strict=True):
+        boxes(panel, samples, label, colours)
     return figure
 
 

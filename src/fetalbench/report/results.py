@@ -1,54 +1,67 @@
 """What a study's `section` module is given, and the tables that all studies make of it."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TypeVar
 
 import pandas as pd
 from matplotlib.figure import Figure
 
+from fetalbench.evaluate.feed import Feed
 from fetalbench.evaluate.scores import Scores
-from fetalbench.evaluate.trial import Item, Note, Trial
-from fetalbench.report.labels import axis_label, interval, median_iqr, number, p_value
-from fetalbench.report.plots import box_panels
+from fetalbench.evaluate.scoring import SomeTrial
+from fetalbench.evaluate.study import Study
+from fetalbench.report.plots import box_panels, method_colour
+from fetalbench.report.section import Section
+from fetalbench.settings.block import Settings
 from fetalbench.stats.describe import median
-from fetalbench.studies.catalog import Settings
-
-SomeTrial = TypeVar("SomeTrial", bound=Trial)
+from fetalbench.stats.wording import interval, median_iqr, number, p_value
 
 
 @dataclass(frozen=True)
 class Results:
     """The first replicate, and the real data sets in which something was scored."""
 
+    study: Study
     settings: Settings
     scores: Mapping[str, Scores]  # by data set
     tests: pd.DataFrame  # as tests.csv
     claims: pd.DataFrame  # as claims.csv
-    items: Mapping[str, Sequence[Item]]  # by data set, to draw example signals from
+    feeds: Mapping[str, Feed]  # by data set, to draw example signals from
     added: Sequence[str]  # the names of the user's methods
 
     def tests_of(self, dataset: str, *analyses: str) -> pd.DataFrame:
         tests = self.tests
         return tests[(tests["dataset"] == dataset) & tests["analysis"].isin(analyses)]
 
-    def example(
-        self,
-        dataset: str,
-        trials: Callable[[Item, Settings], Iterable[SomeTrial | Note]],
-        metric: str = "",
-        method: str = "raw",
-    ) -> SomeTrial:
-        """A signal to draw: the one with the median `metric`, or else the first that was scored."""
-        scores = self.scores[dataset]
-        ranked = scores.values(metric, method).dropna().sort_values(kind="stable")
-        record = ranked.index[len(ranked) // 2][1] if len(ranked) else scores.records()[0]
-        for item in self.items[dataset]:
-            if item.source is None or f"{record}:".startswith(f"{item.source.record}:"):
-                for trial in trials(item, self.settings):
-                    if isinstance(trial, Trial) and trial.record == record:
+    def about(self, dataset: str) -> str:
+        """What the study says of the data set, or else its title."""
+        feed = self.feeds[dataset]
+        file = feed.dataset_module.rpartition(".")[2]
+        said = (arm.about for arm in self.study.arms if arm.dataset == file)
+        return next(said, "") or feed.dataset.title
+
+    def trials(self, dataset: str, kind: type[SomeTrial], index: int) -> Iterator[SomeTrial]:
+        found = self.feeds[dataset].trials(index, self.settings)
+        return (trial for trial in found if isinstance(trial, kind))
+
+    def example(self, dataset: str, kind: type[SomeTrial], record: str = "") -> SomeTrial:
+        """A signal to draw: the trial that is or holds `record`, by default the first scored."""
+        feed, record = self.feeds[dataset], record or self.scores[dataset].records()[0]
+        for index in range(feed.size):
+            if not feed.sources or f"{record}:".startswith(f"{feed.sources[index].record}:"):
+                for trial in self.trials(dataset, kind, index):
+                    if record in (lead.record for lead in trial.leads or [trial]):
                         return trial
         raise LookupError(f"{dataset} no longer has the record {record}")
+
+
+Writer = Callable[[Section, Results], None]  # what a study's `section` module provides
+
+
+def median_record(scores: Scores, metric: str, method: str = "raw") -> str:
+    """The record with the median score, so that an example is typical; or else the first."""
+    ranked = scores.values(metric, method).dropna().sort_values(kind="stable")
+    return str(ranked.index[len(ranked) // 2][1] if len(ranked) else scores.records()[0])
 
 
 def added_findings(results: Results, scores: Scores, best: str) -> list[str]:
@@ -70,7 +83,7 @@ def score_table(
 ) -> pd.DataFrame:
     """Median [quartiles]: a row per method, and a column per metric that the data set has."""
     columns = {
-        axis_label(metric): [median_iqr(scores.values(metric, m, track)) for m in methods]
+        scores.label(metric): [median_iqr(scores.values(metric, m, track)) for m in methods]
         for metric in metrics
         if metric in scores.metrics()
     }
@@ -83,10 +96,13 @@ def score_boxes(
     """Box plots: a row per method, and a panel per metric that the data set has."""
     return box_panels(
         {
-            metric: {method: scores.values(metric, method, track) for method in methods}
+            scores.label(metric): {
+                method: scores.values(metric, method, track) for method in methods
+            }
             for metric in metrics
             if metric in scores.metrics()
-        }
+        },
+        [method_colour(scores, method) for method in methods],
     )
 
 

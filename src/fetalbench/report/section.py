@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from fetalbench.io.tables import write_csv, write_latex
 from fetalbench.report import plots
-from fetalbench.report.labels import number
+from fetalbench.stats.wording import number
 
 
 class Section:

@@ -1,36 +1,72 @@
-"""The job's side of an order file (see `plan`)."""
+"""A job's instructions, as a small file that is named after its content.
+
+An order holds digests of the code and the data behind the job, and is one of its inputs. So a
+change in any of these reruns the job, even where Snakemake's own records are gone.
+"""
 
 import json
+from functools import cached_property
 from importlib import import_module
 from pathlib import Path
-from types import ModuleType
-from typing import Any
+from typing import Any, Self
 
-from fetalbench.datasets.sources import Source
-from fetalbench.evaluate.trial import Item
+from pydantic import BaseModel
 
-Order = dict[str, Any]
-
-
-def read_order(path: str | Path) -> Order:
-    order: Order = json.loads(Path(path).read_text(encoding="utf-8"))
-    return order
-
-
-def study_part(order: Order, part: str) -> ModuleType:
-    """The study's module `scoring`, `analysis` or `section`."""
-    return import_module(f".{order['study']}.{part}", "fetalbench.studies")
+from fetalbench.atomic import whole_file
+from fetalbench.evaluate.feed import Feed
+from fetalbench.home import STATE
+from fetalbench.imports import digest
+from fetalbench.methods.added.declared import AddedMethod
+from fetalbench.settings.block import Settings
+from fetalbench.studies.registry import module_of
 
 
-def items_of(dataset: str, arm: Order, replicate: int = 0) -> list[Item]:
-    sources = [Source(**source) for source in arm["sources"]]
-    return [
-        Item(dataset, replicate, i, sources[i] if sources else None) for i in range(arm["size"])
-    ]
+def content_file(content: Any) -> str:
+    text = json.dumps(content, indent=1)
+    path = STATE / f"{digest(text)}.json"
+    if not path.is_file():
+        with whole_file(path) as scratch:
+            scratch.write_text(text, encoding="utf-8")
+    return str(path)
 
 
-def shard_items(order: Order, part: str) -> list[Item]:
-    """The items of the shard `part`, which is "REPLICATE.SHARD"."""
-    replicate, shard = map(int, part.split("."))
-    size = order["per_shard"]
-    return items_of(order["dataset"], order, replicate)[shard * size : (shard + 1) * size]
+class Order(BaseModel, defer_build=True):
+    values: dict[str, Any]  # of the settings that the job may read
+    code: str
+
+    @cached_property
+    def settings(self) -> Settings:
+        return Settings(self.values)
+
+    def write(self) -> str:
+        return content_file(self.model_dump(mode="json"))
+
+    @classmethod
+    def read(cls, path: str | Path) -> Self:
+        return cls.model_validate(json.loads(Path(path).read_text(encoding="utf-8")))
+
+
+class ScoreOrder(Order):
+    """For the study's own methods, or else for one more `family`, or for one `added` method."""
+
+    feed: Feed
+    per_shard: int
+    data: str
+    task: str = ""
+    family: str = ""  # its module
+    added: AddedMethod | None = None
+    parameters: dict[str, Any] = {}
+
+
+class StudyOrder(Order):
+    study: str
+    feeds: list[Feed]
+    added: list[str] = []
+
+    def part(self, name: str) -> Any:
+        """The study's `STUDY`, `ANALYSIS` or `SECTION`, from the module of that name."""
+        return getattr(import_module(module_of(self.study, name)), name.upper())
+
+
+class ReportOrder(Order):
+    not_run: list[str]

@@ -1,87 +1,79 @@
-"""Turns settings into jobs.
+"""Turns settings into jobs. Each public method gives the inputs of one kind of job."""
 
-A job's instructions, with digests of the code and data behind it, go into a small "order" file
-named after its content. The order is an input of the job, so a change in any of these reruns it,
-even where Snakemake's own records are gone.
-"""
-
-import json
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Iterable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
-from fetalbench.atomic import whole_file
-from fetalbench.datasets.sources import Source, public_sources, sheet_sources
 from fetalbench.errors import InputError
-from fetalbench.home import STATE, WORK
-from fetalbench.imports import digest, module_file
-from fetalbench.methods.added.files import AddedMethod, check_parameters
+from fetalbench.evaluate.feed import Feed
+from fetalbench.home import WORK
+from fetalbench.imports import module_file
+from fetalbench.methods.added.declared import AddedMethod
+from fetalbench.methods.added.files import check_parameters
+from fetalbench.methods.registry import families
+from fetalbench.runner.arms import PlannedArm, plan_arms
 from fetalbench.runner.fingerprint import digest_code, digest_data
-from fetalbench.studies.catalog import STUDIES, DataSet, Settings
+from fetalbench.runner.order import ReportOrder, ScoreOrder, StudyOrder
+from fetalbench.settings.block import Block, Settings
+from fetalbench.settings.shared import Run, Statistics
+from fetalbench.studies.registry import module_of, studies
 
-REAL_WEIGHT = 4  # a real recording costs about as much as this many simulated ones
-REPLICATES_PER_ANALYSIS = 20
-
-
-@dataclass(frozen=True)
-class Arm:
-    """One data set in one study."""
-
-    dataset: DataSet
-    sources: tuple[Source, ...]  # none if it is simulated or absent
-    size: int
-    per_shard: int
-    replicates: int
-    own: bool = False
-
-    @property
-    def shards(self) -> range:
-        return range(-(-self.size // self.per_shard))
-
-
-def order_file(content: dict[str, Any]) -> str:
-    text = json.dumps(content, indent=1)
-    path = STATE / f"{digest(text)}.json"
-    if not path.is_file():
-        with whole_file(path) as scratch:
-            scratch.write_text(text, encoding="utf-8")
-    return str(path)
-
-
-def _code(job: str, study: str, part: str, *more: Path) -> str:
-    modules = (f"fetalbench.runner.{job}", f"fetalbench.studies.{study}.{part}")
-    return digest_code([*map(module_file, modules), *more])
+REPLICATES_PER_TEST = 20
+OWN_LINEUP = "builtin"  # the folder of the methods that a study itself names
 
 
 class Plan:
-    """The jobs of one run. Its methods give the input files of each kind of job."""
-
     def __init__(self, settings: Settings, added: list[AddedMethod]) -> None:
-        self.settings = settings
-        self.added = _by_name(added, settings)
-        self.studies = [study for study in STUDIES if study in settings["studies"]]
-        self.arms = {study: _arms(study, settings) for study in self.studies}
-        self._orders: dict[tuple[str, ...], str] = {}
+        self.settings, self.run = settings, settings.of(Run)
+        self.added = _by_name(added, self.run)
+        self.studies = [study for study in studies() if study in self.run.studies]
+        # Snakemake asks again for every job.
+        self.arms = cache(lambda study: plan_arms(study, settings))
+        self.score_order = cache(self._score_order)
+        self.study_order = cache(self._study_order)
+        for study in self.studies:
+            self.arms(study)  # so that a fault in a sample sheet stops the run before any job
 
-    def score_order(self, study: str, dataset: str, method: str = "") -> str:
-        """For scoring the built-in methods, or one added method."""
-        if (key := (study, dataset, method)) not in self._orders:
-            arm = self.arms[study][dataset]
-            content = {
-                "study": study,
-                "dataset": dataset,
-                "settings": self._settings_of(study),
-                "per_shard": arm.per_shard,
-                **_arm_content(arm),
-                "data": digest_data(_data_files(arm, self.settings)),
-                "code": _code("score", study, "scoring"),
-            }
-            if added := self.added.get(method):
-                content["code"] = _code("score_added", study, "scoring", *added.files())
-                content["method"] = asdict(added) | {"file": str(added.file)}
-                content["parameters"] = self.settings["methods"].get(method, {})
-            self._orders[key] = order_file(content)
-        return self._orders[key]
+    def _score_order(
+        self, study: str, dataset: str, family: str = OWN_LINEUP, method: str = ""
+    ) -> str:
+        """For scoring the study's own methods, one more built-in `family` or one added `method`."""
+        arm, added = self.arms(study)[dataset], self.added.get(method)
+        guests = [] if family == OWN_LINEUP else [f"fetalbench.methods.builtin.{family}"]
+        return ScoreOrder(
+            values=self._values(study, [arm.feed]),
+            code=_code("score", [*_modules([arm.feed]), *guests], added.files() if added else ()),
+            feed=arm.feed,
+            per_shard=arm.per_shard,
+            data=digest_data(arm.files(Path(self.run.data))),
+            task=arm.use.task.name if arm.use.task else "",
+            family="".join(guests),
+            added=added,
+            parameters=self.run.methods.get(method, {}),
+        ).write()
+
+    def _study_order(self, study: str, job: str) -> str:
+        """For the job `simulate`, `test` or `plot`."""
+        arms = self.arms(study).values()
+        feeds = [arm.feed for arm in arms if job != "simulate" or arm.feed.is_simulated]
+        modules = {
+            "simulate": [feed.dataset_module for feed in feeds],
+            "test": [module_of(study, "study"), module_of(study, "analysis")],
+            "plot": [module_of(study, "study"), module_of(study, "section"), *_modules(feeds)],
+        }
+        return StudyOrder(
+            values=self._values(study, feeds, Statistics),
+            code=_code(job, modules[job]),
+            study=study,
+            feeds=feeds,
+            added=sorted({name for arm in arms for name in self._added_to(arm)}),
+        ).write()
+
+    def report_order(self) -> str:
+        not_run = [study for study in studies() if study not in self.studies]
+        values = dict(self.settings.values)
+        return ReportOrder(values=values, code=_code("report", []), not_run=not_run).write()
 
     def rule_outputs(self, study: str, dataset: str, method: str, part: str) -> list[str]:
         """What an added rule writes for the shard `part` ("REPLICATE.SHARD"), track by track."""
@@ -89,117 +81,71 @@ class Plan:
         if not added.is_rule:
             return []
         # With the order's digest in the name, no leftover of an older version can be picked up.
-        version = Path(self.score_order(study, dataset, method)).stem
+        version = Path(self.score_order(study, dataset, method=method)).stem
         folder = WORK / "exchange" / method
         return [
             f"{folder}/{study}.{dataset}.{track}.{part}.{version}.denoised.{added.format}"
-            for track in self.arms[study][dataset].dataset.tracks
+            for track in self.arms(study)[dataset].use.tracks
         ]
 
     def score_files(self, study: str, block: int) -> list[str]:
         """The scores of one block of replicates."""
-        first = block * REPLICATES_PER_ANALYSIS
+        first = block * REPLICATES_PER_TEST
         return [
             f"{WORK}/{study}/{name}/{folder}/{replicate}.{shard}.csv"
-            for replicate in range(first, first + REPLICATES_PER_ANALYSIS)
-            for name, arm in self.arms[study].items()
+            for replicate in range(first, first + REPLICATES_PER_TEST)
+            for name, arm in self.arms(study).items()
             if replicate < arm.replicates
-            for folder in ("builtin", *(f"added/{m}" for m in self._added_to(arm)))
+            for folder in self._lineups(study, arm)
             for shard in arm.shards
         ]
 
-    def analysis_files(self, study: str) -> list[str]:
-        replicates = max(arm.replicates for arm in self.arms[study].values())
-        blocks = range(-(-replicates // REPLICATES_PER_ANALYSIS))
+    def test_files(self, study: str) -> list[str]:
+        replicates = max(arm.replicates for arm in self.arms(study).values())
+        blocks = range(-(-replicates // REPLICATES_PER_TEST))
         return [f"{WORK}/{study}/analysis/{block}" for block in blocks]
 
-    def summary_order(self, study: str, job: str, part: str) -> str:
-        """For the job `analyse` (the study's part `analysis`) or `summarise` (`section`)."""
-        if (key := (study, job)) not in self._orders:
-            arms = self.arms[study]
-            added = {m for arm in arms.values() for m in self._added_to(arm)}
-            self._orders[key] = order_file(
-                {
-                    "study": study,
-                    "settings": self._settings_of(study, "statistics"),
-                    "added": sorted(added),
-                    "datasets": {name: _arm_content(arm) for name, arm in arms.items()},
-                    "code": _code(job, study, part),
-                }
-            )
-        return self._orders[key]
+    def _lineups(self, study: str, arm: PlannedArm) -> list[str]:
+        own = studies()[study].open_beyond
+        further = [
+            family
+            for family, methods in ({} if own is None else families()).items()
+            if family not in (own or ()) and any(m.task is arm.use.task for m in methods)
+        ]
+        return [OWN_LINEUP, *further, *(f"added/{name}" for name in self._added_to(arm))]
 
-    def report_order(self) -> str:
-        code = digest_code([module_file("fetalbench.runner.report")])
-        return order_file({"settings": self.settings, "code": code})
+    def _added_to(self, arm: PlannedArm) -> list[str]:
+        task = arm.use.task
+        return [name for name, method in self.added.items() if task and method.task == task.name]
 
-    def _settings_of(self, study: str, *more: str) -> Settings:
-        return {key: self.settings[key] for key in ("seed", *STUDIES[study].sections, *more)}
-
-    def _added_to(self, arm: Arm) -> list[str]:
-        return [name for name, method in self.added.items() if method.kind == arm.dataset.takes]
+    def _values(self, study: str, feeds: list[Feed], *more: type[Block]) -> dict[str, Any]:
+        of_data = (block for feed in feeds for block in feed.dataset.reads)
+        return self.settings.only([*studies()[study].reads, *of_data, *more])
 
 
-def _arm_content(arm: Arm) -> dict[str, Any]:
-    return {
-        "size": arm.size,
-        "own": arm.own,
-        "tracks": arm.dataset.tracks,
-        "sources": [asdict(source) for source in arm.sources],
-    }
+def _modules(feeds: Iterable[Feed]) -> list[str]:
+    return [module for feed in feeds for module in (feed.dataset_module, feed.scoring_module)]
 
 
-def _by_name(added: list[AddedMethod], settings: Settings) -> dict[str, AddedMethod]:
+def _code(job: str, modules: Iterable[str], files: Iterable[Path] = ()) -> str:
+    found = {name: module_file(name) for name in (f"fetalbench.runner.jobs.{job}", *modules)}
+    for name in (name for name, file in found.items() if file is None):
+        raise InputError(f"A study needs the module {name}, which does not exist. Add it.")
+    return digest_code([*found.values(), *files])
+
+
+def _by_name(added: list[AddedMethod], run: Run) -> dict[str, AddedMethod]:
     seen: dict[str, AddedMethod] = {}
     for method in sorted(added, key=lambda method: method.name):
         if other := seen.get(method.name.lower()):
             raise InputError(f"{other.file} and {method.file} both add {method.name}. Rename one.")
         seen[method.name.lower()] = method
     by_name = {method.name: method for method in seen.values()}
-    for name in settings["methods"].keys() - by_name.keys():
+    for name in run.methods.keys() - by_name.keys():
         raise InputError(
             f"methods.{name} sets parameters, but workflow/methods/ adds no method of that name "
             f"(it adds: {', '.join(by_name) or 'none'}). Correct the name, or remove the block."
         )
-    for name, parameters in settings["methods"].items():
+    for name, parameters in run.methods.items():
         check_parameters(by_name[name], parameters)
     return by_name
-
-
-def _arms(study: str, settings: Settings) -> dict[str, Arm]:
-    def real(dataset: DataSet, sources: list[Source], own: bool = False) -> Arm:
-        kept = tuple(sources[: settings["max_recordings"]])
-        per_shard = max(1, settings["shard_size"] // REAL_WEIGHT)
-        return Arm(dataset, kept, len(kept), per_shard, 1, own)
-
-    replicates = settings["replicates"] if STUDIES[study].replicated else 1
-    arms = {
-        dataset.name: Arm(dataset, (), dataset.size(settings), settings["shard_size"], replicates)
-        if dataset.size
-        else real(dataset, public_sources(dataset.name, Path(settings["data"])))
-        for dataset in STUDIES[study].datasets
-    }
-    taken = {dataset.name for other in STUDIES.values() for dataset in other.datasets}
-    taken.add("analysis")
-    for entry in settings["own_data"]:
-        if (name := entry["name"]).lower() in taken:
-            raise InputError(f"own_data: the name {name!r} is already in use. Choose another.")
-        taken.add(name.lower())
-        if study in entry["studies"]:
-            arms[name] = real(replace(STUDIES[study].own, name=name), sheet_sources(entry), True)
-    return arms
-
-
-def _data_files(arm: Arm, settings: Settings) -> list[Path]:
-    """Every file that reading the data set could touch."""
-    if not arm.own:
-        return list((Path(settings["data"]) / arm.dataset.name).rglob("*")) if arm.sources else []
-    from fetalbench.io.read import source_files
-
-    files = [Path(source.beats) for source in arm.sources if source.beats]
-    for source in arm.sources:
-        try:
-            files += source_files(source.path)
-        except InputError:  # the job will name the fault, and leave the recording out
-            files.append(Path(source.path))
-    return files

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from fetalbench.atomic import whole_file
 from fetalbench.errors import InputError
-from fetalbench.studies.catalog import STUDIES
+from fetalbench.studies.registry import studies
 
 _HEADER = """# Published results
 
@@ -20,12 +20,12 @@ def publish(results: Path) -> None:
     if not (results / "index.html").is_file():
         raise InputError(f"{results} holds no finished run. Run `fetalbench run` first.")
     summary = (results / "summary.txt").read_text(encoding="utf-8")
-    if missing := [name for name, study in STUDIES.items() if study.title not in summary]:
+    if missing := [name for name, study in studies().items() if study.title not in summary]:
         raise InputError(f"The last run left out {', '.join(missing)}. Publish a run of them all.")
     with whole_file(results / "published") as folder:
         folder.mkdir()
         shutil.copy(results / "claims.csv", folder)
-        text = _HEADER + "".join(_publish_study(results, study, folder) for study in STUDIES)
+        text = _HEADER + "".join(_publish_study(results, study, folder) for study in studies())
         (folder / "README.md").write_text(text, encoding="utf-8")
         shutil.rmtree(results / "published", ignore_errors=True)
     print(f"Published in {results / 'published'}")
@@ -36,7 +36,7 @@ def _publish_study(results: Path, study: str, folder: Path) -> str:
     section = json.loads((results / "work" / study / "section.json").read_text(encoding="utf-8"))
     (folder / study).mkdir()
     used = ", ".join(f"{d['name']} ({d['size']})" for d in section["datasets"] if d["size"])
-    lines = [f"\n## {STUDIES[study].title}\n", f"Data sets (records): {used}.\n"]
+    lines = [f"\n## {studies()[study].title}\n", f"Data sets (records): {used}.\n"]
     lines += [f"- {finding}" for finding in section["findings"]]
     lines.append("\n| file | content |\n|---|---|")
     for block in section["blocks"]:

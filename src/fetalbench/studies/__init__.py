@@ -1,1 +1,1 @@
-"""One package per study, and the frame that they share."""
+"""One folder per study. Its `study.py` says what it runs on, and its rule file is named alike."""

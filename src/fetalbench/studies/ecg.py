@@ -1,39 +1,73 @@
-"""Steps that the ECG studies share, each driven by its block of the settings."""
+"""What the ECG studies share: their detector, their reference beats, and a single lead's trial."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
-import numpy as np
-
-from fetalbench.cancel.qrd_rls import cancel, settings_at_rate
+from fetalbench.abdominal.papers import detect_in_abdominal
+from fetalbench.abdominal.steps import fetal_rhythm
 from fetalbench.datasets.abdominal import Abdominal
+from fetalbench.datasets.record import Record
+from fetalbench.datasets.sources import Source
+from fetalbench.detect.fetal import FetalRhythm
 from fetalbench.detect.jqrs import jqrs
+from fetalbench.dsp.windows import between_beats
 from fetalbench.errors import InputError
-from fetalbench.evaluate.trial import Note
-from fetalbench.methods.fetal_beats import detect_in_abdominal
+from fetalbench.evaluate.trial import Note, Trial
 from fetalbench.metrics.beats import Matches, match_beats
 from fetalbench.recording import Floats, Ints
-from fetalbench.studies.catalog import Settings
+from fetalbench.settings.block import Settings
+from fetalbench.settings.shared import Detector
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class EcgTrial(Trial):
+    """One lead without the mother."""
+
+    beats: Ints
+    labelled: bool = True  # if not, `beats` were detected, and cannot score a detector
+    unusual_beats: Ints | None = None
+
+
+def known_truth(record: Record, guard_s: float) -> Iterator[EcgTrial]:
+    """Each lead of a record with its truth. Noise is estimated `guard_s` away from the beats."""
+    source, recording, beats = record.source, record.recording, record.fetal_beats()
+    assert record.clean is not None and beats is not None
+    for column, clean in enumerate(record.clean.T):
+        lead = f":{recording.leads[column]}" if record.clean.shape[1] > 1 else ""
+        yield EcgTrial(
+            record=source.record + lead,
+            subject=source.subject,
+            group=record.group,
+            fs=recording.fs,
+            noisy=recording.samples[:, column],
+            clean=clean,
+            beats=beats,
+            quiet=between_beats(len(clean), recording.fs, beats, guard_s),
+            unusual_beats=record.unusual_beats,
+        )
 
 
 def detection(x: Floats, fs: float, reference: Ints, settings: Settings) -> Matches:
     """What jqrs finds in `x`, against the reference beats."""
-    options = dict(settings["detector"])
-    tolerance_s = options.pop("tolerance_s")
-    return match_beats(jqrs(x, fs, **options), reference, fs, tolerance_s)
+    options = settings.of(Detector)
+    found = jqrs(x, fs, **options.model_dump(exclude={"tolerance_s"}))
+    return match_beats(found, reference, fs, options.tolerance_s)
 
 
-def adaptive_residual(leads: Floats, thoracic: Floats, fs: float, settings: Settings) -> Floats:
-    """QRD-RLS, with taps and forgetting that keep their durations at this rate."""
-    options = settings["cancellation"]
-    return cancel(leads, thoracic, *settings_at_rate(fs, options["taps"], options["forgetting"]))
+def detected_rhythm(recording: Abdominal, source: Source) -> FetalRhythm:
+    """For a recording without labels: found once, by none of the methods compared."""
+    leads = recording.leads
+    if source.maternal_removed:
+        return fetal_rhythm(leads)
+    return detect_in_abdominal(leads.abdominal, leads.fs)
 
 
-def detected_beats(recording: Abdominal) -> Ints:
-    """Fetal beats for a recording without labels: found once, by none of the methods compared."""
-    rhythm = detect_in_abdominal(recording.leads, recording.fs)
-    if not rhythm.credible:
+def reference_beats(recording: Abdominal, source: Source) -> Ints:
+    if recording.beats is not None:
+        return recording.beats
+    if not (rhythm := detected_rhythm(recording, source)).credible:
         raise InputError("no credible fetal rhythm was found in the recording")
-    return np.asarray(rhythm.beats)
+    return rhythm.beats
 
 
 def dropped_leads(record: str, recording: Abdominal) -> Iterator[Note]:

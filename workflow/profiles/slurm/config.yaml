@@ -24,5 +24,6 @@ set-resources:
   score_leaderboard: {mem_mb: 1000 * attempt, runtime: 15 * attempt}
   export_shard: {mem_mb: 1200 * attempt, runtime: 10 * attempt}
   score_added: {mem_mb: 2000 * attempt, runtime: 60 * attempt}
+  # These two stand for the rules test_STUDY and plot_STUDY of every study.
   analyse: {mem_mb: 800 * attempt, runtime: 15 * attempt}
   summarise: {mem_mb: 1200 * attempt, runtime: 10 * attempt}

@@ -12,7 +12,7 @@ from fetalbench.detect.fetal.mother import (
     follows_mother,
 )
 from fetalbench.detect.fetal.search import PACE, Series, search
-from fetalbench.detect.sources import WORKING_HZ, as_leads, joined, windows, working_copy
+from fetalbench.detect.sources import WORKING_HZ, joined, searchable, windows, working_copy
 from fetalbench.recording import Bools, Floats, Ints
 
 BAND_HZ = (5.0, 110.0)
@@ -47,7 +47,7 @@ def find_fetal_beats(
     rate is rejected, and so is any in a minute that has none, since it might be hers. Without
     them, a rhythm below 105 bpm is rejected for the same reason.
     """
-    residual = as_leads(residual, fs, finite=True)
+    residual = searchable(residual, fs, finite=True)
     mother = np.unique([] if maternal_beats is None else maternal_beats)
     found, support = [], []
     for span, own in windows(len(residual), fs) if len(residual) >= SHORTEST_S * fs else ():

@@ -1,4 +1,4 @@
-"""Loads an added Python function, and judges what any added method returns."""
+"""Loads a method that is added as a Python function."""
 
 import inspect
 import sys
@@ -7,8 +7,6 @@ import types
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from fetalbench.errors import InputError
 from fetalbench.io.text.decoding import read_text
@@ -49,30 +47,15 @@ def load_function(file: Path, parameters: dict[str, Any] | None = None) -> Denoi
     def call(x: Floats, fs: float, beats: Ints | None) -> Any:
         try:
             return function(x, fs, **arguments(beats))
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             raise InputError(_described(error, file)) from error
 
     return call
 
 
-def _described(error: Exception, file: Path) -> str:
+def _described(error: BaseException, file: Path) -> str:
     """The error, with the last line of the method's own file that it passed."""
     frames = traceback.extract_tb(error.__traceback__)
     lines = [frame.lineno for frame in frames if frame.filename == str(file)]
     place = f" at line {lines[-1]} of {file.name}" if lines else ""
     return f"{type(error).__name__}{place}: {error}"
-
-
-def checked_output(output: Any, length: int) -> Floats:
-    """`output` as a signal of `length` finite samples, or an error saying how it is not."""
-    if output is None:
-        raise InputError("it returned no signal")
-    values = np.asarray(output)
-    if values.dtype.kind not in "fiu":
-        raise InputError(f"it returned values of type {values.dtype}, not real numbers")
-    if values.size != length or values.squeeze().ndim != 1:
-        got = f"{values.size} samples" if values.squeeze().ndim <= 1 else f"shape {values.shape}"
-        raise InputError(f"it returned {got} for an input of {length} samples")
-    if bad := np.count_nonzero(~np.isfinite(values)):
-        raise InputError(f"it returned {bad} samples that are NaN or infinite")
-    return values.astype(np.float64).ravel()

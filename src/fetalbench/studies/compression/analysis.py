@@ -3,12 +3,11 @@
 from itertools import product
 
 from fetalbench.codec.transform import LEVELS
+from fetalbench.evaluate.claims import Analysis
 from fetalbench.evaluate.comparisons import Comparisons
 from fetalbench.studies.compression import names
 from fetalbench.studies.compression.claims import CLAIMS
 from fetalbench.studies.compression.names import CODEC, LEAD, PAPER, RAW, ecg, standard
-
-__all__ = ["CLAIMS", "analyse"]
 
 OPPONENTS = {names.COUNT: ecg(PAPER), names.BYTES: ecg(CODEC)}
 
@@ -24,3 +23,6 @@ def analyse(tests: Comparisons) -> None:
     tests.compare("line", "mse_percent", ecg(names.LINE), ecg(PAPER), group=LEAD)
     tests.compare("lossless", "bits_per_sample", ecg(CODEC), names.LOSSLESS, group=LEAD)
     tests.compare("noise", "true_snr", ecg(PAPER), RAW, group=LEAD)
+
+
+ANALYSIS = Analysis(analyse, CLAIMS)

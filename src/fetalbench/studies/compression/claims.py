@@ -21,11 +21,12 @@ from fetalbench.evaluate.claims import (
     combined,
 )
 from fetalbench.evaluate.comparisons import Comparisons
-from fetalbench.report.labels import number
 from fetalbench.stats.describe import median
+from fetalbench.stats.wording import number
 from fetalbench.studies.compression import names
 from fetalbench.studies.compression.fits import beat_fit
 from fetalbench.studies.compression.names import COUNT, LEAD, PAPER, SEGMENTS, ecg, standard
+from fetalbench.studies.compression.settings import Compression
 
 DAISY = ("daisy",)
 WHOLE = ("synthetic", "daisy", "cinc2013", OWN)
@@ -90,8 +91,8 @@ def _peaks(levels: Sequence[int], groups: Sequence[str], kept: bool) -> Judge:
     """Peaks are kept if both hearts' heights and times are within the limits of the settings."""
 
     def judge(tests: Comparisons) -> Judgement:
-        options = tests.settings["compression"]
-        limits = np.repeat([options["peak_height_percent"], options["peak_shift_ms"]], 2)
+        options = tests.settings.of(Compression)
+        limits = np.repeat([options.peak_height_percent, options.peak_shift_ms], 2)
         verdicts, texts = [], []
         for level, group in product(levels, groups):
             errors = [_median(tests, m, ecg(PAPER, level), group) for m in names.PEAK_SCORES]

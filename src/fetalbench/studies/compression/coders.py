@@ -1,7 +1,9 @@
 """Every method of the study, applied to one gap-free lead."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
+from operator import methodcaller
 
 import numpy as np
 
@@ -9,6 +11,8 @@ from fetalbench.codec.blocks import CodedBlock, decode_block, encode_block
 from fetalbench.codec.frames import pack_frame
 from fetalbench.codec.normal_beats import DESIGN_FS
 from fetalbench.codec.transform import LEVELS, BlockTransform, design_transform
+from fetalbench.methods.method import Colour, Member, Method, Observation
+from fetalbench.methods.tasks import Task
 from fetalbench.recording import Floats
 from fetalbench.studies.compression import names
 from fetalbench.studies.compression.rivals import StandardCoder
@@ -18,45 +22,97 @@ from fetalbench.studies.compression.rivals import StandardCoder
 class Coded:
     """A lead after coding and decoding, and what that took."""
 
-    method: str
     signal: Floats
     coefficients: int | None = None
     size: int | None = None  # bytes, without the file's header and checksums
 
 
-def code_lead(x: Floats, fs: float) -> Iterator[Coded]:
+COMPRESS = Task("compress", "coder", blank=lambda x: Coded(x, len(x), len(x)))
+
+
+class _Lead:
+    """The ways to code one lead. Standard wavelets get the budgets of the ECG-shaped one."""
+
+    def __init__(self, x: Floats, fs: float, depth: int) -> None:
+        self.x, self.fs = x, fs
+        self.rival = cache(lambda wavelet: StandardCoder(x, wavelet, depth))
+        self.codec = cache(self._codec)
+
+    def count(self, level: int) -> int:
+        transform = design_transform(self.fs, level)
+        return transform.count * -(-len(self.x) // transform.block)
+
+    def unquantised(self, level: int, line: bool) -> Coded:
+        transform = design_transform(self.fs, level, line=line)
+        return Coded(transform.approximate(self.x), self.count(level))
+
+    def _codec(self, level: int) -> Coded:
+        decoded, size = run_codec(self.x, design_transform(self.fs, level))
+        return Coded(decoded, self.count(level), size)
+
+    def searched(self, level: int) -> Coded:
+        transform = design_transform(self.fs, level, line=False)
+        blocks = [_searched_fit(block, transform) for block in transform.split(self.x).T]
+        return Coded(np.concatenate(blocks)[: len(self.x)], self.count(level))
+
+    def at_equal_count(self, wavelet: str, level: int) -> Coded:
+        return Coded(self.rival(wavelet).with_count(self.count(level)), self.count(level))
+
+    def at_equal_bytes(self, wavelet: str, level: int) -> Coded:
+        decoded, used = self.rival(wavelet).with_bytes(self.codec(level).size or 0)
+        return Coded(decoded, size=used)
+
+
+Way = tuple[str, Colour, methodcaller]  # a method's name, its colour, and its call on a `_Lead`
+
+
+def lead_coders() -> list[Method]:
     """The ECG-shaped wavelet at each level, and standard wavelets on the same budgets."""
+    ways: list[Way] = []
+    for level in LEVELS:
+        ways += [*_unquantised(level), _ours(names.CODEC, level, "codec")]
+        rivals = names.STANDARD if level == names.MAIN_LEVEL else [names.AT_EVERY_LEVEL]
+        for wavelet in rivals if level in names.LOSSY_LEVELS else ():
+            ways += [_theirs(wavelet, budget, level) for budget in (names.COUNT, names.BYTES)]
+    return _methods(ways, _code_lead)
+
+
+def segment_coders() -> list[Method]:
+    """The paper's own experiment."""
+    ways = [way for level in LEVELS for way in _unquantised(level)]
+    ways += [_ours(names.SEARCHED, level, "searched") for level in names.LOSSY_LEVELS]
+    ways += [_theirs(wavelet, names.COUNT, names.MAIN_LEVEL) for wavelet in names.STANDARD]
+    return _methods(ways, _code_segment)
+
+
+def _ours(family: str, level: int, way: str, *more: bool) -> Way:
+    return names.ecg(family, level), "orange", methodcaller(way, level, *more)
+
+
+def _unquantised(level: int) -> list[Way]:
+    return [_ours(f, level, "unquantised", f == names.LINE) for f in (names.PAPER, names.LINE)]
+
+
+def _theirs(wavelet: str, budget: str, level: int) -> Way:
+    call = methodcaller(f"at_equal_{budget}", wavelet, level)
+    return names.standard(wavelet, budget, level), "blue", call
+
+
+def _methods(ways: Sequence[Way], family: Callable[..., Iterator[Coded]]) -> list[Method]:
+    return [Method(name, COMPRESS, "", Member(family, call), colour=c) for name, c, call in ways]
+
+
+def _code_lead(seen: Observation, calls: Sequence[methodcaller]) -> Iterator[Coded]:
     # As deep as one block is long, so that both kinds of transform see the same span of time.
-    depth = int(np.log2(design_transform(fs, names.MAIN_LEVEL).block))
-    rivals = {wavelet: StandardCoder(x, wavelet, depth) for wavelet in names.STANDARD}
-    for level in LEVELS:
-        yield from _unquantised(x, fs, level)
-        transform = design_transform(fs, level)
-        count = _coefficients(transform, x)
-        decoded, size = run_codec(x, transform)
-        yield Coded(names.ecg(names.CODEC, level), decoded, count, size)
-        if level not in names.LOSSY_LEVELS:
-            continue
-        for wavelet in names.STANDARD if level == names.MAIN_LEVEL else [names.AT_EVERY_LEVEL]:
-            kept = rivals[wavelet].with_count(count)
-            yield Coded(names.standard(wavelet, names.COUNT, level), kept, count)
-            decoded, used = rivals[wavelet].with_bytes(size)
-            yield Coded(names.standard(wavelet, names.BYTES, level), decoded, size=used)
+    depth = int(np.log2(design_transform(seen.fs, names.MAIN_LEVEL).block))
+    lead = _Lead(seen.x, seen.fs, depth)
+    return (call(lead) for call in calls)
 
 
-def code_segment(x: Floats) -> Iterator[Coded]:
-    """The paper's own experiment. Like the paper, it takes the samples to be at 500 Hz."""
-    for level in LEVELS:
-        yield from _unquantised(x, DESIGN_FS, level)
-    for level in names.LOSSY_LEVELS:
-        transform = design_transform(DESIGN_FS, level, line=False)
-        blocks = [_searched_fit(block, transform) for block in transform.split(x).T]
-        signal = np.concatenate(blocks)[: len(x)]
-        yield Coded(names.ecg(names.SEARCHED, level), signal, _coefficients(transform, x))
-    count = _coefficients(design_transform(DESIGN_FS, names.MAIN_LEVEL), x)
-    for wavelet in names.STANDARD:
-        kept = StandardCoder(x, wavelet, names.SEGMENT_DEPTH).with_count(count)
-        yield Coded(names.standard(wavelet, names.COUNT), kept, count)
+def _code_segment(seen: Observation, calls: Sequence[methodcaller]) -> Iterator[Coded]:
+    """Like the paper, this takes the samples to be at 500 Hz."""
+    lead = _Lead(seen.x, DESIGN_FS, names.SEGMENT_DEPTH)
+    return (call(lead) for call in calls)
 
 
 def run_codec(x: Floats, transform: BlockTransform) -> tuple[Floats, int]:
@@ -73,16 +129,6 @@ def run_codec(x: Floats, transform: BlockTransform) -> tuple[Floats, int]:
         for n in range(len(coded.scales))
     ]
     return decode_block(transform, coded).T.ravel()[: len(x)], len(pack_frame(blocks))
-
-
-def _unquantised(x: Floats, fs: float, level: int) -> Iterator[Coded]:
-    for family in names.PAPER, names.LINE:
-        transform = design_transform(fs, level, line=family == names.LINE)
-        yield Coded(names.ecg(family, level), transform.approximate(x), _coefficients(transform, x))
-
-
-def _coefficients(transform: BlockTransform, x: Floats) -> int:
-    return transform.count * -(-len(x) // transform.block)
 
 
 def _searched_fit(block: Floats, transform: BlockTransform) -> Floats:

@@ -12,7 +12,6 @@ from fetalbench.codec.normal_beats import DESIGN_FS
 from fetalbench.codec.transform import design_transform
 from fetalbench.evaluate.scores import Scores
 from fetalbench.report import plots
-from fetalbench.report.labels import axis_label
 from fetalbench.stats.describe import median, percentiles
 from fetalbench.studies.compression import names
 from fetalbench.studies.compression.fits import beat_fit
@@ -86,8 +85,8 @@ def error_curves(scores: Scores) -> Figure:
     lossless = median(scores.values("bits_per_sample", names.LOSSLESS))
     by_bits.axvline(lossless, color="#555555", linestyle=":", label="FLAC, without loss")
     by_level.set(title="Equal coefficient counts", xlabel="Level", xticks=levels)
-    by_bits.set(title="Equal bytes", xlabel=axis_label("bits_per_sample"), xlim=(0, None))
-    by_level.set_ylabel(axis_label("mse_percent"))
+    by_bits.set(title="Equal bytes", xlabel=scores.label("bits_per_sample"), xlim=(0, None))
+    by_level.set_ylabel(scores.label("mse_percent"))
     _logarithmic(by_level, "y")
     by_level.legend()
     by_bits.legend()
@@ -97,11 +96,10 @@ def error_curves(scores: Scores) -> Figure:
 def score_boxes(scores: Scores, methods: Sequence[str], metrics: Sequence[str]) -> Figure:
     shown = [m for m in metrics if scores.values(m, ecg(CODEC)).notna().any()]
     figure, axes = plots.panels(1, max(len(shown), 1), 0.8 + 0.2 * len(methods), sharey=True)
-    colours = [_colour(method) for method in methods]
+    colours = [plots.method_colour(scores, method) for method in methods]
     for panel, metric in zip(axes[0], shown, strict=False):
         samples = {method: scores.values(metric, method) for method in methods}
-        plots.boxes(panel, samples, metric, colours)
-        panel.set_xlabel(axis_label(metric).replace(" error", "\nerror"))
+        plots.boxes(panel, samples, scores.label(metric).replace(" error", "\nerror"), colours)
         low, high = np.transpose([percentiles(x, [25, 75]) for x in samples.values()])
         # One artefact would otherwise squeeze every box into a line.
         end = min(panel.get_xlim()[1], np.max(high + 1.6 * (high - low))) or 1
@@ -111,12 +109,6 @@ def score_boxes(scores: Scores, methods: Sequence[str], metrics: Sequence[str]) 
         else:
             panel.set_xlim(0, end)
     return figure
-
-
-def _colour(method: str) -> str:
-    if method == names.RAW:
-        return plots.GREY
-    return _OURS if method.startswith((PAPER, LINE, CODEC)) else _THEIRS
 
 
 def _logarithmic(panel: Axes, which: str) -> None:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import pandas as pd
 
 from fetalbench.evaluate.scores import Scores
-from fetalbench.report.labels import number
 from fetalbench.stats.describe import median
+from fetalbench.stats.wording import number
 from fetalbench.studies.compression import names
 from fetalbench.studies.compression.names import BYTES, CODEC, COUNT, ecg, standard
 
@@ -33,13 +33,13 @@ def headline(scores: Scores) -> str:
     )
 
 
-def losses(tests: pd.DataFrame, budget: str, alpha: float) -> str:
+def losses(scores: Scores, tests: pd.DataFrame, budget: str, alpha: float) -> str:
     """`tests` compare each standard wavelet, as `a`, with the ECG-shaped one."""
     lost: list[str] = []
     won: list[str] = []
     for metric, words in _SCORES.items():
         rows = tests[(tests["metric"] == metric) & (tests["p_adjusted"] < alpha)]
-        advantage = rows["effect"] * (1 if metric == "f1" else -1)
+        advantage = rows["effect"] * scores.metric(metric).sign
         for side, rivals in (lost, rows["a"][advantage > 0]), (won, rows["a"][advantage < 0]):
             if len(rivals):
                 side.append(f"{words} ({_wavelets(list(rivals))})")

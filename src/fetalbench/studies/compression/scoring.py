@@ -1,47 +1,40 @@
 """Each method's size and error, what it does to the peaks, and fetal beat detection after it."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from fetalbench.cancel.template import subtract_template
+from fetalbench.abdominal.steps import Leads, after_template
 from fetalbench.dsp.windows import FETAL_QRS_S, MATERNAL_QRS_S
-from fetalbench.evaluate.trial import Item, Note, Result
+from fetalbench.evaluate.scoring import Entry, Scoring, yardstick
+from fetalbench.methods.method import Method
 from fetalbench.metrics.compression import coding_error, peak_errors
 from fetalbench.metrics.fidelity import true_snr
 from fetalbench.recording import Floats, Ints
-from fetalbench.studies.catalog import Settings
+from fetalbench.settings.block import Settings
 from fetalbench.studies.compression import names
-from fetalbench.studies.compression.coders import Coded, code_lead, code_segment
+from fetalbench.studies.compression.coders import Coded, lead_coders
 from fetalbench.studies.compression.rivals import converter_counts, lossless_bytes
-from fetalbench.studies.compression.signals import CodingTrial, recorded, simulated
+from fetalbench.studies.compression.settings import Compression
+from fetalbench.studies.compression.signals import CodingTrial, trials
 from fetalbench.studies.ecg import detection
 
-TRACK = "blind"
+
+def lineup(trial: CodingTrial, settings: Settings) -> list[Method | Entry[CodingTrial]]:
+    x = trial.noisy
+    truth = {} if trial.clean is None else {"true_snr": true_snr(x, trial.clean)}
+    return [
+        yardstick(names.RAW, lambda: truth | {"f1": _f1(trial, x, settings)}),
+        *lead_coders(),
+        yardstick(names.LOSSLESS, lambda: {"bits_per_sample": _lossless_bits(x)}),
+    ]
 
 
-def trials(item: Item, settings: Settings) -> Iterator[CodingTrial | Note]:
-    if item.source:
-        yield from recorded(item.dataset, item.source, settings)
-    else:
-        yield from simulated(item, settings)
-
-
-def score(trial: CodingTrial, settings: Settings) -> Iterator[Result]:
-    beats = _clear_fetal_beats(trial)
-    if trial.group in names.SEGMENTS:
-        for coded in code_segment(trial.noisy):
-            yield Result(coded.method, TRACK, _cost(coded) | _fidelity(trial, beats, coded.signal))
-        return
-    raw = {} if trial.clean is None else {"true_snr": true_snr(trial.noisy, trial.clean)}
-    yield Result(names.RAW, TRACK, raw | {"f1": _f1(trial, trial.noisy, settings)})
-    for coded in code_lead(trial.noisy, trial.fs):
-        scores = _cost(coded) | _fidelity(trial, beats, coded.signal)
-        if coded.size is not None:  # only these are decoded from bytes
-            scores["f1"] = _f1(trial, coded.signal, settings)
-        yield Result(coded.method, TRACK, scores)
-    yield _lossless(trial.noisy)
+def measure(trial: CodingTrial, coded: Coded, settings: Settings) -> dict[str, float]:
+    scores = _cost(coded) | _fidelity(trial, _clear_fetal_beats(trial), coded.signal)
+    if coded.size is not None:  # only these are decoded from bytes
+        scores["f1"] = _f1(trial, coded.signal, settings)
+    return scores
 
 
 def _cost(coded: Coded) -> dict[str, float]:
@@ -77,19 +70,22 @@ def _clear_fetal_beats(trial: CodingTrial) -> Ints:
     return trial.beats[before == np.searchsorted(trial.maternal_beats, trial.beats + clearance)]
 
 
-def _lossless(x: Floats) -> Result:
-    size = lossless_bytes(converter_counts(x))
-    return Result(names.LOSSLESS, TRACK, {"bits_per_sample": 8 * size / len(x)})
+def _lossless_bits(x: Floats) -> float:
+    return 8 * lossless_bytes(converter_counts(x)) / len(x)
 
 
 def _f1(trial: CodingTrial, decoded: Floats, settings: Settings) -> float:
     """Of jqrs in the middle of the lead, once the mother's average beat is subtracted."""
-    length = min(len(decoded), round(settings["compression"]["detection_s"] * trial.fs))
+    length = min(len(decoded), round(settings.of(Compression).detection_s * trial.fs))
     start = (len(decoded) - length) // 2
     part = replace(trial, noisy=decoded).excerpt(slice(start, start + length))
     if not len(part.beats):
         return np.nan
     residual = part.noisy
     if len(part.maternal_beats):
-        residual = subtract_template(residual[:, None], part.fs, part.maternal_beats)[:, 0]
+        lead = replace(Leads.of(residual[:, None], part.fs), maternal_beats=part.maternal_beats)
+        residual = after_template(lead).abdominal[:, 0]
     return detection(residual, part.fs, part.beats, settings).f1
+
+
+SCORING = Scoring(trials, lineup, measure)

@@ -6,17 +6,16 @@ import pandas as pd
 
 from fetalbench.codec.transform import LEVELS
 from fetalbench.evaluate.scores import Scores
-from fetalbench.report.results import Results, comparison_table, score_table
+from fetalbench.report.results import Results, Writer, comparison_table, median_record, score_table
 from fetalbench.report.section import Section
+from fetalbench.settings.shared import Statistics
 from fetalbench.stats.describe import median
 from fetalbench.studies.compression import figures, findings, names
 from fetalbench.studies.compression.fits import beat_fit
 from fetalbench.studies.compression.names import BYTES, CODEC, COUNT, LINE, PAPER, ecg, standard
-from fetalbench.studies.compression.scoring import trials
 from fetalbench.studies.compression.signals import CodingTrial
 
 _EXAMPLE_S = 2.0
-_IN_MICROVOLTS = ("synthetic", "cinc2013")
 _AT_EQUAL_COUNT = [ecg(PAPER), ecg(LINE), *(standard(w, COUNT) for w in names.STANDARD)]
 _AT_EQUAL_BYTES = [ecg(CODEC), *(standard(w, BYTES) for w in names.STANDARD)]
 _ANALYSES = {
@@ -39,10 +38,11 @@ def write(section: Section, results: Results) -> None:
     section.figure("beats", figures.beats(), "The normal beats at 500 Hz, and their fits.")
     section.table("fits", _fit_table(), "Errors of the eight-Gaussian fits.")
     section.figure("wavelet", figures.wavelet(), "The mother wavelet: the maternal fit, made odd.")
-    if "daisy" in results.scores and set(names.SEGMENTS) <= set(results.scores["daisy"].groups()):
-        _segments(section, results)
+    for scores in results.scores.values():
+        if set(names.SEGMENTS) <= set(scores.groups()):
+            _segments(section, results, scores)
     for dataset, scores in results.scores.items():
-        whole = Scores(scores.table[~scores.table["group"].isin(names.SEGMENTS)])
+        whole = scores.without(names.SEGMENTS)
         section.heading(f"On {dataset}: {len(whole.values('mse_percent', ecg(PAPER)))} whole leads")
         _words(section, results, whole)
         _figures(section, results, whole)
@@ -58,15 +58,15 @@ def _fit_table() -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns)
 
 
-def _segments(section: Section, results: Results) -> None:
+def _segments(section: Section, results: Results, scores: Scores) -> None:
     def ours(metric: str, method: str, segment: str) -> float:
-        return median(results.scores["daisy"].values(metric, method, group=segment))
+        return median(scores.values(metric, method, group=segment))
 
-    section.heading("The paper's two segments of daisy")
+    section.heading(f"The paper's two segments of {scores.dataset}")
     drawn = [
         replace(trial, record=trial.group.capitalize())
-        for trial in trials(results.items["daisy"][0], results.settings)
-        if isinstance(trial, CodingTrial) and trial.group in names.SEGMENTS
+        for trial in results.trials(scores.dataset, CodingTrial, 0)
+        if trial.group in names.SEGMENTS
     ]
     caption = "The paper's segments and their reconstructions, on the true time axis of 250 Hz."
     section.figure("segments", figures.segments(drawn), caption, key=True)
@@ -100,9 +100,11 @@ def _segments(section: Section, results: Results) -> None:
 
 def _words(section: Section, results: Results, scores: Scores) -> None:
     section.finding(findings.headline(scores))
-    alpha = results.settings["statistics"]["alpha"]
+    alpha = results.settings.of(Statistics).alpha
     for budget in COUNT, BYTES:
-        section.text(findings.losses(results.tests_of(scores.dataset, budget), budget, alpha))
+        section.text(
+            findings.losses(scores, results.tests_of(scores.dataset, budget), budget, alpha)
+        )
     section.text(findings.against_lossless(scores))
     if scores.values("f1", names.RAW).notna().any():
         section.text(findings.detection(scores))
@@ -132,15 +134,11 @@ def _figures(section: Section, results: Results, scores: Scores) -> None:
             f"Fetal beats found by jqrs in single decoded leads of {dataset}, once the mother's "
             "average beat is subtracted.",
         )
-    trial = replace(results, scores={dataset: scores}).example(
-        dataset, trials, "mse_percent", ecg(PAPER)
-    )
+    trial = results.example(dataset, CodingTrial, median_record(scores, "mse_percent", ecg(PAPER)))
     start = trial.excerpt(slice(0, round(_EXAMPLE_S * trial.fs)))
     section.figure(
         f"{dataset}_traces",
-        figures.reconstructions(
-            [start], trial.fs, "µV" if dataset in _IN_MICROVOLTS else "as recorded"
-        ),
+        figures.reconstructions([start], trial.fs, "µV" if trial.unit == "uV" else "as recorded"),
         f"The paper's transform on the start of {trial.record}, the lead with the median error.",
     )
 
@@ -161,3 +159,6 @@ def _tables(section: Section, results: Results, scores: Scores) -> None:
         if len(tests := results.tests_of(dataset, *analyses)):
             table = comparison_table(tests).drop(columns="Part")
             section.table(f"{dataset}_tests_{analyses[0]}", table, f"{title}, on {dataset}.", True)
+
+
+SECTION: Writer = write

@@ -4,12 +4,11 @@ from itertools import combinations, product
 
 import pandas as pd
 
+from fetalbench.evaluate.claims import Analysis
 from fetalbench.evaluate.comparisons import SIGNED_RANK, Comparisons, correct
 from fetalbench.stats.describe import median
 from fetalbench.studies.extraction.claims import CLAIMS
 from fetalbench.studies.extraction.design import AMPLITUDES, CANCELLERS, TESTED, chains
-
-__all__ = ["CLAIMS", "analyse"]
 
 
 def analyse(tests: Comparisons) -> None:
@@ -38,3 +37,6 @@ def _per_recording(values: pd.Series) -> pd.Series:
     """The median over one recording's leads of a kind, so that kinds can be paired."""
     recordings = [record.rsplit(":", 1)[0] for record in values.index.get_level_values(1)]
     return values.groupby([values.index.get_level_values(0), pd.Index(recordings)]).median()
+
+
+ANALYSIS = Analysis(analyse, CLAIMS)

@@ -20,8 +20,8 @@ from fetalbench.evaluate.claims import (
     combined,
 )
 from fetalbench.evaluate.comparisons import Comparisons
-from fetalbench.report.labels import number
 from fetalbench.stats.describe import median
+from fetalbench.stats.wording import number
 from fetalbench.studies.extraction.design import DIRECTIONS, LEADS
 
 SYNTHETIC = ("synthetic",)

@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from fetalbench.evaluate.scores import Scores
+from fetalbench.recording import Floats
 from fetalbench.report import plots
 from fetalbench.simulate import conductor
 from fetalbench.simulate.pregnancy import Pregnancy
@@ -67,25 +68,24 @@ def components(mix: Pregnancy) -> Figure:
 
 def by_lead(scores: Scores, metrics: list[str]) -> Figure:
     rows = [(group, method) for group in scores.groups() or [""] for method in METHODS]
-    colours = [plots.method_colour(method) for _, method in rows]
+    colours = [plots.method_colour(scores, method) for _, method in rows]
     shown = [metric for metric in metrics if metric in scores.metrics()]
     figure, axes = plots.panels(1, len(shown), 0.8 + 0.2 * len(rows), sharey=True)
     for panel, metric in zip(axes[0], shown, strict=True):
         samples = {f"{g} {m}".strip(): scores.values(metric, m, group=g) for g, m in rows}
-        plots.boxes(panel, samples, metric, colours)
+        plots.boxes(panel, samples, scores.label(metric), colours)
     return figure
 
 
-def traces(trial: LeadTrial, methods: list[str]) -> Figure:
+def traces(scores: Scores, trial: LeadTrial, signals: dict[str, Floats]) -> Figure:
     """A lead before and after each canceller, under the first thoracic lead if there is one."""
-    signals = {method: trial.after(method) for method in methods}
-    if trial.cancellers.thoracic.shape[1]:
-        signals = {"thorax": trial.cancellers.thoracic[:, 0]} | signals
+    if trial.thoracic is not None and trial.thoracic.shape[1]:
+        signals = {"thorax": trial.thoracic[:, 0]} | signals
     figure, axes = plots.panels(len(signals), 1, 0.5 + 0.85 * len(signals), sharex=True)
     for panel, (label, x) in zip(axes[:, 0], signals.items(), strict=True):
         if label in CANCELLERS and trial.clean is not None:
             plots.trace(panel, trial.clean, trial.fs, _WINDOW_S, "black", linewidth=0.9, zorder=3)
-        colour = plots.method_colour(label) if label in CANCELLERS else "#555555"
+        colour = plots.method_colour(scores, label) if label in CANCELLERS else "#555555"
         plots.trace(panel, x, trial.fs, _WINDOW_S, colour)
         for beat in trial.beats if label != "thorax" else []:
             panel.axvline(beat / trial.fs, color="#DDDDDD", linewidth=3, zorder=0)
@@ -104,6 +104,11 @@ def whole_chains(scores: Scores) -> Figure:
             for name in names
             if name.partition("+")[0] == canceller
         }
-        plots.boxes(panel, samples, "true_snr", [plots.method_colour(canceller)] * len(samples))
+        plots.boxes(
+            panel,
+            samples,
+            scores.label("true_snr"),
+            [plots.method_colour(scores, canceller)] * len(samples),
+        )
         panel.set_title(f"After {canceller}")
     return figure

@@ -1,7 +1,7 @@
 """Tables 1 to 3 of Sulas 2020."""
 # ruff: noqa: E501
 
-from fetalbench.report.labels import with_minus_signs
+from fetalbench.stats.wording import with_minus_signs
 
 METRICS = ("sir", "fetal_amplitude", "maternal_amplitude", "attenuation", "acc")
 

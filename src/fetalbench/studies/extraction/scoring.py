@@ -1,57 +1,45 @@
 """The cancellers and the paper's scores; on simulated leads, also the whole chains."""
 
-from collections.abc import Iterator
-from functools import partial
-
 from fetalbench.dsp.windows import FETAL_QRS_S, MATERNAL_QRS_S, beat_windows
-from fetalbench.evaluate.trial import Item, Note, Result, attempt, attempt_one
-from fetalbench.methods.builtin.stationary.denoiser import blind_noise_mask, denoise_family
-from fetalbench.methods.names import WaveletMethod, wavelet_grid
+from fetalbench.evaluate.scoring import Entry, Scoring
+from fetalbench.methods.builtin.cancellers import cancellers
+from fetalbench.methods.builtin.raw import raw
+from fetalbench.methods.method import Method
+from fetalbench.methods.tasks import EXTRACT
 from fetalbench.metrics.amplitude import decibels, qrs_amplitude
 from fetalbench.metrics.fidelity import signal_kept, true_snr
 from fetalbench.recording import Floats, Ints
-from fetalbench.studies.catalog import Settings
+from fetalbench.settings.block import Settings
+from fetalbench.settings.shared import Cancellation
 from fetalbench.studies.ecg import detection
-from fetalbench.studies.extraction.design import CANCELLERS, METHODS, chain
-from fetalbench.studies.extraction.signals import LeadTrial, recorded, simulated
-
-TRACK = "blind"
-
-
-def trials(item: Item, settings: Settings) -> Iterator[LeadTrial | Note]:
-    return (
-        recorded(item.dataset, item.source, settings) if item.source else simulated(item, settings)
-    )
+from fetalbench.studies.extraction.chains import with_chains
+from fetalbench.studies.extraction.settings import Extraction
+from fetalbench.studies.extraction.signals import LeadTrial, trials
+from fetalbench.studies.fecg.settings import Fecg
 
 
-def score(trial: LeadTrial, settings: Settings) -> Iterator[Result]:
-    for method in METHODS:
-        cancelled = partial(trial.after, method)
-        yield attempt_one(trial, TRACK, method, cancelled, partial(_measure, trial, settings))
+def compared(settings: Settings) -> list[Method]:
+    options = settings.of(Cancellation)
+    return [raw(EXTRACT), *cancellers(options.taps, options.forgetting)]
+
+
+def lineup(trial: LeadTrial, settings: Settings) -> list[Method | Entry[LeadTrial]]:
+    untouched, *others = compared(settings)
+    cells = settings.of(Fecg).grid.cells(settings.of(Extraction).chain_depth)
+    alone, chains = with_chains(others, [] if trial.clean is None else cells)
+    return [untouched, *alone, *(Entry(chain, _against_truth) for chain in chains)]
+
+
+def _against_truth(trial: LeadTrial, output: Floats, _: Settings) -> dict[str, float]:
     if (fetal := trial.clean) is None:
-        return
-    depth = {"depths": [settings["extraction"]["chain_depth"]]}
-    grid = wavelet_grid(**settings["fecg"]["grid"] | depth)
-    for canceller in CANCELLERS:
-        names = [chain(canceller, method.name) for method in grid]
-        run = partial(_chained, trial, canceller, grid)
-        yield from attempt(trial, TRACK, names, run, lambda y: _against_truth(y, fetal))
-
-
-def _chained(trial: LeadTrial, canceller: str, grid: list[WaveletMethod]) -> dict[str, Floats]:
-    residual = trial.after(canceller)
-    outputs = denoise_family(residual, trial.fs, grid, blind_noise_mask(residual, trial.fs))
-    return {chain(canceller, name): output for name, output in outputs.items()}
-
-
-def _against_truth(output: Floats, fetal: Floats) -> dict[str, float]:
+        return {}
     return {"true_snr": true_snr(output, fetal), "fetal_kept": signal_kept(output, fetal)}
 
 
-def _measure(trial: LeadTrial, settings: Settings, output: Floats) -> dict[str, float]:
+def measure(trial: LeadTrial, output: Floats, settings: Settings) -> dict[str, float]:
     def amplitude(x: Floats, beats: Ints, span_s: tuple[float, float]) -> float:
         windows = beat_windows(x, trial.fs, beats, span_s)
-        return qrs_amplitude(windows, min_correlation=settings["extraction"]["min_correlation"])
+        return qrs_amplitude(windows, min_correlation=settings.of(Extraction).min_correlation)
 
     fetal = amplitude(output, trial.beats, FETAL_QRS_S)
     maternal = amplitude(output, trial.maternal_beats, MATERNAL_QRS_S)
@@ -64,4 +52,7 @@ def _measure(trial: LeadTrial, settings: Settings, output: Floats) -> dict[str, 
     }
     if trial.labelled:
         scores["acc"] = detection(output, trial.fs, trial.beats, settings).acc
-    return scores if trial.clean is None else scores | _against_truth(output, trial.clean)
+    return scores | _against_truth(trial, output, settings)
+
+
+SCORING = Scoring(trials, lineup, measure)

@@ -2,11 +2,15 @@
 
 import pandas as pd
 
+from fetalbench.datasets.dataset import Item
+from fetalbench.datasets.simulated.pregnancies import mixture
+from fetalbench.evaluate.loop import outputs_of
 from fetalbench.evaluate.scores import Scores
-from fetalbench.report.labels import axis_label, counted, interval, median_iqr, number, p_value
-from fetalbench.report.results import Results, comparison_table, score_table
+from fetalbench.evaluate.trial import BLIND
+from fetalbench.report.results import Results, Writer, comparison_table, median_record, score_table
 from fetalbench.report.section import Section
 from fetalbench.stats.describe import median
+from fetalbench.stats.wording import counted, interval, median_iqr, number, p_value
 from fetalbench.studies.extraction import figures, published
 from fetalbench.studies.extraction.design import (
     AMPLITUDES,
@@ -16,8 +20,8 @@ from fetalbench.studies.extraction.design import (
     TESTED,
     chains,
 )
-from fetalbench.studies.extraction.scoring import trials
-from fetalbench.studies.extraction.signals import mixture
+from fetalbench.studies.extraction.scoring import compared
+from fetalbench.studies.extraction.signals import LeadTrial
 
 
 def write(section: Section, results: Results) -> None:
@@ -31,12 +35,12 @@ def write(section: Section, results: Results) -> None:
     section.figure("geometry", figures.geometry(), "The simulated torso from above, and unrolled.")
     section.figure(
         "components",
-        figures.components(mixture(results.items["synthetic"][0], results.settings)),
+        figures.components(mixture(Item("synthetic", 0, 0), results.settings)),
         "The parts of the first simulated mixture, on its four abdominal leads.",
     )
     for dataset, scores in results.scores.items():
         section.heading(f"On {dataset}: {counted(len(scores.records()), 'lead')}")
-        if dataset != "synthetic":
+        if not results.feeds[dataset].is_simulated:
             section.text(
                 "This data set stands in for the paper's. Without reference beats, fetal beats are "
                 "detected once per recording, the same for all methods, and accuracy is not scored."
@@ -72,13 +76,13 @@ def _figures(section: Section, results: Results, scores: Scores) -> None:
         figures.by_lead(scores, [*AMPLITUDES, "fetal_kept"]),
         f"QRS amplitudes by lead and method on {dataset}.",
     )
-    trial = results.example(dataset, trials, metric="sir")
-    failed = scores.table[(scores.table["record"] == trial.record) & (scores.table["note"] != "")]
+    record = median_record(scores, "sir")
+    whole = results.example(dataset, LeadTrial, record)
+    column, trial = next(pair for pair in enumerate(whole.leads) if pair[1].record == record)
+    outputs = outputs_of(compared(results.settings), whole, BLIND)
     section.figure(
         f"{dataset}_traces",
-        figures.traces(
-            trial, [method for method in METHODS if method not in set(failed["method"])]
-        ),
+        figures.traces(scores, trial, {method: y[:, column] for method, y in outputs.items()}),
         f"{trial.record}, the lead with the median raw SIR. Grey bars mark fetal beats"
         + ("." if trial.clean is None else ", and the black line is the true fetal signal."),
     )
@@ -86,7 +90,7 @@ def _figures(section: Section, results: Results, scores: Scores) -> None:
 
 def _tables(section: Section, results: Results, scores: Scores) -> None:
     dataset = scores.dataset
-    arm = "synthetic" if dataset == "synthetic" else "real"
+    arm = "synthetic" if results.feeds[dataset].is_simulated else "real"
     section.table(
         f"{dataset}_table_1",
         _table_1(scores, arm),
@@ -121,7 +125,7 @@ def _table_1(scores: Scores, arm: str) -> pd.DataFrame:
                 rows.append(start | {"Source": "ours"} | ours)
             if printed := published.TABLE_1.get((arm, group, method)):
                 rows.append(start | {"Source": "paper"} | printed)
-    return pd.DataFrame(rows).fillna("").rename(columns=axis_label)
+    return pd.DataFrame(rows).fillna("").rename(columns=scores.label)
 
 
 def _p_table(tests: pd.DataFrame, arm: str) -> pd.DataFrame:
@@ -167,3 +171,6 @@ def _chains(section: Section, results: Results, scores: Scores) -> None:
     ]
     table["p, corrected"] = [p_value(tests[m].p_adjusted) if m in tests else "" for m in ranked]
     section.table("chains", table, "Whole chains by median true SNR, with Bonferroni's correction.")
+
+
+SECTION: Writer = write

@@ -2,16 +2,16 @@
 
 from itertools import combinations, product
 
+from fetalbench.evaluate.claims import Analysis
 from fetalbench.evaluate.comparisons import SIGNED_RANK, Comparisons, correct, pooled
 from fetalbench.studies.fecg import design
 from fetalbench.studies.fecg.claims import CLAIMS
 from fetalbench.studies.fecg.design import SCORES, THRESHOLDS, adaptations, name, six
-
-__all__ = ["CLAIMS", "analyse"]
+from fetalbench.studies.fecg.settings import Fecg
 
 
 def analyse(tests: Comparisons) -> None:
-    depths = sorted(tests.settings["fecg"]["grid"]["depths"])
+    depths = sorted(tests.settings.of(Fecg).grid.depths)
     for depth in depths:
         _adaptations(tests, depth)
         for method, metric in product(six(depth), (*SCORES, "false_positives", "true_snr")):
@@ -67,3 +67,6 @@ def _precursor(tests: Comparisons) -> None:
         swt = pooled({"minimax": samples[0], "han": samples[1]})
         swpt = pooled({"minimax": samples[2], "han": samples[3]})
         tests.compare_samples("2019", metric, ("swt-l7", swt), ("swpt-l7", swpt), test=SIGNED_RANK)
+
+
+ANALYSIS = Analysis(analyse, CLAIMS)

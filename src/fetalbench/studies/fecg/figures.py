@@ -59,13 +59,16 @@ def depth_boxes(scores: Scores, depths: list[int], metrics: Sequence[str]) -> Fi
 
     return plots.box_panels(
         {
-            metric: {f"{t}-l{d}": pool(metric, t, d) for t in ("swt", "swpt") for d in depths}
+            scores.label(metric): {
+                f"{t}-l{d}": pool(metric, t, d) for t in ("swt", "swpt") for d in depths
+            }
             for metric in metrics
-        }
+        },
+        [colour for colour in (plots.BLUE, plots.ORANGE) for _ in depths],
     )
 
 
-def traces(trial: Trial, outputs: Mapping[str, Floats]) -> Figure:
+def traces(scores: Scores, trial: Trial, outputs: Mapping[str, Floats]) -> Figure:
     """One second of each output, over the clean signal if there is one, or else the raw one."""
     behind = trial.noisy if trial.clean is None else trial.clean
     rows = -(-len(outputs) // 3)
@@ -74,7 +77,7 @@ def traces(trial: Trial, outputs: Mapping[str, Floats]) -> Figure:
         panel.set_visible(False)
     for panel, (method, output) in zip(axes.flat, outputs.items(), strict=False):
         plots.trace(panel, behind, trial.fs, _WINDOW_S, plots.GREY, linewidth=1.3)
-        plots.trace(panel, output, trial.fs, _WINDOW_S, plots.method_colour(method))
+        plots.trace(panel, output, trial.fs, _WINDOW_S, plots.method_colour(scores, method))
         panel.set_title(method, loc="left")
     figure.supxlabel("Time (s)", fontsize="medium")
     figure.supylabel("Amplitude (µV)", fontsize="medium")

@@ -6,37 +6,58 @@ from functools import partial
 
 import numpy as np
 
-from fetalbench.datasets.abdominal import beats_in
-from fetalbench.evaluate.trial import Item, Note, Result, attempt
-from fetalbench.methods.builtin.stationary.denoiser import between_beats, denoise_family
-from fetalbench.methods.names import wavelet_grid
+from fetalbench.datasets.record import Record
+from fetalbench.dsp.windows import beats_in, between_beats
+from fetalbench.evaluate.scoring import Entry, Scoring
+from fetalbench.evaluate.trial import Note
+from fetalbench.methods.builtin.raw import raw
+from fetalbench.methods.builtin.stationary import wavelet_methods
+from fetalbench.methods.method import Method
+from fetalbench.methods.tasks import FECG
 from fetalbench.metrics.amplitude import paper_snr
 from fetalbench.metrics.fidelity import qrs_heights, shape_scores, true_snr
 from fetalbench.recording import Floats
-from fetalbench.studies.catalog import Settings
-from fetalbench.studies.ecg import detection
+from fetalbench.settings.block import Settings
+from fetalbench.studies.ecg import EcgTrial, detection, known_truth
 from fetalbench.studies.fecg.design import PRECURSOR
-from fetalbench.studies.fecg.signals import EcgTrial, recorded, simulated
+from fetalbench.studies.fecg.settings import Fecg
+from fetalbench.studies.fecg.signals import recorded
 
-TRACK = "annotated"
 _PRECURSOR_S = 10.0
 
 
-def trials(item: Item, settings: Settings) -> Iterator[EcgTrial | Note]:
-    if item.source:
-        yield from recorded(item.dataset, item.source, settings)
-    else:
-        yield simulated(item, settings)
+def trials(record: Record, settings: Settings) -> Iterator[EcgTrial | Note]:
+    """Each lead twice: by the protocol of 2020, and then by that of 2019."""
+    guard_s = settings.of(Fecg).guard_s
+    for trial in (
+        recorded(record, settings) if record.clean is None else known_truth(record, guard_s)
+    ):
+        yield trial
+        if isinstance(trial, EcgTrial):
+            yield _as_in_2019(trial, guard_s)
 
 
-def score(trial: EcgTrial, settings: Settings) -> Iterator[Result]:
-    grid = wavelet_grid(**settings["fecg"]["grid"])
-    # The paper measures the raw QRS on the average beat, and a denoised one on single beats.
-    yield Result("raw", TRACK, measure(trial, trial.noisy, settings, averaged=True))
-    run = partial(denoise_family, trial.noisy, trial.fs, grid, trial.noise_mask)
-    names = [method.name for method in grid]
-    yield from attempt(trial, TRACK, names, run, partial(measure, trial, settings=settings))
-    yield from _score_precursor(trial, settings)
+def _as_in_2019(trial: EcgTrial, guard_s: float) -> EcgTrial:
+    """Ten seconds, with the noise taken between fetal beats, for that paper's methods only."""
+    length = min(len(trial.noisy), round(_PRECURSOR_S * trial.fs))
+    beats = beats_in(trial.beats, 0, length)
+    return replace(
+        trial,
+        noisy=trial.noisy[:length],
+        clean=None if trial.clean is None else trial.clean[:length],
+        beats=beats,
+        quiet=between_beats(length, trial.fs, beats, guard_s),
+        is_open=False,
+    )
+
+
+def lineup(trial: EcgTrial, settings: Settings) -> list[Method | Entry[EcgTrial]]:
+    cells = settings.of(Fecg).grid.cells()
+    if trial.is_open:
+        # The paper measures the raw QRS on the average beat, and a denoised one on single beats.
+        return [Entry(raw(FECG), partial(measure, averaged=True)), *wavelet_methods(cells)]
+    four = wavelet_methods(cell for cell in cells if cell.name in PRECURSOR)
+    return [Entry(method, _measure_2019) for method in (raw(FECG), *four)]
 
 
 def measure(
@@ -52,10 +73,16 @@ def measure(
     return scores
 
 
+def _measure_2019(trial: EcgTrial, output: Floats, settings: Settings) -> dict[str, float]:
+    """That paper measures the average QRS throughout."""
+    scores = _without_truth(trial, output, settings, averaged=True)
+    return {f"{name}_2019": value for name, value in scores.items() if name != "false_positives"}
+
+
 def _without_truth(
     trial: EcgTrial, output: Floats, settings: Settings, averaged: bool
 ) -> dict[str, float]:
-    floor = settings["fecg"]["real"]["min_correlation"] if trial.clean is None else None
+    floor = settings.of(Fecg).real.min_correlation if trial.clean is None else None
     scores = {
         "snr": paper_snr(output, trial.fs, trial.beats, averaged=averaged, min_correlation=floor)
     }
@@ -65,19 +92,4 @@ def _without_truth(
     return scores
 
 
-def _score_precursor(trial: EcgTrial, settings: Settings) -> Iterator[Result]:
-    """The 2019 protocol: 10 s, noise between fetal beats, and the average QRS throughout."""
-    length = min(len(trial.noisy), round(_PRECURSOR_S * trial.fs))
-    short = replace(trial, noisy=trial.noisy[:length], beats=beats_in(trial.beats, 0, length))
-    mask = between_beats(length, trial.fs, short.beats, settings["fecg"]["guard_s"])
-    grid = [m for m in wavelet_grid(**settings["fecg"]["grid"]) if m.name in PRECURSOR]
-
-    def run() -> dict[str, Floats]:
-        return {"raw": short.noisy} | denoise_family(short.noisy, trial.fs, grid, mask)
-
-    def measure_2019(output: Floats) -> dict[str, float]:
-        scores = _without_truth(short, output, settings, averaged=True)
-        return {f"{name}_2019": v for name, v in scores.items() if name != "false_positives"}
-
-    for result in attempt(short, TRACK, ["raw", *(m.name for m in grid)], run, measure_2019):
-        yield replace(result, seconds=None)
+SCORING = Scoring(trials, lineup, measure)

@@ -1,30 +1,26 @@
 """The study's part of the report."""
 
+from fetalbench.evaluate.loop import outputs_of
 from fetalbench.evaluate.scores import Scores
-from fetalbench.methods.builtin.stationary.denoiser import denoise_family
-from fetalbench.methods.names import wavelet_grid
-from fetalbench.report.labels import counted, number
+from fetalbench.evaluate.trial import ANNOTATED
+from fetalbench.methods.builtin.stationary import wavelet_methods
 from fetalbench.report.results import (
     Results,
+    Writer,
     added_findings,
     comparison_table,
+    median_record,
     score_boxes,
     score_table,
 )
 from fetalbench.report.section import Section
 from fetalbench.stats.describe import median
+from fetalbench.stats.wording import counted, number
+from fetalbench.studies.ecg import EcgTrial
 from fetalbench.studies.fecg import design, figures
 from fetalbench.studies.fecg.design import SCORES, SHAPE
-from fetalbench.studies.fecg.scoring import trials
+from fetalbench.studies.fecg.settings import Fecg
 
-_INTRODUCTIONS = {
-    "synthetic": "Each signal is a different simulated fetus, with white and pink noise. The "
-    "paper does not give its noise levels, so ours are an assumption.",
-    "cinc2013": "A stand-in for the papers' own recordings. Every usable lead is scored, after "
-    "the mother's ECG was removed by template subtraction.",
-    "ninfea": "A stand-in from the papers' own laboratory and recorder: bipolar leads after "
-    "multi-reference QRD-RLS. Its fetal beats are detected, so there is no Acc or TPR.",
-}
 _BOXES = "Boxes show the median and quartiles."
 
 
@@ -34,14 +30,14 @@ def write(section: Section, results: Results) -> None:
         "form (SWPT), at two depths and with three thresholds. As in their protocol, the methods "
         "are given the fetal beats, so that they can estimate the noise between them."
     )
-    example = results.example("synthetic", trials)
+    example = results.example("synthetic", EcgTrial)
     section.figure(
         "transforms",
         figures.two_levels(example),
         "One second of a simulated signal in two levels of each transform. The SWT splits only "
         "the lowest band again; the SWPT splits every band.",
     )
-    depth = max(results.settings["fecg"]["grid"]["depths"])
+    depth = max(results.settings.of(Fecg).grid.depths)
     section.figure(
         "han_factors",
         figures.han_factors(len(example.noisy), depth),
@@ -49,7 +45,7 @@ def write(section: Section, results: Results) -> None:
     )
     for dataset, scores in results.scores.items():
         section.heading(f"On {dataset}: {counted(len(scores.records()), 'signal')}")
-        section.text(_INTRODUCTIONS.get(dataset, "Your own data set, standing in for the papers'."))
+        section.text(results.about(dataset))
         _finding(section, results, scores)
         section.findings += added_findings(results, scores, design.BEST)
         _figures(section, results, scores)
@@ -73,8 +69,8 @@ def _finding(section: Section, results: Results, scores: Scores) -> None:
 
 def _figures(section: Section, results: Results, scores: Scores) -> None:
     dataset, methods = scores.dataset, scores.methods()
-    grid = results.settings["fecg"]["grid"]
-    depths = sorted(grid["depths"])
+    grid = results.settings.of(Fecg).grid
+    depths = sorted(grid.depths)
     section.figure(
         f"{dataset}_scores",
         score_boxes(scores, methods, ("snr", "acc", "tpr")),
@@ -110,11 +106,11 @@ def _figures(section: Section, results: Results, scores: Scores) -> None:
         ),
         f"The 2019 protocol on {dataset}: 10 s, with noise estimated between fetal beats.",
     )
-    trial = results.example(dataset, trials, metric="snr")
-    drawn = [m for m in wavelet_grid(**grid) if m.adaptation in (None, grid["adaptations"][0])]
+    trial = results.example(dataset, EcgTrial, median_record(scores, "snr"))
+    drawn = wavelet_methods(c for c in grid.cells() if c.adaptation in (None, grid.adaptations[0]))
     section.figure(
         f"{dataset}_traces",
-        figures.traces(trial, denoise_family(trial.noisy, trial.fs, drawn, trial.noise_mask)),
+        figures.traces(scores, trial, outputs_of(drawn, trial, ANNOTATED)),
         f"One second of {trial.record}, the signal with the median raw SNR, after each method. "
         f"Grey: the {'raw' if trial.clean is None else 'clean'} signal.",
     )
@@ -142,3 +138,6 @@ def _tables(section: Section, results: Results, scores: Scores) -> None:
         if len(tests := results.tests_of(dataset, analysis)):
             name = f"{dataset}_analysis_{analysis}"
             section.table(name, comparison_table(tests), f"{title}, on {dataset}.", folded=True)
+
+
+SECTION: Writer = write

@@ -2,11 +2,11 @@
 
 from itertools import product
 
+from fetalbench.evaluate.claims import Analysis
 from fetalbench.evaluate.comparisons import RANK_SUM, Comparisons
 from fetalbench.studies.fpcg.claims import CLAIMS
-from fetalbench.studies.fpcg.design import BEST, OURS, REFERENCE, filters_of, soft_and_hard
-
-__all__ = ["CLAIMS", "analyse"]
+from fetalbench.studies.fpcg.design import BEST, OURS, REFERENCE, soft_and_hard
+from fetalbench.studies.fpcg.settings import Fpcg
 
 
 def analyse(tests: Comparisons) -> None:
@@ -21,7 +21,7 @@ def analyse(tests: Comparisons) -> None:
             _equivalence(tests, "fhr_error", method)
     if has_reference:
         _equivalence(tests, "tracked_fhr_error", OURS)
-    filters = filters_of(tests.settings)
+    filters = tests.settings.of(Fpcg).grid.cells()
     for metric in ("snr", "true_snr"):
         for soft, hard in soft_and_hard(filters):
             tests.compare("rule", metric, soft, hard)
@@ -33,4 +33,7 @@ def analyse(tests: Comparisons) -> None:
 
 
 def _equivalence(tests: Comparisons, metric: str, method: str) -> None:
-    tests.equivalence("equivalence", metric, method, tests.settings["fpcg"]["equivalence_bpm"])
+    tests.equivalence("equivalence", metric, method, tests.settings.of(Fpcg).equivalence_bpm)
+
+
+ANALYSIS = Analysis(analyse, CLAIMS)

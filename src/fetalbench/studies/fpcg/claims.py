@@ -22,9 +22,9 @@ from fetalbench.evaluate.claims import (
 )
 from fetalbench.evaluate.comparisons import Comparisons
 from fetalbench.methods.builtin.sound_filters.grid import PAPER_FILTERS, WAVELETS, sound_filter_grid
-from fetalbench.report.labels import number
 from fetalbench.stats.describe import median, percentiles
 from fetalbench.stats.procedure import FEWEST_RECORDS
+from fetalbench.stats.wording import number
 from fetalbench.studies.fpcg.design import BEST, REFERENCE, soft_and_hard
 from fetalbench.studies.fpcg.selection import Selection, select
 

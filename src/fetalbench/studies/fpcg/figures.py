@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from fetalbench.evaluate.scores import Scores
 from fetalbench.metrics.sounds import limits_of_agreement
 from fetalbench.recording import Floats, Ints
 from fetalbench.report.plots import BLUE, GREY, RED, method_colour, panels, trace
-from fetalbench.studies.fpcg.design import OURS, TRACKER
+from fetalbench.studies.fpcg.design import OURS, REFERENCE, TRACKER
 from fetalbench.studies.fpcg.signals import SoundTrial
 
 EXAMPLE_S = 10.0
@@ -56,20 +57,20 @@ def _tachogram(beats: Ints, fs: float) -> tuple[Floats, Floats]:
     return beats[1:] / fs, 60 * fs / np.diff(beats)
 
 
-def bland_altman(reference: pd.Series, errors: Mapping[str, pd.Series], margin: float) -> Figure:
+def bland_altman(scores: Scores, errors: Mapping[str, pd.Series], margin: float) -> Figure:
     """A panel per method, with its bias and limits of agreement, over a band of ±`margin`."""
     rows = -(-len(errors) // PANELS_PER_ROW)
     columns = -(-len(errors) // rows)
     figure, axes = panels(rows, columns, 0.5 + 2.0 * rows, sharex=True, sharey=True)
     for panel, (name, error) in zip(axes.flat, errors.items(), strict=False):
-        colour = method_colour(OURS if name == TRACKER else name)
+        colour = method_colour(scores, OURS if name == TRACKER else name)
         panel.axhspan(-margin, margin, color="#ECECEC", linewidth=0)
         for level, style in zip(
             limits_of_agreement(error.to_numpy()), (":", "-", ":"), strict=True
         ):
             if np.isfinite(level):
                 panel.axhline(level, color="black", linestyle=style, linewidth=0.8)
-        means = reference[error.index] - error / 2
+        means = scores.values("fhr", REFERENCE)[error.index] - error / 2
         panel.plot(means, error, "o", color=colour, markersize=3.5, mec="#333333", mew=0.3)
         missing = int(error.isna().sum())
         panel.set_title(f"{name} ({missing} without a rate)" if missing else name)

@@ -3,8 +3,6 @@
 The stars are the paper's: * for p < 0.05 and ** for p < 0.01 against the reference.
 """
 
-SIMULATED_SETS = ("synthetic", "simfpcgdb")
-
 # Method: FHR (bpm), SNR (dB), FHR error (bpm)
 SIMULATED = {
     "reference": ("140.2 [139.7; 140.7]", "0.7 [−0.2; 2.9]", ""),
@@ -52,6 +50,6 @@ EXPERIMENTAL = {
 
 def published_table(dataset: str) -> dict[str, tuple[str, str, str]]:
     """The half of the table that `dataset` is or stands in for; empty if the paper has none."""
-    if dataset in SIMULATED_SETS:
-        return SIMULATED
-    return EXPERIMENTAL if dataset == "sufhsdb" else {}
+    return {"synthetic": SIMULATED, "simfpcgdb": SIMULATED, "sufhsdb": EXPERIMENTAL}.get(
+        dataset, {}
+    )

@@ -1,40 +1,32 @@
 """The filters, the rows to compare them with, and the paper's scores."""
 
-from collections.abc import Iterator
-from dataclasses import replace
-from functools import cache, partial
-from itertools import islice
-
-import numpy as np
-
 from fetalbench.detect.delineator import find_s1, find_s2
-from fetalbench.detect.sounds.rate import estimate_rate
-from fetalbench.evaluate.trial import Measure, Result, attempt
-from fetalbench.methods.builtin.sound_auto.wiener import clean_sounds
-from fetalbench.methods.builtin.sound_filters.filtering import filter_family
+from fetalbench.evaluate.scoring import Entry, Scoring, yardstick
+from fetalbench.methods.builtin.raw import raw
+from fetalbench.methods.builtin.sound_auto import CLEANER, TRACKER
+from fetalbench.methods.builtin.sound_filters import sound_filters
+from fetalbench.methods.method import Method
+from fetalbench.methods.tasks import FPCG, Rate
 from fetalbench.metrics.beats import match_beats
 from fetalbench.metrics.fidelity import true_snr
 from fetalbench.metrics.sounds import crest_snr, mean_rate
 from fetalbench.recording import Floats, Ints
-from fetalbench.studies.catalog import Settings
-from fetalbench.studies.fpcg.design import OURS, REFERENCE, filter_settings, filters_of
+from fetalbench.settings.block import Settings
+from fetalbench.studies.fpcg.design import REFERENCE
+from fetalbench.studies.fpcg.settings import Fpcg
 from fetalbench.studies.fpcg.signals import SoundTrial, trials
 
-__all__ = ["delineate", "measure", "score", "trials"]
 
-TRACK = "blind"
+def filters(settings: Settings) -> list[Method]:
+    """The band-pass alone, then the grid."""
+    options = settings.of(Fpcg)
+    return sound_filters(options.grid.cells(), options.shared())
 
 
-def score(trial: SoundTrial, settings: Settings) -> Iterator[Result]:
-    scored = partial(measure, trial, settings=settings)
-    yield Result(REFERENCE, TRACK, {"fhr": trial.reference_fhr})
-    yield Result("raw", TRACK, scored(trial.noisy))
-    filters = filters_of(settings)
-    outputs = filter_family(trial.noisy, trial.fs, filters, filter_settings(settings))
-    # Each output is scored and dropped before the next is made.
-    for name in ("bandpass", *(cell.name for cell in filters)):
-        yield from attempt(trial, TRACK, [name], lambda: dict(islice(outputs, 1)), scored)
-    yield _score_ours(trial, scored)
+def lineup(trial: SoundTrial, settings: Settings) -> list[Method | Entry[SoundTrial]]:
+    """Our cleaning is scored like any filter, and also by the rate that its own tracker finds."""
+    reference = yardstick(REFERENCE, lambda: {"fhr": trial.reference_fhr})
+    return [reference, raw(FPCG), *filters(settings), CLEANER, Entry(TRACKER, _measure_tracker)]
 
 
 def measure(trial: SoundTrial, output: Floats, settings: Settings) -> dict[str, float]:
@@ -44,7 +36,7 @@ def measure(trial: SoundTrial, output: Floats, settings: Settings) -> dict[str, 
     scores = {"snr": crest_snr(output), "fhr": fhr, "fhr_error": error, "fhr_abs_error": abs(error)}
     if trial.clean is None or trial.beats is None or trial.s2 is None:
         return scores
-    tolerance_s = settings["fpcg"]["delineator"]["tolerance_s"]
+    tolerance_s = settings.of(Fpcg).delineator.tolerance_s
     first = match_beats(s1, trial.beats, trial.fs, tolerance_s)
     second = match_beats(find_s2(output, trial.fs, s1), trial.s2, trial.fs, tolerance_s)
     return scores | {
@@ -58,24 +50,16 @@ def measure(trial: SoundTrial, output: Floats, settings: Settings) -> dict[str, 
 
 
 def delineate(output: Floats, fs: float, settings: Settings) -> Ints:
-    options = settings["fpcg"]["delineator"]
-    return find_s1(output, fs, options["min_interval_s"], options["window_s"])
+    options = settings.of(Fpcg).delineator
+    return find_s1(output, fs, options.min_interval_s, options.window_s)
 
 
-def _score_ours(trial: SoundTrial, scored: Measure) -> Result:
-    """Scored like any filter, and also by the rate that its own tracker finds."""
-    rate = cache(partial(estimate_rate, trial.noisy, trial.fs))
-
-    def run() -> dict[str, Floats]:
-        return {OURS: clean_sounds(trial.noisy, trial.fs, rate().beats)}
-
-    result = next(attempt(trial, TRACK, [OURS], run, scored))
-    fhr, share = np.nan, np.nan
-    if not result.failure:
-        fhr, share = rate().fhr_bpm or np.nan, float(np.isfinite(rate().rates_bpm).mean())
-    tracked = {
-        "tracked_fhr": fhr,
-        "tracked_fhr_error": trial.reference_fhr - fhr,
-        "confident_share": share,
+def _measure_tracker(trial: SoundTrial, rate: Rate, _: Settings) -> dict[str, float]:
+    return {
+        "tracked_fhr": rate.bpm,
+        "tracked_fhr_error": trial.reference_fhr - rate.bpm,
+        "confident_share": rate.confident_share,
     }
-    return replace(result, scores={**result.scores, **tracked})
+
+
+SCORING = Scoring(trials, lineup, measure)

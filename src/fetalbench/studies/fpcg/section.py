@@ -4,28 +4,30 @@ import math
 
 import pandas as pd
 
+from fetalbench.evaluate.loop import outputs_of
 from fetalbench.evaluate.scores import Scores
-from fetalbench.methods.builtin.sound_filters.filtering import filter_family
+from fetalbench.evaluate.trial import BLIND
 from fetalbench.methods.builtin.sound_filters.grid import PAPER_FILTERS
-from fetalbench.report.labels import counted, number
-from fetalbench.report.plots import box_panels
-from fetalbench.report.results import Results, added_findings, comparison_table
+from fetalbench.report.results import (
+    Results,
+    Writer,
+    added_findings,
+    comparison_table,
+    score_boxes,
+    score_table,
+)
 from fetalbench.report.section import Section
+from fetalbench.settings.shared import Statistics
 from fetalbench.stats.describe import median
-from fetalbench.studies.fpcg import design, figures, tables
+from fetalbench.stats.wording import counted, number
+from fetalbench.studies.fpcg import figures, tables
 from fetalbench.studies.fpcg.design import BEST, OURS, REFERENCE, TRACKER
-from fetalbench.studies.fpcg.scoring import delineate, trials
+from fetalbench.studies.fpcg.published import EXPERIMENTAL, published_table
+from fetalbench.studies.fpcg.scoring import delineate, filters
 from fetalbench.studies.fpcg.selection import select
+from fetalbench.studies.fpcg.settings import Fpcg
+from fetalbench.studies.fpcg.signals import SoundTrial
 
-_INTRODUCTIONS = {
-    "synthetic": "Our simulation stands in for PhysioNet's simulated records. Its noise levels are "
-    "set to give their raw SNR; how the noise divides among its kinds is an assumption.",
-    "simfpcgdb": "The paper's simulated records. They come without beat labels, so there is no "
-    "FHR error.",
-    "sufhsdb": "The paper's real recordings, of which it used 119. The reference is the mean of a "
-    "record's CTG rates.",
-    "fpcgdb": "Real recordings that the paper did not use. They have no reference rate.",
-}
 _ANALYSES = {
     "rule": "The soft rule against the hard one",
     "bandpass": "Each filter against the band-pass alone",
@@ -40,16 +42,15 @@ def write(section: Section, results: Results) -> None:
         "factor, which also rises when beats are erased. We add rows for no processing (raw), the "
         "band-pass alone and our own cleaning (auto); these never compete for the optimal filter."
     )
-    filters = design.filters_of(results.settings)
     grid = [
         {"Filter": c.name, "Wavelet": c.wavelet, "Threshold": c.threshold, "Rule": c.rule}
-        for c in filters
+        for c in results.settings.of(Fpcg).grid.cells()
     ]
     section.table("filters", pd.DataFrame(grid), "The filters.", folded=True)
     for dataset, scores in results.scores.items():
         methods = [method for method in scores.methods() if method != REFERENCE]
         section.heading(f"On {dataset}: {counted(len(scores.records()), 'record')}")
-        section.text(_INTRODUCTIONS.get(dataset, "Your own data set, standing in for the paper's."))
+        section.text(results.about(dataset))
         section.text(_counts(scores, methods))
         _reproduction(section, results, scores, methods)
         if scores.values("fhr", REFERENCE).notna().any():
@@ -78,19 +79,15 @@ def _reproduction(section: Section, results: Results, scores: Scores, methods: l
         "** p < 0.01 in a rank-sum test against the reference, whose SNR is the raw one.",
     )
     rate = "fhr_error" if scores.values("fhr", REFERENCE).notna().any() else "fhr"
-    metrics = [metric for metric in ("snr", rate, "true_snr") if metric in scores.metrics()]
     section.figure(
         f"{dataset}_scores",
-        box_panels({metric: {m: scores.values(metric, m) for m in methods} for metric in metrics}),
+        score_boxes(scores, methods, ("snr", rate, "true_snr")),
         f"Every method on {dataset}. Boxes show the median and quartiles.",
-        key=dataset in ("synthetic", "sufhsdb"),
+        key=bool(published_table(dataset)),
     )
     shown = _shown_filter(results)
-    trial = results.example(dataset, trials)
-    cell = [cell for cell in design.filters_of(settings) if cell.name == shown]
-    filtered = dict(filter_family(trial.noisy, trial.fs, cell, design.filter_settings(settings)))[
-        shown
-    ]
+    trial = results.example(dataset, SoundTrial)
+    filtered = outputs_of([m for m in filters(settings) if m.name == shown], trial, BLIND)[shown]
     section.figure(
         f"{dataset}_example",
         figures.example(trial, shown, filtered, delineate(filtered, trial.fs, settings)),
@@ -100,14 +97,14 @@ def _reproduction(section: Section, results: Results, scores: Scores, methods: l
 
 
 def _shown_filter(results: Results) -> str:
-    names = design.filter_names(results.settings)
+    names = [cell.name for cell in results.settings.of(Fpcg).grid.cells()]
     return BEST if BEST in names else names[0]
 
 
 def _optimal_filter(section: Section, results: Results, scores: Scores) -> None:
     p = tables.p_values(results, scores.dataset, "reference", "fhr")
     candidates = {name: p[name] for name in PAPER_FILTERS if name in p}
-    chosen = select(scores, candidates, results.settings["statistics"]["alpha"])
+    chosen = select(scores, candidates, results.settings.of(Statistics).alpha)
     if chosen is None:
         return
     steps = {
@@ -124,7 +121,7 @@ def _optimal_filter(section: Section, results: Results, scores: Scores) -> None:
 
 
 def _agreement(section: Section, results: Results, scores: Scores, methods: list[str]) -> None:
-    dataset, margin = scores.dataset, results.settings["fpcg"]["equivalence_bpm"]
+    dataset, margin = scores.dataset, results.settings.of(Fpcg).equivalence_bpm
     errors, shown = tables.rate_errors(scores, methods), _shown_filter(results)
     snr = {m: number(median(scores.values("snr", m))) for m in ("raw", "bandpass", shown)}
     section.finding(
@@ -142,12 +139,10 @@ def _agreement(section: Section, results: Results, scores: Scores, methods: list
     drawn = ["bandpass", shown, OURS, TRACKER, *(m for m in results.added if m in methods)]
     section.figure(
         f"{dataset}_bland_altman",
-        figures.bland_altman(
-            scores.values("fhr", REFERENCE), {m: errors[m] for m in drawn}, margin
-        ),
+        figures.bland_altman(scores, {m: errors[m] for m in drawn}, margin),
         f"Bland–Altman plots on {dataset}: the bias (solid), the 95 % limits of agreement "
         f"(dotted) and ±{margin:g} bpm (grey).",
-        key=dataset == "sufhsdb",
+        key=published_table(dataset) is EXPERIMENTAL,
     )
 
 
@@ -162,7 +157,9 @@ def _details(section: Section, results: Results, scores: Scores, methods: list[s
     if "true_snr" in scores.metrics():
         section.table(
             f"{dataset}_truth",
-            tables.against_truth(scores, methods),
+            score_table(
+                scores, methods, ("true_snr", "tpr", "precision", "s2_tpr", "s2_precision")
+            ),
             "Against the simulated truth. On PhysioNet's simulated records, the delineator's "
             "authors report 0.88 and 0.91 for S1, and 0.77 and 0.99 for S2.",
         )
@@ -180,3 +177,6 @@ def _details(section: Section, results: Results, scores: Scores, methods: list[s
         if len(tests := results.tests_of(dataset, analysis)):
             name = f"{dataset}_tests_{analysis}"
             section.table(name, comparison_table(tests), f"{title}, on {dataset}.", folded=True)
+
+
+SECTION: Writer = write

@@ -7,25 +7,18 @@ import pandas as pd
 
 from fetalbench.evaluate.scores import Scores
 from fetalbench.metrics.sounds import limits_of_agreement
-from fetalbench.report.labels import (
-    axis_label,
+from fetalbench.report.results import Results
+from fetalbench.stats.describe import percentiles
+from fetalbench.stats.wording import (
     median_iqr,
     number,
     p_value,
     stars,
     with_minus_signs,
 )
-from fetalbench.report.results import Results
-from fetalbench.stats.describe import percentiles
 from fetalbench.studies.fpcg.design import OURS, REFERENCE, TRACKER
 from fetalbench.studies.fpcg.published import published_table
-
-_DETECTION = {
-    "tpr": "S1 sensitivity",
-    "precision": "S1 precision",
-    "s2_tpr": "S2 sensitivity",
-    "s2_precision": "S2 precision",
-}
+from fetalbench.studies.fpcg.settings import Fpcg
 
 
 def p_values(results: Results, dataset: str, analysis: str, metric: str) -> dict[str, float]:
@@ -68,7 +61,7 @@ def _starred(values: pd.Series, p: float) -> str:
 
 def agreement(results: Results, scores: Scores, methods: Sequence[str]) -> pd.DataFrame:
     """A record without a rate counts as a miss, except in the bias, its limits and the test."""
-    margin = results.settings["fpcg"]["equivalence_bpm"]
+    margin = results.settings.of(Fpcg).equivalence_bpm
     p = p_values(results, scores.dataset, "equivalence", "fhr_error")
     p[TRACKER] = p_values(results, scores.dataset, "equivalence", "tracked_fhr_error")[OURS]
     rows = []
@@ -101,14 +94,3 @@ def per_record(scores: Scores, methods: Sequence[str]) -> pd.DataFrame:
     index = columns["Reference (bpm)"].index
     table = pd.DataFrame({name: column.reindex(index) for name, column in columns.items()})
     return table.droplevel("subject").rename_axis("Record").reset_index()
-
-
-def against_truth(scores: Scores, methods: Sequence[str]) -> pd.DataFrame:
-    labels = {"true_snr": axis_label("true_snr")} | _DETECTION
-    return pd.DataFrame(
-        {"Method": methods}
-        | {
-            label: [median_iqr(scores.values(metric, method)) for method in methods]
-            for metric, label in labels.items()
-        }
-    )

@@ -1,10 +1,8 @@
 """Each method against the leader, and the blind newcomers against the papers' best."""
 
-from fetalbench.evaluate.claims import Claim
+from fetalbench.evaluate.claims import Analysis
 from fetalbench.evaluate.comparisons import Comparisons, correct
-from fetalbench.studies.leaderboard.design import controls_in, papers_best, ranked, tracks
-
-CLAIMS: list[Claim] = []
+from fetalbench.studies.leaderboard.design import papers_best, ranked, tracks
 
 
 def analyse(tests: Comparisons) -> None:
@@ -16,7 +14,7 @@ def analyse(tests: Comparisons) -> None:
         leader, *others = ranked(scores, track)
         correct(
             tests.compare("ranking", "true_snr", method, leader, track=track)
-            for method in (*others, *controls_in(scores))
+            for method in (*others, *scores.controls)
         )
     best, best_track = papers_best(scores)
     for method in ("auto", *tests.added):
@@ -31,3 +29,6 @@ def analyse(tests: Comparisons) -> None:
             )
             for group in ("", *scores.groups())
         )
+
+
+ANALYSIS = Analysis(analyse)

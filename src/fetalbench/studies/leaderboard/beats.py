@@ -1,18 +1,19 @@
-"""Blind multi-lead detection of fetal beats in whole real recordings."""
+"""Blind multi-lead detection of fetal beats in whole recordings, as `fetalbench ecg` does it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
-from fetalbench.datasets.reading import read_source, reference_beats
-from fetalbench.datasets.sources import Source
-from fetalbench.detect.fetal import find_fetal_beats
-from fetalbench.dsp.gaps import bridge
+from fetalbench.datasets.record import Record
 from fetalbench.errors import InputError
-from fetalbench.evaluate.trial import Result, Trial
+from fetalbench.evaluate.scoring import Scoring
+from fetalbench.evaluate.trial import Trial
 from fetalbench.io.leads import lead_roles
-from fetalbench.methods.fetal_beats import detect_in_abdominal
+from fetalbench.methods.builtin.auto_beats import auto_beats
+from fetalbench.methods.method import Method
 from fetalbench.metrics.beats import match_beats
 from fetalbench.recording import Ints
-from fetalbench.studies.catalog import Settings
+from fetalbench.settings.block import Settings
+from fetalbench.settings.shared import Detector
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -23,26 +24,29 @@ class DetectionTrial(Trial):
     maternal_removed: bool
 
 
-def recorded(source: Source) -> DetectionTrial:
-    recording = read_source(source)
-    beats = reference_beats(source, recording.fs, len(recording.samples))
+def trials(record: Record, _: Settings) -> Iterator[DetectionTrial]:
+    source, recording, beats = record.source, record.recording, record.fetal_beats()
     if beats is None or len(beats) == 0:
         raise InputError("the leaderboard needs reference beats or a reference heart rate")
-    abdominal, _ = lead_roles(recording, source.abdominal, source.thoracic)
-    return DetectionTrial(
+    abdominal, thoracic = lead_roles(recording, source.abdominal, source.thoracic)
+    yield DetectionTrial(
         record=source.record,
         subject=source.subject,
         fs=recording.fs,
         noisy=recording.samples[:, abdominal],
+        thoracic=recording.samples[:, thoracic],
         beats=beats,
         maternal_removed=source.maternal_removed,
     )
 
 
-def score(trial: DetectionTrial, settings: Settings) -> Result:
-    if trial.maternal_removed:
-        found = find_fetal_beats(bridge(trial.noisy), trial.fs).beats
-    else:
-        found = detect_in_abdominal(trial.noisy, trial.fs).beats
-    matches = match_beats(found, trial.beats, trial.fs, settings["detector"]["tolerance_s"])
-    return Result("auto", "blind", {"f1": matches.f1, "tpr": matches.tpr, "acc": matches.acc})
+def lineup(trial: DetectionTrial, _: Settings) -> list[Method]:
+    return [auto_beats("none" if trial.maternal_removed else "auto")]
+
+
+def measure(trial: DetectionTrial, found: Ints, settings: Settings) -> dict[str, float]:
+    matches = match_beats(found, trial.beats, trial.fs, settings.of(Detector).tolerance_s)
+    return {"f1": matches.f1, "tpr": matches.tpr, "acc": matches.acc}
+
+
+SCORING = Scoring(trials, lineup, measure)

@@ -11,14 +11,13 @@ from fetalbench.evaluate.scores import Scores
 from fetalbench.evaluate.trial import Trial
 from fetalbench.recording import Floats
 from fetalbench.report import plots
-from fetalbench.report.labels import axis_label
 from fetalbench.stats.describe import percentiles
 
 _MARKERS = "osD^vP<>X"
 _TRACK_STYLES = {"blind": (-0.18, plots.BLUE, "o"), "annotated": (0.18, plots.ORANGE, "s")}
 
 
-def ranking(table: pd.DataFrame) -> Figure:
+def ranking(scores: Scores, table: pd.DataFrame) -> Figure:
     """True SNR with its interval on each track, beside the paper's own SNR."""
     blind = table[table["track"] == "blind"]
     places = {method: place for place, method in enumerate(blind["method"])}
@@ -37,7 +36,7 @@ def ranking(table: pd.DataFrame) -> Figure:
         for m, r in zip(places, blind["rank"], strict=True)
     ]
     axes[0, 0].set_yticks(list(places.values()), labels)
-    axes[0, 0].set(ylim=(len(places) - 0.4, -0.6), xlabel=axis_label("true_snr"))
+    axes[0, 0].set(ylim=(len(places) - 0.4, -0.6), xlabel=scores.label("true_snr"))
     axes[0, 0].text(
         1,
         places["clean"],
@@ -47,7 +46,7 @@ def ranking(table: pd.DataFrame) -> Figure:
         va="center",
         size=7,
     )
-    axes[0, 1].set(xlabel=axis_label("snr"))
+    axes[0, 1].set(xlabel=scores.label("snr"))
     for panel in axes[0]:
         panel.grid()
     figure.legend(loc="outside upper center", ncols=2)
@@ -66,21 +65,23 @@ def curves(scores: Scores, lines: Mapping[str, tuple[str, str]]) -> Figure:
             low, middle, high = np.array([percentiles(s, [25, 50, 75]) for s in samples]).T
             panel.plot(levels, middle, marker=marker, color=colour, markersize=3.5, label=label)
             panel.fill_between(levels, low, high, color=colour, alpha=0.15, linewidth=0)
-        panel.set(xlabel="Input SNR (dB)", ylabel=axis_label(metric), xticks=levels)
+        panel.set(xlabel="Input SNR (dB)", ylabel=scores.label(metric), xticks=levels)
         panel.grid()
     axes[0, 1].set_ylim(0, 0.6)
     figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
     return figure
 
 
-def outputs(trial: Trial, signals: Mapping[str, Floats]) -> Figure:
+def outputs(scores: Scores, trial: Trial, signals: Mapping[str, Floats]) -> Figure:
     """Three seconds of each output over the clean signal."""
     window_s = (0.0, 3.0)
     figure, axes = plots.panels(
         len(signals), 1, 0.5 + 0.85 * len(signals), sharex=True, sharey=True
     )
     for panel, (method, output) in zip(axes[:, 0], signals.items(), strict=True):
-        plots.trace(panel, output, trial.fs, window_s, plots.method_colour(method), linewidth=0.9)
+        plots.trace(
+            panel, output, trial.fs, window_s, plots.method_colour(scores, method), linewidth=0.9
+        )
         plots.trace(panel, np.asarray(trial.clean), trial.fs, window_s, "black", linewidth=0.5)
         panel.set_title(method, loc="left", pad=2)
     axes[-1, 0].set_xlabel("Time (s)")

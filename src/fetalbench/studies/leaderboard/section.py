@@ -1,29 +1,37 @@
 """The leaderboard's part of the report."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
+from fetalbench.datasets.simulated.stress import CONDITIONS
+from fetalbench.evaluate.loop import outputs_of
 from fetalbench.evaluate.scores import Scores
-from fetalbench.methods import controls
-from fetalbench.methods.builtin.auto.denoiser import denoise_auto
-from fetalbench.methods.builtin.stationary.denoiser import denoise_family
-from fetalbench.methods.names import WaveletMethod
-from fetalbench.report.labels import counted, interval, number
-from fetalbench.report.results import Results, comparison_table
+from fetalbench.evaluate.trial import ANNOTATED, BLIND
+from fetalbench.methods.builtin.auto import AUTO
+from fetalbench.methods.builtin.controls import MEAN_BEAT
+from fetalbench.methods.builtin.stationary import wavelet_methods
+from fetalbench.report.results import Results, Writer, comparison_table
 from fetalbench.report.section import Section
 from fetalbench.stats.describe import median
-from fetalbench.studies.catalog import STRESS_CONDITIONS
-from fetalbench.studies.leaderboard import figures, signals, tables
+from fetalbench.stats.wording import counted, interval, number
+from fetalbench.studies.ecg import EcgTrial
+from fetalbench.studies.fecg.settings import Fecg
+from fetalbench.studies.leaderboard import figures, tables
 from fetalbench.studies.leaderboard.design import papers_best, ranked, typical_snr
 
-_TITLES = {
-    "synthetic": "The fetal-ECG study's simulated signals",
-    "adfecgdb": "Real beat shapes: scalp leads with added noise",
-    "stress": "Stress cases",
-    "curve": "Curves over input SNR",
-    "sounds": "Simulated heart sounds",
-}
 _GOOD_F1, _GOOD_ERROR_BPM = 0.95, 5.0
+
+
+@dataclass(frozen=True)
+class _Part:
+    """How much of the page a ranked data set gets."""
+
+    main: bool = False  # a figure, and a table that is not folded
+    summed_up: bool = True  # a headline, and the table of controls
+    more: Callable[[Section, Results, Scores], None] | None = None
 
 
 def write(section: Section, results: Results) -> None:
@@ -34,47 +42,44 @@ def write(section: Section, results: Results) -> None:
         "they show what a score rewards."
     )
     rankings = []
-    for dataset, title in _TITLES.items():
-        if scores := results.scores.get(dataset):
-            section.heading(f"{title}: {counted(len(scores.records()), 'signal')}")
-            rankings.append(tables.ranking(results, scores))
-            _ranking(section, results, scores, rankings[-1])
-            if dataset == "stress":
-                _stress(section, results, scores)
-            elif dataset == "curve":
-                caption = "Medians and quartiles over the same fetuses at each level of noise."
-                section.figure(
-                    "curves", figures.curves(scores, _rivals(results, scores)), caption, key=True
-                )
+    with_truth = {name for name, scores in results.scores.items() if "true_snr" in scores.metrics()}
+    for dataset in (name for name in _PARTS | dict(results.scores) if name in with_truth):
+        scores, part = results.scores[dataset], _PARTS.get(dataset, _Part())
+        section.heading(f"{results.about(dataset)}: {counted(len(scores.records()), 'signal')}")
+        rankings.append(tables.ranking(results, scores))
+        _ranking(section, results, scores, rankings[-1], part)
+        if part.more:
+            part.more(section, results, scores)
     for scores in results.scores.values():
-        if scores.dataset not in _TITLES:
+        if scores.dataset not in with_truth:
             _real(section, scores)
     section.heading("The whole leaderboard")
     caption = "Every ranking on both tracks. Run times, in ms, are all that varies between runs."
     section.table("leaderboard", pd.concat(rankings), caption, folded=True)
 
 
-def _ranking(section: Section, results: Results, scores: Scores, table: pd.DataFrame) -> None:
+def _ranking(
+    section: Section, results: Results, scores: Scores, table: pd.DataFrame, part: _Part
+) -> None:
     dataset = scores.dataset
-    main = dataset in ("synthetic", "sounds")
     against = results.tests_of(dataset, "papers_best")
-    if dataset != "curve":
+    if part.summed_up:
         _finding(section, results, scores, against)
-    if main:
+    if part.main:
         section.figure(
             f"{dataset}_ranking",
-            figures.ranking(table),
+            figures.ranking(scores, table),
             "Median true SNR with its 95 % interval, and the paper's own SNR of the same outputs.",
             key=True,
         )
     section.table(
         f"{dataset}_ranking",
-        tables.for_reading(table),
+        tables.for_reading(scores, table),
         f"The ranking on {dataset}: medians, with 95 % intervals. Scores after the intervals are "
         "on the blind track, and p is Bonferroni-corrected.",
-        folded=not main,
+        folded=not part.main,
     )
-    if dataset != "curve":
+    if part.summed_up:
         best, track = papers_best(scores)
         section.table(
             f"{dataset}_controls",
@@ -91,7 +96,7 @@ def _finding(section: Section, results: Results, scores: Scores, against: pd.Dat
     order = ranked(scores, "blind")
     leader = order[0]
     text = (
-        f"{_TITLES[scores.dataset]}: {leader} leads the blind track with a true SNR of "
+        f"{results.about(scores.dataset)}: {leader} leads the blind track with a true SNR of "
         f"{number(typical_snr(scores, leader, 'blind'))} dB."
     )
     for test in against[(against["a"] == "auto") & (against["group"] == "")].itertuples():
@@ -124,19 +129,23 @@ def _stress(section: Section, results: Results, scores: Scores) -> None:
             tables.by_group(scores, rivals, "unusual_pearson"),
             "Median correlation with the clean signal, over the ectopic or changed beats alone.",
         )
-    trial = signals.stress(
-        results.items["stress"][STRESS_CONDITIONS.index("ectopic")], results.settings
-    )
-    x, fs = trial.noisy, trial.fs
-    drawn = {"raw": x} | denoise_family(x, fs, [WaveletMethod("swt", 7, "han")], trial.noise_mask)
-    drawn |= {"auto": denoise_auto(x, fs), "mean-beat": controls.mean_beat(x, fs, trial.beats)}
+    [trial] = results.trials(scores.dataset, EcgTrial, CONDITIONS.index("ectopic"))
+    grid = wavelet_methods(results.settings.of(Fecg).grid.cells())
+    best = [method for method in grid if method.name == papers_best(scores)[0]]
+    drawn = {"raw": trial.noisy} | outputs_of(best, trial, ANNOTATED)
+    drawn |= outputs_of([AUTO], trial, BLIND) | outputs_of([MEAN_BEAT], trial, ANNOTATED)
     section.figure(
         "ectopic",
-        figures.outputs(trial, drawn),
-        "The first record with ectopic beats; the black line is the clean signal. Of the three "
+        figures.outputs(scores, trial, drawn),
+        "The first record with ectopic beats; the black line is the clean signal. Of the "
         "outputs, only auto was not given the beats.",
         key=True,
     )
+
+
+def _curves(section: Section, results: Results, scores: Scores) -> None:
+    caption = "Medians and quartiles over the same fetuses at each level of noise."
+    section.figure("curves", figures.curves(scores, _rivals(results, scores)), caption, key=True)
 
 
 def _real(section: Section, scores: Scores) -> None:
@@ -166,3 +175,14 @@ def _named(values: pd.Series, most: int = 8) -> str:
     records = list(values.index.get_level_values(1))
     rest = f" and {len(records) - most} more" if len(records) > most else ""
     return (", ".join(records[:most]) or "none") + rest
+
+
+# In the order of the page. Any other ranked data set follows, with the defaults.
+_PARTS = {
+    "synthetic": _Part(main=True),
+    "adfecgdb": _Part(),
+    "stress": _Part(more=_stress),
+    "curve": _Part(summed_up=False, more=_curves),
+    "sounds": _Part(main=True),
+}
+SECTION: Writer = write

@@ -7,35 +7,36 @@ import numpy as np
 import pandas as pd
 
 from fetalbench.evaluate.scores import Scores
-from fetalbench.report.labels import axis_label, interval, number, p_value, with_minus_signs
 from fetalbench.report.results import Results
+from fetalbench.settings.shared import Statistics
 from fetalbench.stats.describe import median, median_interval
+from fetalbench.stats.wording import interval, number, p_value, with_minus_signs
 from fetalbench.studies.leaderboard.design import (
-    DIRECTION,
-    controls_in,
+    CLEAN,
+    SHOWN,
     papers_best,
     ranked,
     tracks,
     typical_snr,
 )
 
-_BESIDE = [metric for metric in DIRECTION if metric != "true_snr"]
+_BESIDE = [metric for metric in SHOWN if metric != "true_snr"]
 
 
 def ranking(results: Results, scores: Scores) -> pd.DataFrame:
     """One row per track and method, in plain numbers. Controls come last, with no rank."""
-    statistics, seed = results.settings["statistics"], results.settings["seed"]
+    statistics, seed = results.settings.of(Statistics), results.settings.seed
     tests = {(t.track, t.a): t for t in results.tests_of(scores.dataset, "ranking").itertuples()}
     seconds = scores.timings.groupby(["track", "method"])["value"].median()
     rows = []
     for track in tracks(scores):
         order = ranked(scores, track)
-        for method in (*order, *controls_in(scores)):
+        for method in (*order, *scores.controls):
             values = scores.values("true_snr", method, track)
             low, high = median_interval(
                 values.fillna(-np.inf).to_numpy(),
                 values.index.get_level_values(0),
-                statistics["bootstrap_samples"],
+                statistics.bootstrap_samples,
                 seed,
             )
             test = tests.get((track, method))
@@ -46,15 +47,13 @@ def ranking(results: Results, scores: Scores) -> pd.DataFrame:
             row["behind_leader"] = -test.difference if test else np.nan
             row["p_adjusted"] = test.p_adjusted if test else np.nan
             row |= {metric: median(scores.values(metric, method, track)) for metric in _BESIDE}
-            timed = (
-                scores.dataset in ("synthetic", "sounds") and method in order and method != "raw"
-            )
-            row["run_ms"] = 1000 * seconds.get((track, method), np.nan) if timed else np.nan
+            taken = seconds.get((track, method), np.nan) if method in order else np.nan
+            row["run_ms"] = 1000 * taken
             rows.append(row)
     return pd.DataFrame(rows)
 
 
-def for_reading(table: pd.DataFrame) -> pd.DataFrame:
+def for_reading(scores: Scores, table: pd.DataFrame) -> pd.DataFrame:
     """The blind track of `ranking`, with the annotated track's true SNR beside it."""
     snr = {
         (row.track, row.method): interval(row.true_snr, row.ci_low, row.ci_high)
@@ -67,7 +66,7 @@ def for_reading(table: pd.DataFrame) -> pd.DataFrame:
     shown["p against the leader"] = ["" if np.isnan(p) else p_value(p) for p in blind["p_adjusted"]]
     for metric in _BESIDE:
         if blind[metric].notna().any():
-            shown[axis_label(metric)] = blind[metric].map(number)
+            shown[scores.label(metric)] = blind[metric].map(number)
     if blind["run_ms"].notna().any():
         shown["Run time (ms)"] = blind["run_ms"].map(number)
     if blind["failed"].any():
@@ -79,16 +78,16 @@ def fooled(scores: Scores) -> pd.DataFrame:
     """Each control's median on each score, marked where it outdoes the papers' best method."""
     best, track = papers_best(scores)
     rows = []
-    for method in (best, *controls_in(scores)):
+    for method in (best, *scores.controls):
         row = {"Method": method}
-        for metric in (metric for metric in DIRECTION if metric in scores.metrics()):
+        for metric in (metric for metric in SHOWN if metric in scores.metrics()):
             ours, theirs, truth = (
-                DIRECTION[metric] * median(scores.values(metric, m, track))
-                for m in (method, best, "clean")
+                scores.metric(metric).sign * median(scores.values(metric, m, track))
+                for m in (method, best, CLEAN)
             )
             mark = " ‡" if ours > truth else " †" if ours > theirs else ""
-            shown = with_minus_signs(number(DIRECTION[metric] * ours))
-            row[axis_label(metric)] = shown + mark * (method != "clean")
+            shown = with_minus_signs(number(scores.metric(metric).sign * ours))
+            row[scores.label(metric)] = shown + mark * (method != CLEAN)
         rows.append(row)
     return pd.DataFrame(rows)
 
@@ -106,7 +105,7 @@ def by_record(scores: Scores) -> pd.DataFrame:
     """Every score of every record."""
     wide = scores.table.set_index(["record", "method", "metric"])["value"].unstack(sort=False)
     return (
-        wide.rename(columns=axis_label)
+        wide.rename(columns=scores.label)
         .reset_index()
         .rename(columns={"record": "Record", "method": "Method"})
     )

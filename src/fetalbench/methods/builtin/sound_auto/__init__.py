@@ -1,1 +1,37 @@
-"""x"""
+"""What `fetalbench pcg` does: it tracks the fetal rate, and cleans the sounds with its beats."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import cache
+from typing import Any
+
+from fetalbench.methods.method import Member, Method, Observation
+from fetalbench.methods.tasks import FPCG, SOUND_RATE, Rate, Task
+
+_DEVELOPED_ON = ("sufhsdb f1, f9, f65, f79, f83, f85 and f87", "one record of fpcgdb")
+
+
+def _follow(seen: Observation, tasks: Sequence[Task]) -> Iterator[Any]:
+    import numpy as np
+
+    from fetalbench.detect.sounds.rate import estimate_rate
+    from fetalbench.methods.builtin.sound_auto.wiener import clean_sounds
+
+    tracked = cache(lambda: estimate_rate(seen.x, seen.fs))
+    for task in tasks:
+        if task is FPCG:
+            yield clean_sounds(
+                seen.x, seen.fs, tracked().beats if seen.beats is None else seen.beats
+            )
+        else:
+            share = float(np.isfinite(tracked().rates_bpm).mean())
+            yield Rate(tracked().fhr_bpm or math.nan, share)
+
+
+CLEANER, TRACKER = METHODS = [
+    Method("auto", task, about, Member(_follow, task), developed_on=_DEVELOPED_ON, colour="green")
+    for task, about in (
+        (FPCG, "our cleaning of heart sounds, which `fetalbench pcg` runs"),
+        (SOUND_RATE, "our tracker of the heart rate"),
+    )
+]

@@ -9,7 +9,6 @@ from scipy import signal
 
 from fetalbench.errors import InputError
 from fetalbench.methods.builtin.sound_filters.grid import (
-    PAPER_FILTERS,
     PAPER_SETTINGS,
     FilterSettings,
     SoundFilter,
@@ -22,17 +21,6 @@ from fetalbench.wavelets.thresholds import minimax_factor, shrink, universal_fac
 FULL_SCALE = 100.0
 BANDPASS_ORDER = 3
 NORMAL_MEDIAN_MAGNITUDE = 0.6745
-
-
-def filter_sounds(
-    x: Floats, fs: float, name: str, settings: FilterSettings = PAPER_SETTINGS
-) -> Floats:
-    """`x` after "bandpass" or one of "F1" to "F18", on the scale where its peak was 100."""
-    if name.lower() == "bandpass":
-        return preprocess(x, fs, settings)
-    if name.upper() not in PAPER_FILTERS:
-        raise InputError(f"Unknown heart-sound filter {name!r}. Choose bandpass or F1 to F18.")
-    return dict(filter_family(x, fs, [PAPER_FILTERS[name.upper()]], settings))[name.upper()]
 
 
 def filter_family(

@@ -8,9 +8,11 @@ import numpy as np
 
 from fetalbench.detect.jqrs import jqrs
 from fetalbench.dsp.filters import resample
+from fetalbench.dsp.windows import between_beats
 from fetalbench.errors import InputError
-from fetalbench.methods.names import WaveletMethod
-from fetalbench.recording import Bools, Floats, Ints
+from fetalbench.methods.builtin.stationary.grid import WaveletMethod
+from fetalbench.methods.method import Observation
+from fetalbench.recording import Bools, Floats
 from fetalbench.wavelets.shrink import shrink_bands
 from fetalbench.wavelets.stationary import Tree
 from fetalbench.wavelets.thresholds import (
@@ -21,20 +23,22 @@ from fetalbench.wavelets.thresholds import (
 )
 
 METHOD_FS = 2048.0  # Hz; other rates are resampled, so that a level keeps its band
-GUARD_S = 0.03  # on each side of an R peak
 LEAST_NOISE_S = 0.125  # fewer noise-only samples than this give no usable estimate
 FEWEST_INTERVALS = 3
 SHORTEST_INTERVAL_S = 0.25  # 240 bpm
 STEADY_SHARE = 0.1  # in a rhythm, half the intervals are this close to their median
 
 
-def between_beats(length: int, fs: float, beats: Ints, guard_s: float = GUARD_S) -> Bools:
-    """The samples further than `guard_s` from every beat."""
-    guard = round(guard_s * fs)
-    mask = np.ones(length, dtype=bool)
-    for beat in np.asarray(beats, dtype=np.int64).tolist():
-        mask[max(beat - guard, 0) : max(beat + guard + 1, 0)] = False
-    return mask
+def noise_mask_of(seen: Observation) -> Bools:
+    """Where to estimate the noise, by the best that is known of the signal."""
+    if seen.quiet is not None:
+        return seen.quiet
+    if seen.beats is None:
+        mask = blind_noise_mask(seen.x, seen.fs)
+    else:
+        mask = between_beats(len(seen.x), seen.fs, seen.beats)
+    # Gaps and flat lines hold no noise, and would pull its estimate towards zero.
+    return mask if seen.silent is None else mask & ~seen.silent
 
 
 def blind_noise_mask(x: Floats, fs: float) -> Bools:

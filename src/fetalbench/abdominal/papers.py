@@ -1,0 +1,52 @@
+"""The recipes of the papers' studies."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fetalbench.abdominal import steps
+from fetalbench.abdominal.steps import Leads
+from fetalbench.detect.fetal import FetalRhythm
+from fetalbench.detect.pan_tompkins import pan_tompkins
+from fetalbench.detect.quiet import quiet_stretches
+from fetalbench.detect.sources import searchable
+from fetalbench.dsp.gaps import bridge
+from fetalbench.dsp.windows import FETAL_QRS_S
+from fetalbench.recording import Bools, Floats, Ints
+from fetalbench.settings.shared import Cancellation
+
+
+def detect_in_abdominal(abdominal: Floats, fs: float) -> FetalRhythm:
+    """Fetal beats in raw (samples, leads), in which NaN marks a gap.
+
+    The studies take these for the reference where a recording has no labels.
+    """
+    leads = Leads.of(bridge(searchable(abdominal, fs)), fs)
+    return steps.fetal_rhythm(steps.after_template(steps.without_mains(leads)))
+
+
+def baldazzi(
+    leads: Leads, fetal_beats: Ints, options: Cancellation, maternal_removed: bool
+) -> tuple[Floats, Bools]:
+    """The leads that Baldazzi 2020 denoises, and the mother's T-P stretches in them."""
+    if maternal_removed and not leads.has_chest:
+        return leads.abdominal, np.zeros(len(leads.abdominal), dtype=bool)
+    filtered = steps.with_maternal_beats(steps.without_drift(leads, options.highpass))
+    if maternal_removed:
+        residual = leads
+    elif leads.has_chest:
+        residual = steps.after_qrd_rls(filtered, options.taps, options.forgetting)
+    else:
+        residual = steps.after_template(filtered)
+    hers, mothers = np.asarray(filtered.maternal_beats), filtered.mothers
+    clearest = mothers[:, np.argmax(np.abs(mothers[hers]).sum(axis=0))]
+    quiet = quiet_stretches(clearest, leads.fs, hers, fetal_beats, FETAL_QRS_S[1])
+    return residual.abdominal, quiet
+
+
+def sulas(leads: Leads, options: Cancellation) -> Leads:
+    """The leads that Sulas 2020 hands to each canceller, with the beats that score it."""
+    leads = steps.without_drift(leads, options.highpass)
+    if not leads.has_chest:
+        return steps.with_maternal_beats(leads)
+    return replace(leads, maternal_beats=pan_tompkins(leads.thoracic[:, 0], leads.fs))

@@ -1,0 +1,79 @@
+"""What a data set is. Planning imports every data set, so their files import SciPy late."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from fetalbench.datasets.record import Record, read_record
+from fetalbench.datasets.seeds import stream
+from fetalbench.datasets.sources import Source, files_under
+from fetalbench.settings.block import Block, Settings
+
+PHYSIONET = "https://physionet.org/files"
+PHYSIONET_LICENCE = "Open Data Commons Attribution License 1.0"
+PHYSIONET_CITATION = "Goldberger et al., Circulation 101(23):e215 (2000)"
+
+
+@dataclass(frozen=True)
+class Item:
+    """The place of one simulated record."""
+
+    dataset: str
+    replicate: int
+    index: int
+
+    def rng(self, seed: int, *purpose: str | int) -> np.random.Generator:
+        """The record's own random stream, whatever the shard or the order of jobs."""
+        return stream(seed, *purpose, self.dataset, self.replicate, self.index)
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where `fetalbench download` finds a data set."""
+
+    slug: str  # its path on the server
+    suffixes: tuple[str, ...]  # of the files worth having
+    folder: str = ""  # within the slug
+    server: str = PHYSIONET
+
+    @property
+    def is_physionet(self) -> bool:
+        return self.server == PHYSIONET
+
+
+@dataclass(frozen=True, kw_only=True)
+class Dataset:
+    name: str  # in the tables, and of its folder under the data folder
+    title: str
+    holds: Literal["abdominal ECG", "fetal ECG", "sounds", "anything"]
+    reads: tuple[type[Block], ...] = ()  # the settings that its functions use
+    joins: tuple[str, ...] = ()  # studies that take it though they do not name it
+
+
+@dataclass(frozen=True, kw_only=True)
+class Simulated(Dataset):
+    size: Callable[[Settings], int]  # how many records
+    make: Callable[[Item, Settings], Record]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recorded(Dataset):
+    pattern: str = ""  # matches one file of each recording
+    # From that file's path alone: its subject, leads, labels and faults.
+    describe: Callable[[Path], Source] = lambda path: Source(path.stem, str(path), path.stem)
+    load: Callable[[Source, Settings], Record] = lambda source, _: read_record(source)
+    citation: str = ""
+    licence: str = "none is stated"
+    origin: Origin | None = None
+
+    @property
+    def citations(self) -> tuple[str, ...]:
+        on_physionet = self.origin and self.origin.is_physionet
+        return (self.citation, PHYSIONET_CITATION) if on_physionet else (self.citation,)
+
+    def sources(self, data: Path) -> list[Source]:
+        """Whatever records are under `data`/`name`. No file is read, so planning stays quick."""
+        return [self.describe(path) for path in files_under(data / self.name, self.pattern)]

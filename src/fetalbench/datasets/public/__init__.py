@@ -1,0 +1,1 @@
+"""Recorded data sets. Each file here defines one, as `DATASET`."""

@@ -1,0 +1,1 @@
+"""Simulated data sets. Each file here defines one, as `DATASET`."""

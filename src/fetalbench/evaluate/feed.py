@@ -1,0 +1,60 @@
+"""One data set in one study, as a job receives it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
+
+from fetalbench.datasets.dataset import Item, Recorded, Simulated
+from fetalbench.datasets.record import Record
+from fetalbench.datasets.sheet import in_study_terms
+from fetalbench.datasets.sources import Source
+from fetalbench.errors import InputError
+from fetalbench.evaluate.scoring import Scoring
+from fetalbench.evaluate.trial import Note, Trial
+from fetalbench.settings.block import Settings
+
+
+@dataclass(frozen=True)
+class Feed:
+    """Modules come by name, so that a job loads no other. The plan digests their code."""
+
+    name: str
+    dataset_module: str
+    scoring_module: str
+    tracks: tuple[str, ...]
+    size: int
+    sources: tuple[Source, ...] = ()  # none if it is simulated or absent
+    timed: bool = False
+    is_own: bool = False  # from a user's sample sheet
+    is_further: bool = False  # the study does not name it: a user's, or one that joins
+
+    @property
+    def dataset(self) -> Simulated | Recorded:
+        return import_module(self.dataset_module).DATASET
+
+    @property
+    def scoring(self) -> Scoring[Any]:
+        return import_module(self.scoring_module).SCORING
+
+    @property
+    def is_simulated(self) -> bool:
+        return isinstance(self.dataset, Simulated)
+
+    def record(self, index: int, settings: Settings, replicate: int = 0) -> Record:
+        if isinstance(dataset := self.dataset, Simulated):
+            return dataset.make(Item(self.name, replicate, index), settings)
+        return dataset.load(self.sources[index], settings)
+
+    def trials(self, index: int, settings: Settings, replicate: int = 0) -> Iterator[Trial | Note]:
+        """One record's signals. A recording that cannot be used becomes a note."""
+        source = self.sources[index] if self.sources else None
+        if source and source.excluded:
+            yield Note(source.record, source.excluded, left_out=True)
+            return
+        try:
+            yield from self.scoring.trials(self.record(index, settings, replicate), settings)
+        except InputError as error:
+            if source is None:
+                raise
+            yield Note(source.record, in_study_terms(str(error)), left_out=True)

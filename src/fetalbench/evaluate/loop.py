@@ -1,0 +1,100 @@
+"""The one loop: each method gets a trial's observation, and its output is checked and scored."""
+
+import math
+import time
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import takewhile
+from typing import Any, cast
+
+from fetalbench.errors import reason_of
+from fetalbench.evaluate.scoring import Entry, Measure, SomeTrial
+from fetalbench.evaluate.trial import Trial
+from fetalbench.methods.method import Member, Method, Observation
+from fetalbench.settings.block import Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    output: Any
+    failure: str = ""  # why the method gave nothing to score
+    seconds: float | None = None  # of processor time, if it shared no work with another method
+
+
+@dataclass(frozen=True)
+class Result:
+    """One method's scores on one signal. NaN marks a score that is undefined."""
+
+    trial: Trial
+    track: str
+    method: Method
+    scores: Mapping[str, float]
+    failure: str = ""
+    seconds: float | None = None
+
+
+def evaluate(
+    trial: SomeTrial,
+    track: str,
+    lineup: Iterable[Method | Entry[SomeTrial]],
+    measure: Measure[SomeTrial],
+    settings: Settings,
+    alone: bool = False,
+) -> list[Result]:
+    """Each output is scored and dropped before the next is made. A failure keeps its rows."""
+    entries = [entry if isinstance(entry, Entry) else Entry(entry) for entry in lineup]
+    outcomes = run_methods([entry.method for entry in entries], trial, track, alone)
+    leads = cast(Sequence[SomeTrial], trial.leads) or [trial]
+    by_lead: list[list[Result]] = [[] for _ in leads]
+    for entry, outcome in zip(entries, outcomes, strict=True):
+        method, failure = entry.method, outcome.failure
+        output = method.task.blank(trial.noisy) if failure else outcome.output
+        seconds = outcome.seconds if entry.seconds is None else entry.seconds
+        for column, lead in enumerate(leads):
+            part = output[:, column].copy() if trial.leads else output
+            scores = (entry.measure or measure)(lead, part, settings)
+            scores = dict.fromkeys(scores, math.nan) if failure else scores
+            by_lead[column].append(Result(lead, track, method, scores, failure, seconds))
+    return [result for results in by_lead for result in results]
+
+
+def run_methods(
+    methods: Sequence[Method], trial: Trial, track: str, alone: bool = False
+) -> Iterator[Outcome]:
+    """An outcome per method. Neighbours of one family share their work, unless `alone`."""
+    done = 0
+    while done < len(methods):
+        together = methods[done : done + 1] if alone else _neighbours(methods[done:])
+        outputs = _outputs(together, trial.observation(track))
+        for method in together:
+            done += 1
+            started = time.process_time()
+            try:
+                output = next(outputs)
+                seconds = time.process_time() - started if len(together) == 1 else None
+                outcome = Outcome(method.task.checked(output, trial.noisy), seconds=seconds)
+            except (Exception, SystemExit) as error:  # an added method can fail in any way
+                yield Outcome(None, " ".join(reason_of(error).split()))
+                break  # the rest of its family starts afresh
+            yield outcome
+
+
+def outputs_of(methods: Sequence[Method], trial: Trial, track: str) -> dict[str, Any]:
+    """By name, of the methods that do not fail: for a figure."""
+    outcomes = zip(methods, run_methods(methods, trial, track), strict=True)
+    return {method.name: outcome.output for method, outcome in outcomes if not outcome.failure}
+
+
+def _neighbours(methods: Sequence[Method]) -> Sequence[Method]:
+    if not isinstance(first := methods[0].run, Member):
+        return methods[:1]
+    family = first.family
+    return list(takewhile(lambda m: isinstance(m.run, Member) and m.run.family is family, methods))
+
+
+def _outputs(together: Sequence[Method], seen: Observation) -> Iterator[Any]:
+    members = [method.run for method in together if isinstance(method.run, Member)]
+    if members:
+        yield from members[0].family(seen, [member.variant for member in members])
+    else:
+        yield together[0].run(seen)

@@ -1,0 +1,49 @@
+"""What a study is. Planning imports every study's `study.py`, so that must stay light."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+from fetalbench.datasets.dataset import Dataset
+from fetalbench.evaluate.trial import BLIND
+from fetalbench.methods.tasks import Task
+from fetalbench.metrics.metric import Metric
+from fetalbench.settings.block import Block
+
+
+@dataclass(frozen=True)
+class Use:
+    """How a study scores a data set."""
+
+    scoring: str = "scoring"  # the module in its folder that holds `SCORING`
+    task: Task | None = None  # users' methods of this task run on it too
+    tracks: tuple[str, ...] = (BLIND,)
+    timed: bool = False
+
+
+@dataclass(frozen=True)
+class Arm:
+    """One data set in a study."""
+
+    dataset: str  # the name of its file in datasets/
+    use: Use = Use()
+    about: str = ""  # for the report; the data set's title by default
+
+
+@dataclass(frozen=True, kw_only=True)
+class Study:
+    """Its folder gives its name, and holds its scoring, `analysis.py` and `section.py`."""
+
+    title: str
+    arms: tuple[Arm, ...]
+    metrics: tuple[Metric, ...]
+    papers: Mapping[str, str] = field(default_factory=dict)  # the claims' keys, and citations
+    reads: tuple[type[Block], ...] = ()  # the settings that its modules use
+    # How it scores a user's data set, or one that joins it; like its first arm by default.
+    further: Callable[[Dataset], Use] | None = None
+    # If set, the families of methods that its scoring runs. All others join in jobs of their own.
+    open_beyond: tuple[str, ...] | None = None
+    replicated: bool = True
+    position: int = 100  # in the report
+
+    def use_of(self, dataset: Dataset) -> Use:
+        return self.further(dataset) if self.further else self.arms[0].use

@@ -1,0 +1,65 @@
+"""What a method is, and all that it gets to see. Listing methods must not import NumPy."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal
+
+if TYPE_CHECKING:
+    from fetalbench.methods.tasks import Task
+    from fetalbench.recording import Bools, Floats, Ints
+
+# Grey for what does next to nothing, blue and orange for a paper's two sides, green for ours.
+Colour = Literal["grey", "blue", "orange", "green", "purple"]
+
+
+@dataclass(frozen=True, eq=False)
+class Observation:
+    """A method's input. It has no field for the truth, so no method can reach that."""
+
+    x: Floats  # one lead; (samples, leads) for the tasks `extract` and `detect`
+    fs: float
+    beats: Ints | None = None  # the fetal beats, on the annotated track only
+    quiet: Bools | None = None  # where neither heart beats, on the annotated track only
+    silent: Bools | None = None  # where the lead was off, and so holds no noise either
+    thoracic: Floats | None = None  # (samples, leads)
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    task: Task
+    about: str  # one line
+    run: Callable[[Observation], Any]
+    citation: str = ""
+    developed_on: tuple[str, ...] = ()  # real data that shaped it, and so cannot test it
+    colour: Colour = "purple"
+    control: bool = False  # it only shows what a score rewards: unranked, and not for use
+    listed: bool = True  # by `fetalbench methods`, and on the leaderboard
+    shortest_s: float = 0.25
+    shortest_samples: int = 1
+    needs_rhythm: bool = False  # it would polish any leftover, so `ecg` runs it only on a fetus
+    needs_thoracic: bool = False
+    rescales: bool = False  # its output is in per cent of the input's peak
+
+
+@dataclass(frozen=True)
+class Member:
+    """The `run` of a method that shares work, such as a decomposition, with its neighbours."""
+
+    family: Callable[[Observation, Sequence[Any]], Iterable[Any]]  # yields an output per variant
+    variant: Any
+
+    def __call__(self, seen: Observation) -> Any:
+        return next(iter(self.family(seen, [self.variant])))
+
+
+@dataclass(frozen=True)
+class Batched:
+    """The `run` of a method that is slow to start, and so takes all leads at once if it can."""
+
+    each: Callable[[Sequence[Observation]], Sequence[Any]]
+
+    def __call__(self, seen: Observation) -> Any:
+        return self.each([seen])[0]

@@ -1,0 +1,1 @@
+"""The jobs behind the workflow's rules, one file for each stage."""

@@ -1,0 +1,116 @@
+"""The job that joins a study's tables and draws its section. It holds one replicate in memory."""
+
+import json
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from itertools import takewhile
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from fetalbench.atomic import whole_file
+from fetalbench.evaluate import comparisons
+from fetalbench.evaluate.claims import PARTLY, REPRODUCED
+from fetalbench.evaluate.scores import Scores, read_scores
+from fetalbench.evaluate.study import Study
+from fetalbench.io.tables import join_csv, read_rows
+from fetalbench.report.results import Results
+from fetalbench.report.section import Section
+from fetalbench.runner.jobs.test import CLAIM_COLUMNS
+from fetalbench.runner.order import StudyOrder
+
+_NAMED_RECORDS = 8  # the page names this many per note; notes.csv has them all
+_TEST_NUMBERS = [
+    *("replicate", "n", "p", "p_adjusted", "effect", "difference", "ci_low", "ci_high"),
+    *("n_subjects", "p_subjects", "effect_subjects"),
+]
+
+
+def plot_study(order_file: str, folder_name: str, section_file: str, blocks: Sequence[str]) -> None:
+    order, folder = StudyOrder.read(order_file), Path(folder_name)
+    parts = [Path(block) for block in blocks]
+    by_dataset = read_scores([parts[0] / "first.csv"]).groupby("dataset", sort=False)
+    study: Study = order.part("study")
+    found = {str(name): Scores(rows, study.metrics) for name, rows in by_dataset}
+    scored = {name: scores for name, scores in found.items() if len(scores.table)}
+    claims = _claims(parts)
+    results = Results(
+        study,
+        order.settings,
+        scored,
+        _first_tests(parts[0]),
+        pd.DataFrame(claims, columns=None if claims else CLAIM_COLUMNS),
+        {feed.name: feed for feed in order.feeds},
+        order.added,
+    )
+    with whole_file(folder / "drawn") as scratch:
+        section = Section(scratch)
+        order.part("section")(section, results)
+    for kind in ("figures", "tables"):
+        (folder / "drawn" / kind).replace(folder / kind)
+    (folder / "drawn").rmdir()
+    for table in ("metrics", "tests", "notes"):
+        join_csv(folder / f"{table}.csv", [part / f"{table}.csv" for part in parts])
+    content = {
+        "study": order.study,
+        "title": study.title,
+        "papers": dict(study.papers),
+        "findings": section.findings,
+        "blocks": section.blocks,
+        "claims": claims,
+        "notes": _counted_notes(parts),
+        "datasets": _datasets(order, scored),
+    }
+    with whole_file(section_file) as scratch:
+        scratch.write_text(json.dumps(content), encoding="utf-8")
+
+
+def _first_tests(block: Path) -> pd.DataFrame:
+    rows = takewhile(lambda row: row["replicate"] == "0", read_rows([block / "tests.csv"]))
+    tests = pd.DataFrame(list(rows), columns=comparisons.COLUMNS)
+    for column in _TEST_NUMBERS:
+        tests[column] = pd.to_numeric(tests[column].mask(tests[column] == ""))
+    return tests
+
+
+def _claims(blocks: Sequence[Path]) -> list[dict[str, Any]]:
+    """The first replicate's verdicts, each with the share of all replicates in which it holds."""
+    first: dict[tuple[str, str], dict[str, Any]] = {}
+    tally: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
+    for row in read_rows([block / "claims.csv" for block in blocks]):
+        first.setdefault((row["id"], row["dataset"]), row)
+        tally[row["id"], row["dataset"]][row["verdict"]] += 1
+    return [
+        row
+        | {
+            "replicates": tally[key].total(),
+            "share_reproduced": tally[key][REPRODUCED] / tally[key].total(),
+            "share_partly": tally[key][PARTLY] / tally[key].total(),
+        }
+        for key, row in first.items()
+    ]
+
+
+def _counted_notes(blocks: Sequence[Path]) -> list[dict[str, Any]]:
+    notes: dict[tuple[str, ...], dict[str, Any]] = {}
+    for row in read_rows([block / "notes.csv" for block in blocks]):
+        shared = {key: row[key] for key in ("dataset", "method", "kind", "note")}
+        note = notes.setdefault(tuple(shared.values()), shared | {"count": 0, "records": []})
+        note["count"] += 1
+        if len(note["records"]) < _NAMED_RECORDS and row["record"] not in note["records"]:
+            note["records"].append(row["record"])
+    return list(notes.values())
+
+
+def _datasets(order: StudyOrder, scored: dict[str, Scores]) -> list[dict[str, Any]]:
+    return [
+        {
+            "name": feed.name,
+            "simulated": feed.is_simulated,
+            "own": feed.is_own,
+            "size": feed.size,
+            "signals": len(scored[feed.name].records()) if feed.name in scored else 0,
+        }
+        for feed in order.feeds
+    ]

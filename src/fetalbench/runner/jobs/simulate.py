@@ -1,0 +1,28 @@
+"""The job that keeps a study's simulated records as files. It runs only on request."""
+
+import re
+from pathlib import Path
+
+from fetalbench.atomic import whole_file
+from fetalbench.datasets.keep import files_of, keep_record
+from fetalbench.io.tables import write_csv
+from fetalbench.runner.order import StudyOrder
+
+_SHEET = ["record", "file", "subject", "abdominal", "beats", "reference_fhr"]
+
+
+def keep_simulated(order_file: str, output: str) -> None:
+    """A folder per data set, with the first replicate's records and a sample sheet of them."""
+    order = StudyOrder.read(order_file)
+    with whole_file(output) as folder:
+        folder.mkdir()
+        for feed in order.feeds:
+            rows = []
+            for index in range(feed.size):
+                record = feed.record(index, order.settings)
+                source = record.source
+                file = Path(re.sub(r"[^\w.-]+", "_", source.record) + ".mat")
+                keep_record(record, folder / feed.name / file)
+                known = (source.abdominal, files_of(file)[2].name, source.reference_fhr)
+                rows.append((source.record, file.name, source.subject, *known))
+            write_csv(folder / feed.name / "samples.csv", _SHEET, rows)

@@ -1,0 +1,93 @@
+"""The job that tests a block of replicates and judges the claims, one replicate at a time."""
+
+import shutil
+from collections.abc import Iterator, Sequence
+from dataclasses import astuple
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+from fetalbench.atomic import whole_file
+from fetalbench.evaluate import columns, comparisons
+from fetalbench.evaluate.claims import NO_DATA, OWN, REPRODUCED, Analysis, Claim, Judgement
+from fetalbench.evaluate.comparisons import Comparisons
+from fetalbench.evaluate.scores import Scores, read_scores
+from fetalbench.io.tables import join_csv, write_csv
+from fetalbench.runner.order import StudyOrder
+
+CLAIM_COLUMNS = [
+    *("id", "paper", "claim", "dataset", "published", "measured", "verdict"),
+    *("verdict_subjects", "caveat"),
+]
+NOTE_COLUMNS = ["dataset", "replicate", "record", "method", "kind", "note"]
+TABLES = ("metrics", "tests", "claims", "notes")
+
+
+def test_block(order_file: str, output: str, score_files: Sequence[str]) -> None:
+    """Write the folder `output`: each of `TABLES`, and in first.csv all rows of replicate 0."""
+    order = StudyOrder.read(order_file)
+    metrics = order.part("study").metrics
+    with whole_file(output) as folder:
+        pieces = folder / "pieces"
+        replicates = []
+        for replicate, files in groupby(
+            score_files, key=lambda path: Path(path).name.split(".")[0]
+        ):
+            rows = read_scores(files)
+            if replicate == "0":
+                write_csv(folder / "first.csv", columns.COLUMNS, rows.itertuples(index=False))
+            by_dataset = [Scores(part, metrics) for _, part in rows.groupby("dataset", sort=False)]
+            _write_replicate(order, by_dataset, pieces / replicate, replicate == "0")
+            replicates.append(pieces / replicate)
+        for table in TABLES:
+            join_csv(folder / f"{table}.csv", [piece / f"{table}.csv" for piece in replicates])
+        shutil.rmtree(pieces)
+
+
+def _write_replicate(
+    order: StudyOrder, by_dataset: list[Scores], folder: Path, first: bool
+) -> None:
+    analysis: Analysis = order.part("analysis")
+    tested = {s.dataset: Comparisons(s, order.settings, order.added) for s in by_dataset}
+    for tests in tested.values():
+        if len(tests.scores.table):
+            analysis.run_tests(tests)
+    metrics = (row for s in by_dataset for row in s.table.itertuples(index=False))
+    write_csv(folder / "metrics.csv", columns.COLUMNS, metrics)
+    test_rows = (astuple(row) for tests in tested.values() for row in tests.rows)
+    write_csv(folder / "tests.csv", comparisons.COLUMNS, test_rows)
+    write_csv(
+        folder / "claims.csv", CLAIM_COLUMNS, _verdicts(order, analysis.claims, tested, first)
+    )
+    write_csv(folder / "notes.csv", NOTE_COLUMNS, (row for s in by_dataset for row in _notes(s)))
+
+
+def _verdicts(
+    order: StudyOrder, claims: Sequence[Claim], tested: dict[str, Comparisons], first: bool
+) -> Iterator[tuple[str, ...]]:
+    own = [feed.name for feed in order.feeds if feed.is_further and feed.sources]
+    for claim in claims:
+        for dataset in (n for name in claim.datasets for n in (own if name == OWN else [name])):
+            if dataset in tested and len(tested[dataset].scores.table):
+                found = claim.judge(tested[dataset])
+            elif first:
+                absent = dataset not in tested
+                found = Judgement(NO_DATA, "data set absent" if absent else "no usable record")
+            else:
+                continue
+            # A caveat is a cause that we found in our data sets, and says nothing of a user's.
+            explained = found.verdict not in (REPRODUCED, NO_DATA) and dataset not in own
+            caveat = claim.caveat if explained else ""
+            yield (
+                *(claim.id, claim.paper, claim.text, dataset, claim.published, found.measured),
+                *(found.verdict, found.verdict_subjects or found.verdict, caveat),
+            )
+
+
+def _notes(found: Scores) -> Iterator[tuple[Any, ...]]:
+    """Records left out or remarked on, and methods that failed."""
+    for row in found.notes.itertuples():
+        yield found.dataset, found.replicate, row.record, "", row.metric, row.note
+    failed = found.table[found.table["note"] != ""].drop_duplicates(["record", "method", "note"])
+    for row in failed.itertuples():
+        yield found.dataset, found.replicate, row.record, row.method, "failed", row.note

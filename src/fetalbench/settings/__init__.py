@@ -1,0 +1,1 @@
+"""Typed, frozen settings. Each study and data set declares its own blocks of config.yaml."""

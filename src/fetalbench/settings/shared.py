@@ -1,0 +1,77 @@
+"""The blocks that belong to no single study. config.yaml explains each key."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, Field, ValidationInfo
+
+from fetalbench.settings.block import Block, Quick
+from fetalbench.settings.kinds import (
+    Choice,
+    Count,
+    Flag,
+    Fraction,
+    Name,
+    Number,
+    Seconds,
+    Some,
+    Text,
+    Whole,
+)
+
+
+def _known_study(name: str, info: ValidationInfo) -> str:
+    """Only whoever loads a config knows the studies, and hands them over."""
+    if info.context and name not in info.context["studies"]:
+        raise ValueError(f"one of {', '.join(info.context['studies'])}")
+    return name
+
+
+Studies = Some[Annotated[Choice[str], AfterValidator(_known_study)]]
+
+
+class OwnData(Block):
+    name: Name
+    sheet: Text
+    studies: Studies
+    maternal_removed: Flag = False
+    beats_unit: Choice[Literal["samples", "s", "ms"]] | None = None
+    beats_origin: Annotated[Whole, Field(ge=0, le=1)] | None = None
+
+
+class Run(Block):
+    """The keys at the top of config.yaml."""
+
+    studies: Studies = ()  # every one that there is, unless a file or a flag chooses
+    data: Text = "data"
+    seed: Annotated[Whole, Field(ge=0)] = 0
+    replicates: Count = 1
+    shard_size: Count = 50
+    quick: Flag = False
+    max_recordings: Annotated[Count | None, Quick(3)] = None
+    own_data: tuple[OwnData, ...] = ()
+    methods: dict[str, dict[str, Any]] = Field(default={})
+
+
+class Statistics(Block):
+    KEY = "statistics"
+
+    alpha: Fraction = 0.05
+    bootstrap_samples: Annotated[Whole, Field(ge=100, le=20_000), Quick(200)] = 1000
+
+
+class Detector(Block):
+    KEY = "detector"
+
+    threshold: Fraction = 0.5
+    refractory_s: Fraction = 0.15
+    block_s: Seconds = 15
+    prefilter: Choice[Literal["butterworth", "ricker"]] = "butterworth"
+    tolerance_s: Fraction = 0.05
+
+
+class Cancellation(Block):
+    KEY = "cancellation"
+
+    highpass: Choice[Literal["butterworth", "fir"]] = "butterworth"
+    taps: Annotated[Whole, Field(ge=1, le=200)] = 20
+    forgetting: Annotated[Number, Field(ge=0.5, le=1)] = 0.999

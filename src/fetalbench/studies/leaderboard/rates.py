@@ -1,0 +1,40 @@
+"""The heart rate from real sounds: our tracker beside the paper's best chain."""
+
+import math
+from dataclasses import replace
+
+from fetalbench.evaluate.scoring import Scoring
+from fetalbench.methods.builtin.sound_auto import TRACKER
+from fetalbench.methods.builtin.sound_filters import sound_filters
+from fetalbench.methods.builtin.sound_filters.grid import PAPER_FILTERS
+from fetalbench.methods.method import Method, Observation
+from fetalbench.methods.tasks import SOUND_RATE, Rate
+from fetalbench.metrics.sounds import mean_rate
+from fetalbench.settings.block import Settings
+from fetalbench.studies.fpcg.design import BEST
+from fetalbench.studies.fpcg.scoring import delineate
+from fetalbench.studies.fpcg.settings import Fpcg
+from fetalbench.studies.fpcg.signals import SoundTrial, trials
+
+
+def lineup(_: SoundTrial, settings: Settings) -> list[Method]:
+    best = sound_filters([PAPER_FILTERS[BEST]], settings.of(Fpcg).shared())[-1]
+
+    def chain(seen: Observation) -> Rate:
+        return Rate(mean_rate(delineate(best.run(seen), seen.fs, settings), seen.fs))
+
+    return [TRACKER, replace(best, task=SOUND_RATE, run=chain)]
+
+
+def measure(trial: SoundTrial, rate: Rate, _: Settings) -> dict[str, float]:
+    """No answer counts as an infinite error."""
+    error = trial.reference_fhr - rate.bpm
+    missed = math.isnan(rate.bpm) and not math.isnan(trial.reference_fhr)
+    return {
+        "fhr": rate.bpm,
+        "fhr_error": error,
+        "fhr_abs_error": math.inf if missed else abs(error),
+    }
+
+
+SCORING = Scoring(trials, lineup, measure)

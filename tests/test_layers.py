@@ -1,0 +1,56 @@
+"""Imports point one way, down the map in CONTRIBUTING.md."""
+
+import ast
+import re
+from graphlib import TopologicalSorter
+
+from fetalbench.home import HOME
+from fetalbench.imports import PACKAGE, module_file
+from fetalbench.moved import MOVED
+
+
+def layers():
+    """Each part's row in the map, counted from the top."""
+    text = (HOME / "CONTRIBUTING.md").read_text(encoding="utf-8")
+    rows = re.findall(r"(?m)^\| (`.*?) \|", text.split("## The map")[1].split("\n## ")[0])
+    return {name: number for number, row in enumerate(rows) for name in re.findall(r"`(\w+)", row)}
+
+
+def imported(path):
+    """The library's modules that a file imports, at any depth, even only for its types."""
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names if alias.name.startswith("fetalbench"))
+        elif isinstance(node, ast.ImportFrom) and node.module.startswith("fetalbench"):
+            inner = (f"{node.module}.{alias.name}" for alias in node.names)
+            yield from (name if module_file(name) else node.module for name in inner)
+
+
+# The package's own two files stand above the map.
+FILES = [p for p in PACKAGE.rglob("*.py") if p.parent != PACKAGE or not p.name.startswith("__")]
+IMPORTS = {path: set(imported(path)) for path in FILES}
+
+
+def part(path):
+    return path.relative_to(PACKAGE).parts[0].removesuffix(".py")
+
+
+def test_the_map_names_every_part():
+    assert set(layers()) == {part(path) for path in FILES}
+
+
+def test_no_import_points_up_or_sideways():
+    row, base = layers(), max(layers().values())
+    pairs = {(part(a), part(module_file(b))) for a, names in IMPORTS.items() for b in names}
+    assert len(pairs) > 80
+    wrong = {(a, b) for a, b in pairs if a != b and row[a] >= row[b] and row[a] + row[b] < 2 * base}
+    assert wrong == set()
+
+
+def test_no_files_form_a_cycle():
+    graph = {path: set(map(module_file, names)) for path, names in IMPORTS.items()}
+    assert len(list(TopologicalSorter(graph).static_order())) >= len(FILES)
+
+
+def test_the_library_uses_no_old_path():
+    assert not set(MOVED) & set().union(*IMPORTS.values())

@@ -1,0 +1,56 @@
+# The files and commands of the stages that every study has. `PLAN` is made in added_methods.smk.
+
+from types import SimpleNamespace
+
+PYTHON = sys.executable
+SCRIPTS = HOME / "workflow/scripts"
+
+
+def command(script, arguments):
+    return (
+        f"{{PYTHON:q}} -P {{SCRIPTS:q}}/{script}.py {{input.order:q}} {arguments} > {{log:q}} 2>&1"
+    )
+
+
+def stages(study):
+    """What the rules in a study's file take, make and run.
+
+    Give the long jobs the higher priority, so that the short ones fill the cores at the end.
+    """
+    work, results, logs = WORK / study, RESULTS / study, RESULTS / "logs" / study
+    simulate = SimpleNamespace(
+        input=unpack(lambda _: {"order": PLAN.study_order(study, "simulate")}),
+        output=directory(f"{results}/simulated"),
+        log=f"{logs}/simulate.log",
+        command=command("simulate", "{output:q}"),
+    )
+    score = SimpleNamespace(
+        input=unpack(lambda w: {"order": PLAN.score_order(study, w.dataset, w.methods)}),
+        output=rf"{work}/{{dataset,[\w-]+}}/{{methods,\w+}}/{{part,\d+\.\d+}}.csv",
+        log=f"{logs}/{{dataset}}/{{methods}}/{{part}}.log",
+        command=command("score", "{wildcards.part} {output:q}"),
+    )
+    test = SimpleNamespace(
+        input=unpack(
+            lambda w: {
+                "order": PLAN.study_order(study, "test"),
+                "scores": PLAN.score_files(study, int(w.block)),
+            }
+        ),
+        output=directory(rf"{work}/analysis/{{block,\d+}}"),
+        log=f"{logs}/test/{{block}}.log",
+        command=command("test", "{output:q} {input.scores:q}"),
+    )
+    plot = SimpleNamespace(
+        input=unpack(
+            lambda _: {"order": PLAN.study_order(study, "plot"), "tests": PLAN.test_files(study)}
+        ),
+        output=[
+            f"{work}/section.json",
+            *(f"{results}/{table}.csv" for table in ("metrics", "tests", "notes")),
+            *(directory(f"{results}/{folder}") for folder in ("figures", "tables")),
+        ],
+        log=f"{logs}/plot.log",
+        command=command("plot", f"{results} {{output[0]:q}} {{input.tests:q}}"),
+    )
+    return SimpleNamespace(simulate=simulate, score=score, test=test, plot=plot)

@@ -1,0 +1,8 @@
+import sys
+
+from fetalbench.runner.jobs.simulate import keep_simulated
+from fetalbench.runner.process import job
+
+order, output = sys.argv[1:]
+with job():
+    keep_simulated(order, output)
