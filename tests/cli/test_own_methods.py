@@ -76,7 +76,7 @@ def test_a_sound_method_works_at_a_peak_of_100_as_in_the_study(command):
             "    shell: 'echo out of luck > {log}; false'",
             "out of luck",
         ),
-        ("mm.py", "def denoise(x, fs): ...", "Did you mean mm"),
+        ("mm.py", "def denoise(x, fs): ...", "Did you mean mr or mm"),
     ],
 )
 def test_a_faulty_method_is_named_and_nothing_is_written(command, file, text, message):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from fetalbench.datasets.sufhsdb import SPREADSHEET, reference_rates
+from fetalbench.datasets.public.sufhsdb import SPREADSHEET, reference_rates
 from fetalbench.detect.sounds.rate import estimate_rate
 from fetalbench.errors import InputError
 from fetalbench.simulate.heart_sounds import SoundSettings, maternal_sounds, simulate_sounds

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from fetalbench import denoise
-from fetalbench.datasets.scalp import steady_stretches
 from fetalbench.datasets.seeds import stream
+from fetalbench.dsp.steady import steady_stretches
 from fetalbench.io.beats import read_beats
 from fetalbench.io.read import read_recording
 from fetalbench.methods.builtin.auto import denoiser as auto

@@ -180,7 +180,7 @@ def test_a_lone_impulse_is_not_a_heart():
 
 
 def test_bad_input_is_named():
-    with pytest.raises(InputError, match="samples, leads"):
+    with pytest.raises(InputError, match="Leads go in columns"):
         detect_in_abdominal(np.zeros((4, 5000)), FS)
     with pytest.raises(InputError, match="100 Hz"):
         detect_in_abdominal(np.zeros((5000, 4)), 50)

@@ -67,7 +67,11 @@ def test_silence_stays_silent_and_an_impulse_finite(scale):
 
 @pytest.mark.parametrize(
     ("length", "fs", "name", "message"),
-    [(13, FS, "F1", "128 samples"), (999, 200, "F1", "above 240 Hz"), (999, FS, "F19", "F18")],
+    [
+        (13, 400, "F1", "128 samples"),
+        (999, 200, "F1", "above 240 Hz"),
+        (999, FS, "F19", "Did you mean F"),
+    ],
 )
 def test_bad_input_names_the_remedy(length, fs, name, message):
     with pytest.raises(InputError, match=message):

@@ -3,7 +3,9 @@ import pytest
 from scipy import stats
 
 from fetalbench.datasets.seeds import stream
-from fetalbench.methods import controls
+from fetalbench.methods.builtin import controls
+from fetalbench.methods.method import Observation
+from fetalbench.methods.tasks import FECG
 from fetalbench.metrics.amplitude import paper_snr, qrs_amplitude
 from fetalbench.metrics.beats import Matches, match_beats
 from fetalbench.metrics.fidelity import shape_scores, signal_kept, true_snr, wave_errors
@@ -85,7 +87,7 @@ def test_silence_has_defined_scores():
 
 def test_the_gate_fools_the_papers_snr_and_not_the_true_one():
     lead = simulate_fetal_lead(stream(0), FS)
-    gated = controls.gate(lead.noisy, FS, lead.beats)
+    gated = controls.gate(FECG, lambda _: lead.beats).run(Observation(lead.noisy, FS))
     honest = paper_snr(lead.clean, FS, lead.beats, averaged=False)
     assert paper_snr(gated, FS, lead.beats, averaged=False) > honest + 30
     assert true_snr(gated, lead.clean) < 10

@@ -56,7 +56,10 @@ def test_a_file_as_people_save_it(tmp_path, saved):
         ("fpcg: {band_hz: [20]}", "band_hz is .*at least 2"),
         ("fpcg: {band_hz: [20, 20]}", "band_hz is .*only once"),
         ("fecg: {synthetic: {rate_bpm: [160]}}", r"rate_bpm\[2\] is missing"),
-        ("own_data: [{name: a, shet: a}]", "shet is not a setting. Did you mean sheet"),
+        (
+            "own_data: [{name: a, sheet: a, studies: [fecg], shet: a}]",
+            "shet is not a setting. Did you mean sheet",
+        ),
         ("seed: 1\nseed: 2", "line 2: seed is given twice"),
         ("fecg:\n\tguard_s: 1", "line 2"),
         ("- 1", "holds no settings"),

@@ -125,7 +125,7 @@ def test_a_small_synthetic_study_is_scored_and_judged(study, tmp_path):
         (100, "reproduced", "not reproduced"),
         (0.01, "not reproduced", "reproduced"),
     ):
-        limits = {"peak_height_percent": limit, "peak_shift_ms": limit}
+        limits = {"peak_height_percent": limit, "peak_shift_ms": limit / 2}
         tests.settings = load_settings(tmp_path, {"compression": limits})
         assert verdict(tests, "whole-level3-peaks") == kept
         assert verdict(tests, "whole-level45-peaks") == damaged
