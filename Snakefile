@@ -31,7 +31,7 @@ include: "workflow/rules/added_methods.smk"
 # fecg.smk, fpcg.smk, extraction.smk, compression.smk, leaderboard.smk, and any that you add.
 for STUDY in studies():
 
-    include: f"workflow/rules/{STUDY}.smk"
+    include: launch.rule_file(STUDY)
 
 
 include: "workflow/rules/report.smk"

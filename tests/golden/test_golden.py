@@ -60,3 +60,6 @@ def test_every_study_gives_its_golden_tables(cli, tmp_path):
             assert tests == tables.golden(f"{study}_tests").to_numpy().tolist(), study
     verdicts = tables.verdicts(results).to_numpy().tolist()
     assert verdicts == tables.golden("verdicts").to_numpy().tolist()
+    # Simulated data have every score, so here a test that a claim cannot find is misnamed.
+    simulated = pd.read_csv(results / "claims.csv").query("dataset == 'synthetic'")
+    assert not simulated["measured"].str.contains("not among|cannot be made").any()

@@ -3,7 +3,8 @@ import pytest
 from fetalbench.errors import InputError
 from fetalbench.methods.builtin.stationary.grid import WaveletMethod, wavelet_grid
 from fetalbench.methods.lookup import find_method
-from fetalbench.methods.registry import families, listed_methods
+from fetalbench.methods.method import Method
+from fetalbench.methods.registry import builtin_methods, families, listed_methods
 from fetalbench.methods.tasks import FECG, FPCG
 from fetalbench.studies.registry import studies
 
@@ -57,3 +58,12 @@ def test_impossible_methods_are_refused(fields):
 
 def test_studies_name_only_families_that_exist():
     assert {name for s in studies().values() for name in s.open_beyond or ()} <= set(families())
+
+
+def test_a_later_built_in_method_gives_way_to_a_users_method_of_its_name(tmp_path, monkeypatch):
+    later = {**builtin_methods(), ("fecg", "mine"): Method("mine", FECG, "built in", abs)}
+    monkeypatch.setattr("fetalbench.methods.lookup.builtin_methods", lambda: later)
+    assert find_method("mine", FECG, workdir=tmp_path).about == "built in"
+    (tmp_path / "workflow/methods").mkdir(parents=True)
+    (tmp_path / "workflow/methods/mine.py").write_text("def denoise(x, fs): return x")
+    assert find_method("mine", FECG, workdir=tmp_path).about.startswith("added in")

@@ -36,9 +36,14 @@ def test_each_example_joins_the_run_and_an_edit_reruns_only_its_jobs(empty, clon
     claims = pd.read_csv(empty.results / "claims.csv").set_index("id")
     assert claims.loc["pilot-gain", "verdict"] == "reproduced"
     board = pd.read_csv(empty.results / "leaderboard/tables/leaderboard.csv")
-    assert set(board.query("method == 'median'")["dataset"]) == {"synthetic", "stress", "curve"}
+    assert set(board.query("method == 'median'")["dataset"]) == {
+        "synthetic",
+        "stress",
+        "curve",
+        "pulses",
+    }
 
     with (clone / "src/fetalbench/methods/builtin/median.py").open("a") as file:
         file.write("# edited\n")
     summaries = {"test_leaderboard": 1, "plot_leaderboard": 1, "write_report": 1}
-    assert empty.planned(*run) == {"score_leaderboard": 3} | summaries
+    assert empty.planned(*run) == {"score_leaderboard": 4} | summaries

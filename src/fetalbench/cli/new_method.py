@@ -34,8 +34,11 @@ def command(
 ) -> None:
     """Write a short working method, which the next run picks up."""
     from fetalbench.methods.added.files import check_name
+    from fetalbench.methods.registry import builtin_methods
 
     check_name(name)
+    if any(taken == name.lower() for _, taken in builtin_methods()):
+        raise InputError(f"The name {name!r} belongs to a built-in method. Choose another.")
     folder = workdir / METHODS
     for other in folder.glob("*"):
         if other.stem.lower() == name.lower():

@@ -3,18 +3,22 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
 from fetalbench.datasets.record import Record, read_record
 from fetalbench.datasets.seeds import stream
 from fetalbench.datasets.sources import Source, files_under
+from fetalbench.errors import require_choice
 from fetalbench.settings.block import Block, Settings
 
 PHYSIONET = "https://physionet.org/files"
 PHYSIONET_LICENCE = "Open Data Commons Attribution License 1.0"
 PHYSIONET_CITATION = "Goldberger et al., Circulation 101(23):e215 (2000)"
+
+# Raw leads with the mother in them; leads without her; heart sounds; or a user's unknown mix.
+Content = Literal["abdominal ECG", "fetal ECG", "sounds", "anything"]
 
 
 @dataclass(frozen=True)
@@ -26,7 +30,10 @@ class Item:
     index: int
 
     def rng(self, seed: int, *purpose: str | int) -> np.random.Generator:
-        """The record's own random stream, whatever the shard or the order of jobs."""
+        """The record's own random stream, whatever the shard or the order of jobs.
+
+        `purpose` is any label. It keeps apart two streams of one record, or data sets of one name.
+        """
         return stream(seed, *purpose, self.dataset, self.replicate, self.index)
 
 
@@ -48,9 +55,12 @@ class Origin:
 class Dataset:
     name: str  # in the tables, and of its folder under the data folder
     title: str
-    holds: Literal["abdominal ECG", "fetal ECG", "sounds", "anything"]
+    holds: Content
     reads: tuple[type[Block], ...] = ()  # the settings that its functions use
     joins: tuple[str, ...] = ()  # studies that take it though they do not name it
+
+    def __post_init__(self) -> None:
+        require_choice(f"What the data set {self.name} holds", self.holds, get_args(Content))
 
 
 @dataclass(frozen=True, kw_only=True)

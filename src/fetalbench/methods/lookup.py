@@ -6,7 +6,7 @@ from pathlib import Path
 from fetalbench.errors import InputError
 from fetalbench.home import METHODS
 from fetalbench.methods.added.declared import AddedMethod
-from fetalbench.methods.added.files import added_methods
+from fetalbench.methods.added.files import added_methods, is_reserved
 from fetalbench.methods.method import Method
 from fetalbench.methods.registry import builtin_methods, listed_methods
 from fetalbench.methods.tasks import ADDABLE, Task
@@ -15,12 +15,12 @@ from fetalbench.methods.tasks import ADDABLE, Task
 def find_method(name: str, *tasks: Task, workdir: str | Path = "") -> Method:
     """The method of this name, in any letter case, for the first of `tasks` that has one."""
     wanted, folder = str(name).strip().lower(), Path(workdir) / METHODS
+    added = [] if is_reserved(wanted) else added_methods(folder, named=wanted)
+    if added and ADDABLE[added[0].task] in tasks:
+        return _loaded(added[0], Path(workdir))
     for task in tasks:
         if (method := builtin_methods().get((task.name, wanted))) and not method.control:
             return method
-    added = added_methods(folder, named=wanted)
-    if added and ADDABLE[added[0].task] in tasks:
-        return _loaded(added[0], Path(workdir))
     names = {m.name.lower(): m.name for m in listed_methods()}
     if added or any(key[1] == wanted and not m.control for key, m in builtin_methods().items()):
         raise InputError(

@@ -52,6 +52,10 @@ def plan_arms(name: str, settings: Settings) -> dict[str, PlannedArm]:
     for file, (_, dataset) in datasets().items():
         for joined in dataset.joins:
             require_choice(f"A study that the data set {file} joins", joined, studies())
+    kinds = {datasets()[file][1].holds: None for file in uses}
+    for file, (_, dataset) in datasets().items():
+        if name in dataset.joins:
+            require_choice(f"What {file} holds, to join the study {name},", dataset.holds, kinds)
     joining = {f: study.use_of(d) for f, (_, d) in datasets().items() if name in d.joins}
     arms = [
         _planned(name, *datasets()[file], use, settings, is_further=file not in uses)

@@ -3,7 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from fetalbench.home import RESULTS, WORK
+from fetalbench.errors import InputError
+from fetalbench.home import HOME, RESULTS, WORK
 from fetalbench.methods.added.declared import AddedMethod
 from fetalbench.methods.added.files import declared
 from fetalbench.methods.added.rule import RuleFiles
@@ -28,6 +29,15 @@ def take_charge(workflow: Any) -> None:
         for study in study_names() if name in requests else ():
             requests.setdefault(f"{stage}_{study}", requests[name])
     workflow.resource_settings.overwrite_resources = requests
+
+
+def rule_file(study: str) -> Path:
+    with plain_errors():
+        if not (path := HOME / f"workflow/rules/{study}.smk").is_file():
+            raise InputError(
+                f"The study {study} has no {path}. Copy fecg.smk, and rename its rules."
+            )
+    return path
 
 
 def withdraw_report(workflow: Any) -> None:

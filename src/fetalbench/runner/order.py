@@ -54,6 +54,7 @@ class ScoreOrder(Order):
     data: str
     task: str = ""
     family: str = ""  # its module
+    taken: list[str] = []  # names in that family which a user's methods have
     added: AddedMethod | None = None
     parameters: dict[str, Any] = {}
 

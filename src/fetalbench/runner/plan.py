@@ -41,6 +41,7 @@ class Plan:
         """For scoring the study's own methods, one more built-in `family` or one added `method`."""
         arm, added = self.arms(study)[dataset], self.added.get(method)
         guests = [] if family == OWN_LINEUP else [f"fetalbench.methods.builtin.{family}"]
+        users = {name.lower() for name in self._added_to(arm)}
         return ScoreOrder(
             values=self._values(study, [arm.feed]),
             code=_code("score", [*_modules([arm.feed]), *guests], added.files() if added else ()),
@@ -49,6 +50,7 @@ class Plan:
             data=digest_data(arm.files(Path(self.run.data))),
             task=arm.use.task.name if arm.use.task else "",
             family="".join(guests),
+            taken=[m.name for m in families().get(family, ()) if m.name.lower() in users],
             added=added,
             parameters=self.run.methods.get(method, {}),
         ).write()

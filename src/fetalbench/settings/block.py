@@ -10,7 +10,9 @@ from pydantic import BaseModel, ConfigDict
 class Block(BaseModel):
     """Each field is a key, with its type, its limits and its default."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, validate_default=True, defer_build=True
+    )
 
     # Its place in config.yaml, such as "fecg.synthetic". A block within a block needs none.
     KEY: ClassVar[str] = ""

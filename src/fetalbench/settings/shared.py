@@ -41,7 +41,7 @@ class OwnData(Block):
 class Run(Block):
     """The keys at the top of config.yaml."""
 
-    studies: Studies = ()  # every one that there is, unless a file or a flag chooses
+    studies: Studies = Field((), validate_default=False)  # all, unless a file or a flag chooses
     data: Text = "data"
     seed: Annotated[Whole, Field(ge=0)] = 0
     replicates: Count = 1

@@ -9,11 +9,20 @@ from typing import Any
 from fetalbench.errors import InputError
 from fetalbench.io.text.decoding import read_text
 from fetalbench.methods.added.declared import AddedMethod
-from fetalbench.methods.registry import builtin_methods
 from fetalbench.methods.tasks import ADDABLE
 
 FORMATS = ("npz", "mat")
-_RESERVED = ("clean", "reference", "all")  # the tables give these names to rows of their own
+# The names that the first release refused. The list must not grow, or a user's stored method would
+# stop working: a later built-in method gives way to a user's method of its name.
+_RESERVED = re.compile(
+    r"raw|auto|sr|mr|template|bandpass|f([1-9]|1[0-8])|clean|lowpass|gate|mean-beat|knock"
+    r"|reference|all|sw(t|pt)-l([1-9]|10)-(universal|minimax)|swt-l([1-9]|10)-han"
+    r"|swpt-l([1-9]|10)-han-(li|ci|sa)"
+)
+
+
+def is_reserved(name: str) -> bool:
+    return bool(_RESERVED.fullmatch(name.lower()))
 
 
 def check_name(name: str) -> None:
@@ -23,7 +32,7 @@ def check_name(name: str) -> None:
             f"{name!r} cannot name a method. Use up to 40 letters, digits, - and _, "
             "starting with a letter."
         )
-    if name.lower() in {taken for _, taken in builtin_methods()}.union(_RESERVED):
+    if is_reserved(name):
         raise InputError(f"The name {name!r} belongs to a built-in method. Choose another.")
 
 

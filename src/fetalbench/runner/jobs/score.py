@@ -59,7 +59,7 @@ def _trials(order: ScoreOrder, part: str, only_open: bool) -> Iterator[tuple[int
 
 def _guests(order: ScoreOrder, denoised: Sequence[str]) -> Guests | None:
     if order.family:
-        family = import_module(order.family).METHODS
+        family = [m for m in import_module(order.family).METHODS if m.name not in order.taken]
         return lambda *_: [m for m in family if m.task.name == order.task and m.listed]
     if (added := order.added) is None:
         return None

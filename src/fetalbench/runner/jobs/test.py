@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from fetalbench.atomic import whole_file
+from fetalbench.errors import require_choice
 from fetalbench.evaluate import columns, comparisons
 from fetalbench.evaluate.claims import NO_DATA, OWN, REPRODUCED, Analysis, Claim, Judgement
 from fetalbench.evaluate.comparisons import Comparisons
@@ -27,6 +28,10 @@ def test_block(order_file: str, output: str, score_files: Sequence[str]) -> None
     """Write the folder `output`: each of `TABLES`, and in first.csv all rows of replicate 0."""
     order = StudyOrder.read(order_file)
     metrics = order.part("study").metrics
+    names = [arm.name for arm in order.feeds]
+    for claim in order.part("analysis").claims:
+        for name in claim.datasets:
+            require_choice(f"A data set of the claim {claim.id}", name, [*names, OWN])
     with whole_file(output) as folder:
         pieces = folder / "pieces"
         replicates = []
