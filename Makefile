@@ -38,5 +38,5 @@ bench: $(READY)
 
 # Refreshes results/published/. It needs the real data sets: make publish ARGS="--data DIR"
 publish: $(READY)
-	$(BIN)/fetalbench run --replicates 20 $(ARGS)
+	$(BIN)/fetalbench run --replicates 20 --sensitivity $(ARGS)
 	$(BIN)/python workflow/scripts/publish.py results

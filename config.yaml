@@ -8,11 +8,13 @@ seed: 0
 replicates: 1 # independent repeats of the four papers' synthetic studies
 shard_size: 50 # simulated records per job; a real recording counts as four
 quick: false # true caps every size, for a first look
+sensitivity: false # true also reruns each study under other assumptions, one at a time
 max_recordings: null # per real data set; null takes them all
 
 statistics:
   alpha: 0.05
   bootstrap_samples: 1000
+  draws: 101 # of a paper's sample size from ours, to judge a claim of no difference
 
 # Your own data sets; see docs/own-data.md. For example:
 #   - {name: mylab, sheet: mylab/samples.csv, studies: [fecg, extraction]}
@@ -22,17 +24,20 @@ own_data: []
 #   smooth: {width_s: 0.01}
 methods: {}
 
-# The fetal QRS detector that scores the ECG methods (jqrs, with Behar's fetal settings).
+# The fetal QRS detector that scores the papers' ECG methods: jqrs, as FECGSYN sets it. That comes
+# nearest the raw accuracy of Baldazzi 2019 (assumed).
 detector:
-  threshold: 0.5
+  threshold: 0.3
+  min_beats: 0 # in a block with fewer, the threshold falls; 0 keeps it fixed
   refractory_s: 0.15
-  block_s: 15
-  prefilter: butterworth # or ricker
+  block_s: 60
+  prefilter: ricker # or butterworth
   tolerance_s: 0.05 # a detection matches a beat that is closer than this
 
 # How the mother's ECG is removed, in `extraction` and from real recordings in `fecg`.
 cancellation:
-  highpass: butterworth # at 1 Hz; `fir` is the paper's equiripple filter of order 1124
+  highpass: fir # the papers' equiripple filter of order 1124; or butterworth, at 1 Hz
+  fir_edges_hz: [0.5, 5] # where its stop band ends, and where its pass band starts (assumed)
   taps: 20 # at 2048 Hz; other rates keep the same duration
   forgetting: 0.999 # likewise
   # Leads formed from NInFEA's electrodes: a pair is bipolar, a single one unipolar. Assumed,
@@ -54,6 +59,8 @@ fecg: # Baldazzi 2020 and 2019
     wavelet: haar # any orthogonal wavelet of PyWavelets
     rule: hard # or soft
   guard_s: 0.03 # noise is estimated outside this distance from each fetal R peak (assumed)
+  leads: all # claims on real data are judged on all leads, or on the `clear` ones (assumed)
+  snr_2019_as: gains # the 2019 paper's SNRs are read as gains over raw, or as `levels` (assumed)
   synthetic:
     records: 40
     duration_s: 10
@@ -71,11 +78,12 @@ fpcg: # Tomassini 2019
     rules: [soft, hard]
   depth: 7
   band_hz: [20, 120]
-  scale: one # the noise scale of MATLAB's wden: one, sln or mln (assumed)
+  scale: mln # the noise scale of MATLAB's wden: one, sln or mln (chosen by the published SNRs)
   phase: zero # of the band-pass; or causal (assumed)
   delineator:
     min_interval_s: 0.3 # between S1s (assumed; the printed 0.04 would count each S2)
     window_s: 3 # S1 must reach 30 % of the maximum within this window (assumed)
+    longest_interval_s: null # longer S1 intervals are left out of the rate; the paper counts all
     tolerance_s: 0.05 # a detection matches a simulated sound that is closer than this
   equivalence_bpm: 5 # the margin of the equivalence test on the FHR error
   synthetic:
@@ -95,10 +103,20 @@ extraction: # Sulas 2020
     fetal_to_maternal_db: -18
     maternal_bpm: 90
     fetal_bpm: 150
+    # The four abdominal electrodes stand at these azimuths and heights, on a torso of height 1.
+    # They are fitted to the paper's raw amplitudes. The rest of this block is assumed.
+    azimuths_rad: [-1.57, 0.38]
+    heights: [-0.09, -0.37]
+    chest_turn_rad: 0 # turns the four chest electrodes around the torso
+    chest_leak: 1 # the share of the fetal signal at those electrodes that reaches the chest leads
+    noise_offset_db: -9.5 # FECGSYN delivers three equal sources this far under the ratio asked for
+    breathing: true
+    dipole_lag_rad: 0 # between the axes of a heart's dipole; 0.035 makes it as round as FECGSYN's
   real:
-    duration_s: 60 # at most, from the middle of each recording
+    duration_s: 10 # at most, from the middle of each recording
+    searched_s: 60 # unlabelled fetal beats are sought in this much, where they are found more surely
   min_correlation: 0.6 # of a beat with the median beat, for it to count in an amplitude
-  chain_depth: 7 # each canceller is followed by each method of fecg.grid at this depth
+  chain_depth: 7 # each canceller is followed by each method of fecg.grid at this depth, or null
 
 compression: # Almagro 2006
   synthetic:
@@ -109,11 +127,25 @@ compression: # Almagro 2006
   real:
     duration_s: 60 # at most, from the middle of each recording
   detection_s: 15 # fetal beats are sought, after decoding, in this much of each lead
+  shifts: even # claims on the paper's segments are judged with even or `searched` shifts (assumed)
+  segments: # the standard wavelets on those segments (assumed)
+    ends: periodization # or symmetric
+    kept: null # coefficients per sample; null keeps as many as the paper's transform
   # The paper judged peaks by eye. Here they count as kept within these limits (assumed).
   peak_height_percent: 10
   peak_shift_ms: 4
 
 leaderboard: # ranks the methods of fecg.grid, `auto`, added methods and the controls
+  # The leaderboard has its own detector and noise scale. If your file sets only a key of `detector`
+  # above, or `fpcg.scale`, it sets these too.
+  detector: # Behar's fetal settings
+    threshold: 0.5
+    min_beats: 20
+    refractory_s: 0.15
+    block_s: 15
+    prefilter: butterworth
+    tolerance_s: 0.05
+  scale: one # of F1 to F18, as the commands ship them
   stress:
     records: 6 # per case; 40 gives tight intervals and takes about two minutes more
     duration_s: 20

@@ -53,7 +53,7 @@ def ecg_jobs(duration_s: float) -> Iterator[tuple[str, measure.Job]]:
 
 def sound_jobs(duration_s: float) -> Iterator[tuple[str, measure.Job]]:
     x = signals.heart_sounds(duration_s)
-    for method in families()["sound_filters"]:
+    for method in (method for method in families()["sound_filters"] if method.listed):
         yield method.name, partial(denoise, x, SOUND_FS, method.name)
     yield "find_s1, find_s2", partial(_delineate, denoise(x, SOUND_FS, "F1"))
     yield "estimate_rate", partial(estimate_rate, x, SOUND_FS)

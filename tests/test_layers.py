@@ -5,7 +5,7 @@ import re
 from graphlib import TopologicalSorter
 
 from fetalbench.home import HOME
-from fetalbench.imports import PACKAGE, module_file
+from fetalbench.imports import PACKAGE, code_behind, module_file
 from fetalbench.moved import MOVED
 
 
@@ -54,3 +54,12 @@ def test_no_files_form_a_cycle():
 
 def test_the_library_uses_no_old_path():
     assert not set(MOVED) & set().union(*IMPORTS.values())
+
+
+def test_only_the_analyses_reach_pingouin():
+    """It is under the GPL, and slow to import."""
+    users = {path for path in FILES if "import pingouin" in path.read_text(encoding="utf-8")}
+    assert users
+    roots = [PACKAGE / "__init__.py", *PACKAGE.glob("cli/*.py"), PACKAGE / "runner/jobs/score.py"]
+    roots += [path for path in FILES if "\nSCORING" in path.read_text(encoding="utf-8")]
+    assert not users & code_behind(roots)

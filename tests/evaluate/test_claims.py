@@ -1,16 +1,19 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
-from fetalbench.evaluate.claims import HIGHER, LOWER, NOT_HIGHER, SAME, Expect, by_figure, by_tests
 from fetalbench.evaluate.columns import COLUMNS
-from fetalbench.evaluate.comparisons import Comparisons, correct
+from fetalbench.evaluate.comparisons import ALL, Comparisons, correct, pooled
+from fetalbench.evaluate.judges import HIGHER, LOWER, SAME, Expect, by_figure, by_medians, by_tests
 from fetalbench.evaluate.scores import Scores
 from fetalbench.metrics.metric import PAPER_SNR
 from fetalbench.settings.block import Settings
 from fetalbench.studies.extraction.section import sir_finding
 
-SETTINGS = Settings({"seed": 0, "statistics": {"alpha": 0.05, "bootstrap_samples": 200}})
+SETTINGS = Settings(
+    {"seed": 0, "statistics": {"alpha": 0.05, "bootstrap_samples": 200, "draws": 41}}
+)
 BASE = np.arange(12.0) ** 3
 SAMPLES = {
     "raw": BASE,
@@ -21,41 +24,67 @@ SAMPLES = {
 }
 
 
-def compared(subjects=12, records=12):
+def compared(subjects=12, records=None, samples=SAMPLES, subject_of=None):
+    subject_of = subject_of or (lambda i: i % subjects)
     rows = [
-        ("synthetic", 0, f"r{i}", f"s{i % subjects}", "blind", method, "snr", value, "", "")
-        for method, values in SAMPLES.items()
+        ("synthetic", 0, f"r{i}", f"s{subject_of(i)}", "blind", method, "snr", value, "", "")
+        for method, values in samples.items()
         for i, value in enumerate(values[:records])
     ]
     tests = Comparisons(Scores(pd.DataFrame(rows, columns=COLUMNS), [PAPER_SNR]), SETTINGS)
-    for method in list(SAMPLES)[1:]:
+    for method in list(samples)[1:]:
         tests.compare("1", "snr", method, "raw", test="signed-rank")
     return tests
 
 
-def verdict(*parts):
-    return by_tests(Expect("1", "snr", *part) for part in parts)(compared()).verdict
+def expect(a, outcome, b="raw", **more):
+    return Expect("1", "snr", a, outcome, b, **more)
 
 
 @pytest.mark.parametrize(
     ("parts", "expected"),
     [
-        ([("better", HIGHER, "raw")], "reproduced"),
+        ([("better", HIGHER)], "reproduced"),
         ([("raw", LOWER, "better")], "reproduced"),
-        ([("better", LOWER, "raw")], "not reproduced"),
-        ([("slightly", HIGHER, "raw")], "partly"),
-        ([("slightly", SAME, "raw")], "reproduced"),
-        ([("better", SAME, "raw")], "not reproduced"),
-        ([("twin", HIGHER, "raw")], "not reproduced"),
-        ([("raw", NOT_HIGHER, "better")], "reproduced"),
-        ([("better", NOT_HIGHER, "raw")], "not reproduced"),
-        ([("better", HIGHER, "raw"), ("twin", HIGHER, "raw")], "partly"),
-        ([("better", HIGHER, "raw"), ("absent", HIGHER, "raw")], "partly"),
-        ([("absent", HIGHER, "raw")], "no data"),
+        ([("better", LOWER)], "not reproduced"),
+        ([("slightly", HIGHER)], "partly"),
+        ([("slightly", SAME)], "reproduced"),
+        ([("better", SAME)], "not reproduced"),
+        ([("raw", SAME, "better")], "not reproduced"),
+        ([("twin", HIGHER)], "not reproduced"),
+        ([("better", HIGHER), ("twin", HIGHER)], "partly"),
+        ([("better", HIGHER), ("absent", HIGHER)], "partly"),
+        ([("slightly", HIGHER), ("twin", HIGHER)], "partly"),
+        ([("slightly", HIGHER), ("better", LOWER)], "not reproduced"),
+        ([("slightly", HIGHER), ("twin", HIGHER), ("twin", LOWER)], "not reproduced"),
+        ([("absent", HIGHER)], "no data"),
     ],
 )
 def test_verdicts(parts, expected):
-    assert verdict(*parts) == expected
+    assert by_tests(expect(*part) for part in parts)(compared()).verdict == expected
+
+
+@pytest.mark.parametrize(
+    ("outcome", "expected"), [(HIGHER, "reproduced"), (LOWER, "not reproduced")]
+)
+def test_a_remark_without_a_test_needs_only_its_direction(outcome, expected):
+    assert (
+        by_tests([expect("slightly", outcome, significant=False)])(compared()).verdict == expected
+    )
+
+
+@pytest.mark.parametrize(
+    ("share", "records", "expected"),
+    [(1, 12, "partly"), (0.5, 12, "reproduced"), (0.5, 5, "no data")],
+)
+def test_medians_are_compared_without_a_test(share, records, expected):
+    judge = by_medians([expect("slightly", HIGHER), expect("twin", HIGHER)], share)
+    assert judge(compared(records=records)).verdict == expected
+
+
+def test_medians_are_of_the_records_that_both_methods_could_take():
+    found = by_medians([expect("patchy", HIGHER)])(compared())
+    assert found.measured == "1 of 1 medians agree; they differ by +1.00 dB"
 
 
 @pytest.mark.parametrize(
@@ -65,20 +94,76 @@ def test_a_figure_holds_within_its_tolerance(value, expected):
     assert by_figure(lambda _: value, 10, 2)(compared()).verdict == expected
 
 
+def shifted(shift, count=400):
+    quantiles = stats.norm.ppf((np.arange(count) + 0.5) / count)
+    return compared(count, samples={"raw": np.zeros(count), "m": quantiles + shift})
+
+
+@pytest.mark.parametrize(
+    ("shift", "size", "expected"),
+    # With 20 pairs the test's power is 19 % at a shift of 0.25, and 98 % at 1; with 400, 100 %.
+    [(0.25, 400, "not reproduced"), (0.25, 20, "reproduced"), (1, 20, "not reproduced")],
+)
+def test_no_difference_is_judged_at_the_papers_size_with_our_interval(shift, size, expected):
+    found = by_tests([expect("m", SAME)], size)(tests := shifted(shift))
+    [row] = tests.rows
+    assert found.verdict == expected
+    assert f"[{row.ci_low:.3f}, " in found.measured and 0 < row.ci_low < shift
+    assert (row.n, row.n_paper, row.p < 1e-4) == (400, size % 400, True)
+
+
+def test_a_difference_is_judged_on_all_our_records():
+    assert by_tests([expect("m", HIGHER)], 20)(shifted(0.25)).verdict == "reproduced"
+
+
+def test_a_draw_takes_a_pooled_records_values_together():
+    tests = shifted(0.25, 60)
+    sides = [(m, pooled(dict.fromkeys("abc", tests.scores.values("snr", m)))) for m in ("m", "raw")]
+    row = tests.compare_samples("3", "snr", *sides)
+    assert (row.n, tests.record_count(row)) == (180, 60)
+    assert tests.p_at_size(row, 60) == row.p != tests.p_at_size(row, 59)
+
+
+@pytest.mark.parametrize(
+    ("method", "expected"), [("slightly", "no data"), ("better", "not reproduced")]
+)
+def test_a_small_sample_can_show_a_difference_but_not_its_absence(method, expected):
+    found = by_tests([expect(method, SAME)], size=119)(compared())
+    assert found.verdict == expected
+    assert found.measured.startswith("too small to tell, with 12") == (expected == "no data")
+
+
+def test_a_test_across_methods_shows_the_intervals_of_its_pairs():
+    tests = compared()
+    tests.compare_all("1", "snr", ["better", "twin", "raw"])
+    found = by_tests([expect("better twin raw", SAME, ALL)])(tests)
+    assert found.verdict == "reproduced"
+    assert "+6.50 dB [" in found.measured
+
+
 def test_a_conclusion_that_rests_on_leads_of_few_women_is_flagged():
-    found = by_tests([Expect("1", "snr", "better", HIGHER, "raw")])(compared(subjects=3))
+    found = by_tests([expect("better", HIGHER)])(compared(subjects=3))
     assert (found.verdict, found.verdict_subjects) == ("reproduced", "no data")
+
+
+def test_pooling_by_subject_can_flip_a_verdict():
+    """One woman gives 40 leads that gain, and eight give one each that loses."""
+    gains = np.r_[np.linspace(2, 3, 40), np.linspace(-5, -4, 8)]
+    samples = {"raw": np.zeros(48), "m": gains}
+    found = by_tests([expect("m", HIGHER)])(
+        compared(samples=samples, subject_of=lambda i: max(i, 39))
+    )
+    assert (found.verdict, found.verdict_subjects) == ("reproduced", "not reproduced")
 
 
 @pytest.mark.parametrize(("records", "expected"), [(5, "no data"), (6, "not reproduced")])
 @pytest.mark.parametrize("outcome", [SAME, LOWER])
 def test_a_test_that_cannot_be_significant_gives_no_verdict(records, outcome, expected):
-    judge = by_tests([Expect("1", "snr", "better", outcome, "raw")])
-    assert judge(compared(records=records)).verdict == expected
+    assert by_tests([expect("better", outcome)])(compared(records=records)).verdict == expected
 
 
 def test_a_difference_says_what_is_taken_from_what():
-    found = by_tests([Expect("1", "snr", "raw", LOWER, "better")])(compared())
+    found = by_tests([expect("raw", LOWER, "better")])(compared())
     assert found.measured.startswith("Δsnr (raw − better) -6.50 dB")
 
 

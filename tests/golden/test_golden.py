@@ -8,6 +8,8 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 
+from fetalbench.home import HOME
+
 tables = SimpleNamespace(**runpy.run_path(str(Path(__file__).with_name("tables.py"))))
 STUDIES = ("fecg", "fpcg", "extraction", "compression", "leaderboard")
 
@@ -63,3 +65,17 @@ def test_every_study_gives_its_golden_tables(cli, tmp_path):
     # Simulated data have every score, so here a test that a claim cannot find is misnamed.
     simulated = pd.read_csv(results / "claims.csv").query("dataset == 'synthetic'")
     assert not simulated["measured"].str.contains("not among|cannot be made").any()
+
+
+def test_the_shipped_config_restores_the_scores_of_the_first_release(cli, tmp_path):
+    """Never renew the tables in first_release/."""
+    data, config = os.environ.get("FETALBENCH_DATA"), HOME / "configs/first-release.yaml"
+    flags = ["--data", Path(data).resolve()] if data else []
+    until = ["--", "--until", *(f"test_{study}" for study in STUDIES[:4])]
+    done = cli("run", *STUDIES[:4], "--quick", "--config", config, *flags, *until, cwd=tmp_path)
+    assert done.returncode == 0, done.stderr
+    for study in STUDIES[:4]:
+        expected = tables.golden(f"first_release/{study}_scores")
+        found = tables.scores(tmp_path / "results/work", f"{study}/analysis/0")
+        different = strays(found[found["method"] != "white noise"], expected)
+        assert len(different) <= MOST_STRAYS, f"{study}:\n{different}"

@@ -4,7 +4,7 @@ import pytest
 from fetalbench import InputError, InputWarning, cancel_maternal, denoise
 from fetalbench.cancel.qrd_rls import cancel
 from fetalbench.methods.builtin.sound_filters.filtering import filter_family
-from fetalbench.methods.builtin.sound_filters.grid import PAPER_FILTERS
+from fetalbench.methods.builtin.sound_filters.grid import PAPER_FILTERS, FilterSettings
 from fetalbench.methods.checks import probe_signal
 
 FS = 2048
@@ -228,3 +228,9 @@ def test_daisy_shows_its_22_fetal_beats(real_data):
 def test_a_short_signal_is_told_the_length_needed(name, needed):
     with pytest.raises(InputError, match=f"needs at least {needed} samples"):
         denoise(np.ones(13), 250, name)
+
+
+def test_a_filter_takes_the_studys_noise_scale_only_when_asked():
+    for name, scale in (("F1", "one"), ("f1-MLN", "mln")):
+        expected = dict(filter_family(X, FS, [PAPER_FILTERS["F1"]], FilterSettings(scale)))["F1"]
+        assert np.array_equal(denoise(X, FS, name), expected)

@@ -106,3 +106,15 @@ def test_settings_are_frozen_and_a_job_reads_only_what_it_declares(tmp_path):
         settings.of(Detector).threshold = 0.1
     with pytest.raises(LookupError, match="Add Statistics to the `reads`"):
         settings.of(Statistics)
+
+
+def test_the_leaderboard_keeps_its_own_defaults_but_follows_a_file_that_sets_the_shared_keys(
+    tmp_path,
+):
+    def chosen(content):
+        board = load(tmp_path, content)["leaderboard"]
+        return board["scale"], board["detector"]["threshold"], board["detector"]["prefilter"]
+
+    assert chosen("seed: 1") == ("one", 0.5, "butterworth")
+    assert chosen("fpcg: {Scale: MLN}\ndetector: {threshold: 0.3}") == ("mln", 0.3, "butterworth")
+    assert chosen("fpcg: {scale: sln}\nleaderboard: {scale: one}")[0] == "one"

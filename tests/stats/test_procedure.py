@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from scipy import stats
+from statsmodels.stats.weightstats import DescrStatsW
 
 from fetalbench.stats import procedure
 from fetalbench.stats.describe import differences, median_interval, percentiles
@@ -92,6 +93,24 @@ def test_equivalence_is_the_larger_of_two_one_sided_tests():
     errors = 4 * normal(20, 0) + 2
     expected = stats.ttest_1samp(errors, 5, alternative="less").pvalue
     assert procedure.equivalence(errors, 5).p == pytest.approx(expected)
+    assert DescrStatsW(-errors).ttost_mean(-5, 5)[0] == pytest.approx(
+        procedure.equivalence(-errors, 5).p
+    )
+
+
+def test_effect_sizes_and_correlation_equal_their_formulas():
+    a, b, c = normal(20, 0, 0.7), normal(20, 1), np.exp(2 * normal(20, 2))
+    plus = stats.wilcoxon(a - b, alternative="greater").statistic
+    assert rank_biserial(a - b) == pytest.approx(2 * plus / (20 * 21 / 2) - 1)
+    assert rank_biserial(np.array([-3.0])) == -1
+    assert procedure.across([a, b, c], ALPHA).effect == pytest.approx(
+        stats.kruskal(a, b, c)[0] / 59
+    )
+    kendall = stats.friedmanchisquare(a, b, c).statistic / (20 * 2)
+    assert procedure.friedman(np.column_stack([a, b, c])).effect == pytest.approx(kendall)
+    found = procedure.correlation(np.column_stack([a, a + b]))
+    assert (found.effect, found.p) == pytest.approx(tuple(stats.pearsonr(a, a + b)))
+    assert np.isnan(procedure.correlation(np.column_stack([a, 0 * a])).effect)
 
 
 def test_percentiles_follow_matlab_and_survive_infinity():

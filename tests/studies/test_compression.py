@@ -20,6 +20,7 @@ from fetalbench.simulate.pregnancy import simulate_pregnancy
 from fetalbench.studies.compression import analysis, findings, names, scoring
 from fetalbench.studies.compression.coders import lead_coders, run_codec, segment_coders
 from fetalbench.studies.compression.rivals import StandardCoder, converter_counts, lossless_bytes
+from fetalbench.studies.compression.settings import Segments
 from fetalbench.studies.compression.study import STUDY
 
 
@@ -96,7 +97,10 @@ def test_biorthogonal_coefficients_are_ranked_by_their_waveforms(wavelet):
 def test_searched_shifts_find_copies_that_even_shifts_miss():
     copies = design_transform(500, 1, line=False).copies
     x = copies(np.float32(0.2))[:, 17] - 2 * copies(np.float32(0.35))[:, 90]
-    errors = {name: np.abs(c.signal - x).max() for name, c in coded_by(segment_coders(), x).items()}
+    errors = {
+        name: np.abs(c.signal - x).max()
+        for name, c in coded_by(segment_coders(Segments()), x).items()
+    }
     assert errors["searched-l5"] < 1e-5 < 0.01 < errors["paper-l5"]
 
 

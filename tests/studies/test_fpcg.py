@@ -10,6 +10,7 @@ from fetalbench.evaluate.comparisons import Comparisons
 from fetalbench.evaluate.rows import score_rows
 from fetalbench.evaluate.scores import COLUMNS, Scores
 from fetalbench.evaluate.trial import Note
+from fetalbench.methods.builtin.sound_filters.grid import PAPER_FILTERS
 from fetalbench.methods.method import Method
 from fetalbench.methods.tasks import FPCG
 from fetalbench.report.results import Results
@@ -28,9 +29,9 @@ def settings(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def rows(arm, settings):
-    """Five records, with two added methods: one that cheats, and one that returns silence."""
+    """Seven records, with two added methods: one that cheats, and one that returns silence."""
     study, found = arm("fpcg", "synthetic", settings), []
-    for trial in (study.trials(index)[0] for index in range(5)):
+    for trial in (study.trials(index)[0] for index in range(7)):
         outputs = {"oracle": trial.clean**9, "silent": 0 * trial.clean}
         added = [Method(name, FPCG, "", lambda _, y=y: y) for name, y in outputs.items()]
         found += study.results(trial, added)
@@ -45,7 +46,9 @@ def analysed(rows, settings):
 
 def verdicts(rows, settings):
     tests = analysed(rows, settings)
-    return {claim.id: claim.judge(tests) for claim in analysis.CLAIMS}
+    return {
+        claim.id: claim.judge(tests) for claim in analysis.CLAIMS if "synthetic" in claim.datasets
+    }
 
 
 @pytest.mark.parametrize(
@@ -58,6 +61,7 @@ def test_the_rule_picks_f1_from_the_published_table(table, highest):
         for name, cells in filters.items()
         for metric, cell in zip(("fhr", "snr", "fhr_error"), cells, strict=True)
     ]
+    rows += [("paper", 0, f"r{i}", "s", "blind", "reference", "fhr", 140, "", "") for i in range(6)]
     p_values = {name: 0.01 if "*" in cells[0] else 0.5 for name, cells in filters.items()}
     chosen = select(Scores(pd.DataFrame(rows, columns=COLUMNS)), p_values, 0.05)
     assert (chosen.highest_snr, chosen.optimal) == (highest, ["F1"])
@@ -68,20 +72,60 @@ def test_no_filter_is_optimal_when_none_keeps_the_rate(rows):
     assert select(Scores(rows), {"F1": np.nan}, 0.05) is None
 
 
-def test_other_methods_are_tested_but_change_no_verdict(rows, settings):
-    papers = rows[~rows["method"].isin(["oracle", "silent", "auto"])]
-    assert verdicts(rows, settings) == verdicts(papers, settings)
+def made_up(count, **snrs_db):
+    """Scores in which every method finds the true rate, and F1 has the filters' best SNR."""
+    snrs_db = {"raw": 0} | dict.fromkeys(PAPER_FILTERS, 10) | {"F1": 20} | snrs_db
+    scores = [("reference", "fhr", 140)] + [
+        (name, metric, value)
+        for name, snr_db in snrs_db.items()
+        for metric, value in (("fhr", 140), ("fhr_error", 0), ("snr", snr_db))
+    ]
+    rows = [
+        ("synthetic", 0, f"r{i}", f"s{i}", "blind", name, metric, value + i / 100, "", "")
+        for i in range(count)
+        for name, metric, value in scores
+    ]
+    return pd.DataFrame(rows, columns=COLUMNS)
+
+
+def test_the_rule_itself_refuses_fewer_than_six_records():
+    assert select(Scores(made_up(5)), {"F1": 0.5}, 0.05) is None
+    assert select(Scores(made_up(6)), {"F1": 0.5}, 0.05).optimal == ["F1"]
+
+
+def test_only_the_papers_filters_compete(settings):
+    assert verdicts(made_up(30), settings)["fpcg-optimal"].verdict == "reproduced"
+    assert verdicts(made_up(30, oracle=50, auto=50), settings) == verdicts(made_up(30), settings)
+    assert verdicts(made_up(30, F7=50), settings)["fpcg-optimal"].verdict == "not reproduced"
+
+
+def test_counts_of_tests_say_when_the_sample_is_too_small_to_tell(settings):
+    found = verdicts(made_up(13), settings)
+    for name in ("fpcg-optimal", "fpcg-keeps-fhr", "fpcg-count-simulated"):
+        assert found[name].verdict == "no data"
+        assert found[name].measured.startswith("too small to tell, with 13 records where")
+    assert verdicts(made_up(30), settings)["fpcg-count-simulated"].measured == "18 of 18"
+
+
+def test_other_methods_are_tested(rows, settings):
     tests = analysed(rows, settings)
-    assert tests.find("added", "snr", "oracle", "F1").difference > 3
+    assert tests.find("added", "snr", "oracle", "raw").difference > 3
     assert tests.find("added", "true_snr", "auto", "raw").difference > 10
+
+
+def test_the_delineator_finds_a_fetal_rate_in_pure_noise(rows):
+    values = Scores(rows).values
+    assert values("fhr", "white noise").between(110, 160).all()
+    assert values("true_snr", "white noise").max() < 0
+    assert values("precision", "white noise").median() < 0.5
 
 
 def test_a_method_with_no_s1_keeps_its_rows_and_is_counted(rows, settings):
     tests = analysed(rows, settings)
-    assert tests.scores.values("tpr", "silent").tolist() == [0] * 5
+    assert tests.scores.values("tpr", "silent").tolist() == [0] * 7
     results = Results(STUDY, settings, {}, pd.DataFrame(tests.rows), pd.DataFrame(), {}, [])
     table = tables.agreement(results, tests.scores, ["F1", "silent"]).set_index("Method")
-    assert table.loc["silent", ["No rate found", "Within 5 bpm"]].tolist() == [5, "0 of 5"]
+    assert table.loc["silent", ["No rate found", "Within 5 bpm"]].tolist() == [7, "0 of 7"]
 
 
 def test_the_error_is_the_reference_minus_the_estimate(rows):
@@ -91,8 +135,9 @@ def test_the_error_is_the_reference_minus_the_estimate(rows):
     )
 
 
-def test_a_smaller_grid_gets_no_verdict_on_the_whole(rows, settings):
-    assert verdicts(rows[rows["method"] != "F7"], settings)["fpcg-optimal"].verdict == "no data"
+def test_a_smaller_grid_gets_no_verdict_on_the_whole(settings):
+    found = verdicts(made_up(30).query("method != 'F7'"), settings)["fpcg-optimal"]
+    assert (found.verdict, found.measured) == ("no data", "needs all 18 filters in fpcg.grid")
 
 
 def test_a_sheets_channels_and_reference_are_used(tmp_path, settings):

@@ -15,7 +15,8 @@ def command(script, arguments):
 def stages(study):
     """What the rules in a study's file take, make and run.
 
-    Give the long jobs the higher priority, so that the short ones fill the cores at the end.
+    With --sensitivity, the same score and test rules also run once for each variation, in folders
+    whose names start with `if-`. Give the long jobs the higher priority, so that the short ones fill the cores at the end.
     """
     work, results, logs = WORK / study, RESULTS / study, RESULTS / "logs" / study
     simulate = SimpleNamespace(
@@ -26,18 +27,18 @@ def stages(study):
     )
     score = SimpleNamespace(
         input=unpack(lambda w: {"order": PLAN.score_order(study, w.dataset, w.methods)}),
-        output=rf"{work}/{{dataset,[\w-]+}}/{{methods,\w+}}/{{part,\d+\.\d+}}.csv",
+        output=rf"{work}/{{dataset,[\w-]+}}/{{methods,[\w-]+}}/{{part,\d+\.\d+}}.csv",
         log=f"{logs}/{{dataset}}/{{methods}}/{{part}}.log",
         command=command("score", "{wildcards.part} {output:q}"),
     )
     test = SimpleNamespace(
         input=unpack(
             lambda w: {
-                "order": PLAN.study_order(study, "test"),
-                "scores": PLAN.score_files(study, int(w.block)),
+                "order": PLAN.study_order(study, "test", w.block),
+                "scores": PLAN.score_files(study, w.block),
             }
         ),
-        output=directory(rf"{work}/analysis/{{block,\d+}}"),
+        output=directory(rf"{work}/analysis/{{block,[\w-]+}}"),
         log=f"{logs}/test/{{block}}.log",
         command=command("test", "{output:q} {input.scores:q}"),
     )

@@ -30,7 +30,7 @@ rule score_compression:
         compression.score.log,
     priority: 2
     message:
-        "compression: running and scoring the methods on {wildcards.dataset} {wildcards.part}"
+        "compression: running and scoring the methods on {wildcards.dataset} {wildcards.part} ({wildcards.methods})"
     shell:
         compression.score.command
 
@@ -45,7 +45,7 @@ rule test_compression:
         compression.test.log,
     priority: 1
     message:
-        "compression: testing the scores"
+        "compression: testing the scores ({wildcards.block})"
     shell:
         compression.test.command
 

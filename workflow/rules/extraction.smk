@@ -30,7 +30,7 @@ rule score_extraction:
         extraction.score.log,
     priority: 2
     message:
-        "extraction: running and scoring the methods on {wildcards.dataset} {wildcards.part}"
+        "extraction: running and scoring the methods on {wildcards.dataset} {wildcards.part} ({wildcards.methods})"
     shell:
         extraction.score.command
 
@@ -45,7 +45,7 @@ rule test_extraction:
         extraction.test.log,
     priority: 1
     message:
-        "extraction: testing the scores"
+        "extraction: testing the scores ({wildcards.block})"
     shell:
         extraction.test.command
 

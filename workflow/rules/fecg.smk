@@ -30,7 +30,7 @@ rule score_fecg:
         fecg.score.log,
     priority: 2
     message:
-        "fecg: running and scoring the methods on {wildcards.dataset} {wildcards.part}"
+        "fecg: running and scoring the methods on {wildcards.dataset} {wildcards.part} ({wildcards.methods})"
     shell:
         fecg.score.command
 
@@ -45,7 +45,7 @@ rule test_fecg:
         fecg.test.log,
     priority: 1
     message:
-        "fecg: testing the scores"
+        "fecg: testing the scores ({wildcards.block})"
     shell:
         fecg.test.command
 

@@ -30,7 +30,7 @@ rule score_fpcg:
         fpcg.score.log,
     priority: 2
     message:
-        "fpcg: running and scoring the methods on {wildcards.dataset} {wildcards.part}"
+        "fpcg: running and scoring the methods on {wildcards.dataset} {wildcards.part} ({wildcards.methods})"
     shell:
         fpcg.score.command
 
@@ -45,7 +45,7 @@ rule test_fpcg:
         fpcg.test.log,
     priority: 1
     message:
-        "fpcg: testing the scores"
+        "fpcg: testing the scores ({wildcards.block})"
     shell:
         fpcg.test.command
 

@@ -30,7 +30,7 @@ rule score_leaderboard:
         leaderboard.score.log,
     priority: 2
     message:
-        "leaderboard: running and scoring the methods on {wildcards.dataset} {wildcards.part}"
+        "leaderboard: running and scoring the methods on {wildcards.dataset} {wildcards.part} ({wildcards.methods})"
     shell:
         leaderboard.score.command
 
@@ -45,7 +45,7 @@ rule test_leaderboard:
         leaderboard.test.log,
     priority: 1
     message:
-        "leaderboard: testing the scores"
+        "leaderboard: testing the scores ({wildcards.block})"
     shell:
         leaderboard.test.command
 

@@ -31,7 +31,7 @@ def baldazzi(
     """The leads that Baldazzi 2020 denoises, and the mother's T-P stretches in them."""
     if maternal_removed and not leads.has_chest:
         return leads.abdominal, np.zeros(len(leads.abdominal), dtype=bool)
-    filtered = steps.with_maternal_beats(steps.without_drift(leads, options.highpass))
+    filtered = steps.with_maternal_beats(_highpassed(leads, options))
     if maternal_removed:
         residual = leads
     elif leads.has_chest:
@@ -46,7 +46,12 @@ def baldazzi(
 
 def sulas(leads: Leads, options: Cancellation) -> Leads:
     """The leads that Sulas 2020 hands to each canceller, with the beats that score it."""
-    leads = steps.without_drift(leads, options.highpass)
+    leads = _highpassed(leads, options)
     if not leads.has_chest:
         return steps.with_maternal_beats(leads)
     return replace(leads, maternal_beats=pan_tompkins(leads.thoracic[:, 0], leads.fs))
+
+
+def _highpassed(leads: Leads, options: Cancellation) -> Leads:
+    stop_hz, pass_hz = options.fir_edges_hz
+    return steps.without_drift(leads, options.highpass, (stop_hz, pass_hz))

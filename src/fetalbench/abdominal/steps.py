@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fetalbench.cancel.drift import remove_drift
+from fetalbench.cancel.drift import FIR_EDGES_HZ, remove_drift
 from fetalbench.cancel.mains import remove_mains
 from fetalbench.cancel.qrd_rls import QrdRls, settings_at_rate
 from fetalbench.cancel.template import subtract_template
@@ -54,12 +54,19 @@ def without_mains(leads: Leads) -> Leads:
     return replace(leads.with_stacked(samples), mains_hz=mains_hz)
 
 
-def without_drift(leads: Leads, kind: str = "butterworth", silent: Bools | None = None) -> Leads:
+def without_drift(
+    leads: Leads,
+    kind: str = "butterworth",
+    edges_hz: tuple[float, float] = FIR_EDGES_HZ,
+    silent: Bools | None = None,
+) -> Leads:
     """Where a stacked lead is `silent` it becomes exactly zero, which is how detectors know."""
     if silent is None:
-        return leads.with_stacked(remove_drift(leads.stacked(), leads.fs, kind))
+        return leads.with_stacked(remove_drift(leads.stacked(), leads.fs, kind, edges_hz))
     joined = [without_steps(*pair) for pair in zip(leads.stacked().T, silent.T, strict=True)]
-    return leads.with_stacked(remove_drift(np.column_stack(joined), leads.fs, kind) * ~silent)
+    return leads.with_stacked(
+        remove_drift(np.column_stack(joined), leads.fs, kind, edges_hz) * ~silent
+    )
 
 
 def with_maternal_beats(leads: Leads) -> Leads:

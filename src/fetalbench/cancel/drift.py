@@ -11,19 +11,24 @@ from fetalbench.recording import Floats
 CUTOFF_HZ = 1.0
 _FIR_SECONDS = 1124 / 2048
 # The paper gives no edges. At this length a pass band from 1 Hz would ripple by decibels.
-_FIR_EDGES_HZ = (0.5, 5.0)
+FIR_EDGES_HZ = (0.5, 5.0)
 
 
-def remove_drift(leads: Floats, fs: float, kind: str = "butterworth") -> Floats:
+def remove_drift(
+    leads: Floats,
+    fs: float,
+    kind: str = "butterworth",
+    edges_hz: tuple[float, float] = FIR_EDGES_HZ,
+) -> Floats:
     """Zero-phase, by a 1 Hz Butterworth filter or by the equiripple `fir` of Sulas 2020."""
     if kind == "butterworth":
         return highpass(leads, fs, CUTOFF_HZ)
-    taps = _equiripple(fs)
+    taps = _equiripple(fs, edges_hz)
     centred = leads - leads.mean(axis=0)
     return signal.filtfilt(taps, 1.0, centred, axis=0, padlen=min(len(leads) - 1, len(taps)))
 
 
 @lru_cache(maxsize=8)
-def _equiripple(fs: float) -> Floats:
+def _equiripple(fs: float, edges_hz: tuple[float, float]) -> Floats:
     count = 2 * round(_FIR_SECONDS * fs / 2) + 1
-    return np.asarray(signal.remez(count, [0, *_FIR_EDGES_HZ, fs / 2], [0, 1], fs=fs))
+    return np.asarray(signal.remez(count, [0, *edges_hz, fs / 2], [0, 1], fs=fs))

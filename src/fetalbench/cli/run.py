@@ -33,6 +33,9 @@ def command(
     replicates: Annotated[
         int | None, typer.Option(min=1, help="Repeat the synthetic studies with new seeds.")
     ] = None,
+    sensitivity: Annotated[
+        bool, typer.Option("--sensitivity", help="Also rerun each study under other assumptions.")
+    ] = False,
     slurm: Annotated[bool, typer.Option("--slurm", help="Submit the jobs to SLURM.")] = False,
 ) -> None:
     """Run the studies and write results/index.html."""
@@ -44,6 +47,7 @@ def command(
     words = studies or []
     passed_on = sys.argv[sys.argv.index("--") + 1 :] if "--" in sys.argv else []
     overrides = _overrides(words[: len(words) - len(passed_on)], quick, data, replicates)
+    overrides |= {"sensitivity": True} if sensitivity else {}
     settings = load_settings(workdir, overrides, config)
     if slurm and not shutil.which("sbatch"):
         raise InputError("--slurm needs sbatch on the PATH. Run it on a cluster's login node.")

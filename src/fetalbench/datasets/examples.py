@@ -15,8 +15,8 @@ MATERNAL_BPM, FETAL_BPM = (70, 95), (125, 155)  # each seed draws its rates from
 
 def ecg_example(seed: int, duration_s: float) -> Record:
     rng = stream(seed, "example", "ecg")
-    rates = {"maternal_bpm": rng.uniform(*MATERNAL_BPM), "fetal_bpm": rng.uniform(*FETAL_BPM)}
-    woman = simulate_pregnancy(rng, FS, duration_s, **rates, fetus=None)
+    mother, fetus = rng.uniform(*MATERNAL_BPM), rng.uniform(*FETAL_BPM)
+    woman = simulate_pregnancy(rng, FS, duration_s, maternal_bpm=mother, fetal_bpm=fetus)
     record = pregnancy_record("example", "example", woman)
     source = replace(record.source, reference_fhr=mean_rate(woman.fetal_beats, FS))
     return replace(record, source=source)

@@ -10,3 +10,5 @@ LEFT_OUT, REMARK, SECONDS, METHOD = "left_out", "remark", "seconds", "method"
 CONTROL = "control"
 
 VERDICTS = ("reproduced", "partly", "not reproduced", "no data")  # best first
+OWN = "own data"  # among a claim's data sets: also every real one that the study does not name
+NOT_TESTED = "not tested"  # in `depends_on`, after a run without --sensitivity

@@ -1,7 +1,8 @@
 """Runs statistical tests on a table of scores, and keeps each as a row of tests.csv."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,7 @@ from fetalbench.stats.procedure import Outcome
 from fetalbench.stats.wording import counted
 
 AUTO, SIGNED_RANK, RANK_SUM = "auto", "signed-rank", "rank-sum"
+ALL = "all"  # stands for `b` in a test across the methods that `a` lists
 
 
 @dataclass
@@ -44,6 +46,8 @@ class Comparison:
     p_subjects: float = np.nan  # adjusted like p_adjusted
     effect_subjects: float = np.nan
     note: str = ""
+    n_paper: int = 0  # the size at which a claim of no difference was judged, if we have more
+    p_paper: float = np.nan  # the median p over seeded draws of so many records
 
 
 COLUMNS = [field.name for field in fields(Comparison)]
@@ -58,7 +62,8 @@ class Comparisons:
         self.added = [method for method in added if method in scores.methods()]
         self.alpha: float = settings.of(Statistics).alpha
         self.rows: list[Comparison] = []
-        self._record_count = len(scores.records())
+        # For each row: its records, its table of values, and its test.
+        self._made: dict[int, tuple[np.ndarray, Floats, Callable[[Floats], Outcome]]] = {}
 
     def compare(
         self,
@@ -92,7 +97,7 @@ class Comparisons:
         """
         if a[1].empty or b[1].empty:
             return None
-        subjects, table, undefined = _aligned([a[1], b[1]])
+        subjects, records, table, undefined = _aligned([a[1], b[1]])
         per_subject = _per_subject(subjects, table)
         if test == RANK_SUM:
             whole = [sample.dropna() for sample in (a[1], b[1])]
@@ -102,11 +107,12 @@ class Comparisons:
             by_subject = procedure.unpaired(first, second, self.alpha)
             n = len(whole[0])
         else:
-            outcome = by_subject = self._paired(table, test)
+            outcome = by_subject = self._two(table, test)
             if len(per_subject) < len(table):
-                by_subject = self._paired(per_subject, test)
+                by_subject = self._two(per_subject, test)
             n = len(table)
         row = self._keep(analysis, metric, a[0], b[0], n, outcome, by_subject, track, group)
+        self._made[id(row)] = (records, table, partial(self._two, test=test))
         self._describe(row, differences(table[:, 0], table[:, 1]), subjects, undefined)
         return row
 
@@ -117,11 +123,12 @@ class Comparisons:
         samples = [self.scores.values(metric, method, track) for method in methods]
         if len(samples) < 3 or any(sample.empty for sample in samples):
             return None
-        subjects, table, undefined = _aligned(samples)
+        subjects, records, table, undefined = _aligned(samples)
         outcome = procedure.across(list(table.T), self.alpha)
         by_subject = procedure.friedman(_per_subject(subjects, table))
         a = " ".join(methods)
-        row = self._keep(analysis, metric, a, "all", len(table), outcome, by_subject, track, "")
+        row = self._keep(analysis, metric, a, ALL, len(table), outcome, by_subject, track, "")
+        self._made[id(row)] = (records, table, lambda t: procedure.across(list(t.T), self.alpha))
         row.n_subjects, row.note = len(set(subjects)), _undefined(undefined)
         return row
 
@@ -132,12 +139,23 @@ class Comparisons:
         errors = self.scores.values(metric, method)
         if errors.empty:
             return None
-        subjects, table, undefined = _aligned([errors])
+        subjects, _, table, undefined = _aligned([errors])
         outcome = procedure.equivalence(table[:, 0], margin)
         by_subject = procedure.equivalence(_per_subject(subjects, table)[:, 0], margin)
         b = f"within {margin:g}"
         row = self._keep(analysis, metric, method, b, len(table), outcome, by_subject, "", "")
         self._describe(row, table[:, 0], subjects, undefined)
+        return row
+
+    def agreement(self, analysis: str, metric: str, a: str, b: str) -> Comparison | None:
+        """Whether two methods' values rise and fall together, record by record."""
+        samples = [self.scores.values(metric, method) for method in (a, b)]
+        if any(sample.empty for sample in samples):
+            return None
+        subjects, _, table, undefined = _aligned(samples)
+        outcomes = map(procedure.correlation, (table, _per_subject(subjects, table)))
+        row = self._keep(analysis, metric, a, b, len(table), next(outcomes), next(outcomes), "", "")
+        row.n_subjects, row.note = len(set(subjects)), _undefined(undefined)
         return row
 
     def find(
@@ -151,10 +169,32 @@ class Comparisons:
 
     def is_decisive(self, row: Comparison) -> bool:
         """Whether a test was made, on enough records to have come out either way."""
-        count = min(row.n, self._record_count)  # a pooled sample repeats its records
+        count = self.record_count(row)
         return not np.isnan(row.p) and procedure.can_be_significant(count, self.alpha)
 
-    def _paired(self, table: Floats, test: str) -> Outcome:
+    def record_count(self, row: Comparison) -> int:
+        """Not `n`, since a pooled sample repeats its records."""
+        return len(set(self._made[id(row)][0])) if id(row) in self._made else row.n
+
+    def p_at_size(self, row: Comparison, size: int) -> float:
+        """The test's median p over seeded draws of `size` records, if it has more than that.
+
+        So the result is significant just when most of the draws are.
+        """
+        if not 0 < size < self.record_count(row):
+            return row.p_adjusted
+        if row.n_paper != size:
+            records, table, test = self._made[id(row)]
+            names, owners = np.unique(records, return_inverse=True)
+            rng = np.random.default_rng([self.settings.seed, len(names), size])
+            draws = range(self.settings.of(Statistics).draws)
+            p = [test(table[rng.permutation(len(names))[owners] < size]).p for _ in draws]
+            row.n_paper, row.p_paper = size, median(p)
+        return row.p_paper
+
+    def _two(self, table: Floats, test: str) -> Outcome:
+        if test == RANK_SUM:
+            return procedure.unpaired(table[:, 0], table[:, 1], self.alpha)
         return procedure.paired(table[:, 0], table[:, 1], self.alpha, test == SIGNED_RANK)
 
     def _keep(
@@ -205,8 +245,8 @@ def pooled(samples: Mapping[str, pd.Series]) -> pd.Series:
     return stacked.reorder_levels([*stacked.index.names[1:], "part"])
 
 
-def _aligned(samples: Sequence[pd.Series]) -> tuple[np.ndarray, Floats, int]:
-    """Subjects and (records, samples) values where all are defined, and how many are not."""
+def _aligned(samples: Sequence[pd.Series]) -> tuple[np.ndarray, np.ndarray, Floats, int]:
+    """Subjects, records and a column per sample, where all are defined; and how many are not."""
     index = samples[0].index
     if all(sample.index.equals(index) for sample in samples[1:]):
         table = np.column_stack([sample.to_numpy() for sample in samples])
@@ -214,8 +254,8 @@ def _aligned(samples: Sequence[pd.Series]) -> tuple[np.ndarray, Floats, int]:
         joined = pd.concat(samples, axis=1, join="inner", keys=range(len(samples)))
         index, table = joined.index, joined.to_numpy(dtype=float)
     defined = ~np.isnan(table).any(axis=1)
-    subjects = np.asarray(index.get_level_values(0), dtype=str)
-    return subjects[defined], table[defined], int(np.sum(~defined))
+    subjects, records = (np.asarray(index.get_level_values(i), dtype=str) for i in (0, 1))
+    return subjects[defined], records[defined], table[defined], int(np.sum(~defined))
 
 
 def _per_subject(subjects: np.ndarray, table: Floats) -> Floats:

@@ -72,6 +72,10 @@ class Scores:
     def without(self, groups: Iterable[str]) -> "Scores":
         return Scores(self.rows[~self.rows["group"].isin(groups)], self._metrics.values())
 
+    def only(self, records: Iterable[str]) -> "Scores":
+        """Of these records. The rows that describe the methods belong to none, and stay."""
+        return Scores(self.rows[self.rows["record"].isin([*records, ""])], self._metrics.values())
+
     def groups(self) -> list[str]:
         return [group for group in self.table["group"].unique() if group]
 

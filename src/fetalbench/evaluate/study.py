@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from fetalbench.datasets.dataset import Dataset
 from fetalbench.evaluate.trial import BLIND
@@ -29,6 +30,26 @@ class Arm:
     about: str = ""  # for the report; the data set's title by default
 
 
+@dataclass(frozen=True)
+class Assumption:
+    """A choice that a paper leaves open. `--sensitivity` reruns the study with each option."""
+
+    name: str
+    datasets: tuple[str, ...]  # those that it can affect, named as in a claim
+    options: Mapping[str, Mapping[str, Any]]  # by label: settings such as {"fpcg.scale": "one"}
+    always: bool = False  # it costs little, so every run shows it
+
+
+@dataclass(frozen=True)
+class Variation:
+    """One option of an assumption, as a run has it."""
+
+    key: str  # names its folders
+    assumption: str
+    option: str
+    datasets: tuple[str, ...]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Study:
     """Its folder gives its name, and holds its scoring, `analysis.py` and `section.py`."""
@@ -38,6 +59,11 @@ class Study:
     metrics: tuple[Metric, ...]
     papers: Mapping[str, str] = field(default_factory=dict)  # the claims' keys, and citations
     reads: tuple[type[Block], ...] = ()  # the settings that its modules use
+    judged_by: tuple[type[Block], ...] = ()  # those that no score depends on, and so rerun none
+    assumptions: tuple[Assumption, ...] = ()
+    when_varied: Mapping[str, Any] = field(
+        default_factory=dict
+    )  # spares work that decides no claim
     # How it scores a user's data set, or one that joins it; like its first arm by default.
     further: Callable[[Dataset], Use] | None = None
     # If set, the families of methods that its scoring runs. All others join in jobs of their own.

@@ -16,9 +16,11 @@ def crest_snr(x: Floats) -> float:
     return float(-20 * np.log10(4 * np.std(x / span))) if span > 0 else np.nan
 
 
-def mean_rate(s1: Ints, fs: float) -> float:
-    """In bpm, from the mean interval; NaN with fewer than two sounds."""
-    return float(60 * fs / np.mean(np.diff(s1))) if len(s1) > 1 else np.nan
+def mean_rate(s1: Ints, fs: float, longest_s: float | None = None) -> float:
+    """In bpm, from the mean of the intervals up to `longest_s`; NaN if there are none."""
+    intervals = np.diff(s1)
+    intervals = intervals if longest_s is None else intervals[intervals <= longest_s * fs]
+    return float(60 * fs / np.mean(intervals)) if len(intervals) else np.nan
 
 
 def limits_of_agreement(errors: Floats) -> tuple[float, float, float]:

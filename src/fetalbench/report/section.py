@@ -36,8 +36,13 @@ class Section:
         plots.save(figure, self.folder / "figures" / name)
         self.blocks.append({"kind": "figure", "name": name, "caption": caption, "key": key})
 
-    def table(self, name: str, table: pd.DataFrame, caption: str, folded: bool = False) -> None:
-        """Saved as tables/`name`.csv and .tex. On the page, a `folded` one opens with a click."""
+    def table(
+        self, name: str, table: pd.DataFrame, caption: str, folded: bool = False, key: bool = False
+    ) -> None:
+        """Saved as tables/`name`.csv and .tex. On the page, a `folded` one opens with a click.
+
+        It is published unless it is folded; a `key` one is published in any case.
+        """
         columns = [str(column) for column in table.columns]
         values = list(table.itertuples(index=False))
         shown = [[number(v) if isinstance(v, float) else str(v) for v in row] for row in values]
@@ -47,6 +52,6 @@ class Section:
         write_csv(self.folder / "tables" / f"{name}.csv", columns, rounded)
         write_latex(self.folder / "tables" / f"{name}.tex", columns, shown, caption)
         self.blocks.append(
-            {"kind": "table", "name": name, "caption": caption, "folded": folded}
+            {"kind": "table", "name": name, "caption": caption, "folded": folded, "key": key}
             | {"columns": columns, "rows": shown}
         )

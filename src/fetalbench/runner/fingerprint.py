@@ -8,7 +8,7 @@ from pathlib import Path
 from fetalbench.imports import digest, digest_sources
 
 _LIBRARIES = (
-    *("numpy", "scipy", "PyWavelets", "numba", "pandas", "statsmodels"),
+    *("numpy", "scipy", "PyWavelets", "numba", "pandas", "statsmodels", "pingouin"),
     *("matplotlib", "seaborn", "wfdb", "h5py", "soundfile", "snakemake"),
 )
 

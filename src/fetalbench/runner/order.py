@@ -14,6 +14,7 @@ from pydantic import BaseModel
 
 from fetalbench.atomic import whole_file
 from fetalbench.evaluate.feed import Feed
+from fetalbench.evaluate.study import Variation
 from fetalbench.home import STATE
 from fetalbench.imports import digest
 from fetalbench.methods.added.declared import AddedMethod
@@ -63,6 +64,8 @@ class StudyOrder(Order):
     study: str
     feeds: list[Feed]
     added: list[str] = []
+    variations: list[Variation] = []
+    sensitivity: bool = False
 
     def part(self, name: str) -> Any:
         """The study's `STUDY`, `ANALYSIS` or `SECTION`, from the module of that name."""

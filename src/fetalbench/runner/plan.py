@@ -15,6 +15,7 @@ from fetalbench.methods.registry import families
 from fetalbench.runner.arms import PlannedArm, plan_arms
 from fetalbench.runner.fingerprint import digest_code, digest_data
 from fetalbench.runner.order import ReportOrder, ScoreOrder, StudyOrder
+from fetalbench.runner.variations import plan_variations
 from fetalbench.settings.block import Block, Settings
 from fetalbench.settings.shared import Run, Statistics
 from fetalbench.studies.registry import module_of, studies
@@ -30,6 +31,7 @@ class Plan:
         self.studies = [study for study in studies() if study in self.run.studies]
         # Snakemake asks again for every job.
         self.arms = cache(lambda study: plan_arms(study, settings))
+        self.variations = cache(lambda study: plan_variations(study, self.arms(study), settings))
         self.score_order = cache(self._score_order)
         self.study_order = cache(self._study_order)
         for study in self.studies:
@@ -38,12 +40,15 @@ class Plan:
     def _score_order(
         self, study: str, dataset: str, family: str = OWN_LINEUP, method: str = ""
     ) -> str:
-        """For scoring the study's own methods, one more built-in `family` or one added `method`."""
+        """For scoring the study's own methods, one more built-in `family` or one added `method`.
+
+        A variation's key, as `family`, scores the study's own methods under that variation.
+        """
         arm, added = self.arms(study)[dataset], self.added.get(method)
-        guests = [] if family == OWN_LINEUP else [f"fetalbench.methods.builtin.{family}"]
+        guests = [] if family not in families() else [f"fetalbench.methods.builtin.{family}"]
         users = {name.lower() for name in self._added_to(arm)}
         return ScoreOrder(
-            values=self._values(study, [arm.feed]),
+            values=self._values(study, [arm.feed], family),
             code=_code("score", [*_modules([arm.feed]), *guests], added.files() if added else ()),
             feed=arm.feed,
             per_shard=arm.per_shard,
@@ -55,21 +60,26 @@ class Plan:
             parameters=self.run.methods.get(method, {}),
         ).write()
 
-    def _study_order(self, study: str, job: str) -> str:
-        """For the job `simulate`, `test` or `plot`."""
+    def _study_order(self, study: str, job: str, block: str = "") -> str:
+        """For the job `simulate`, `test` or `plot`. A test's `block` may be a variation's key."""
+        variations = {key: one.variation for key, one in self.variations(study).items()}
+        shown = variations.values() if job == "plot" else ()
         arms = self.arms(study).values()
         feeds = [arm.feed for arm in arms if job != "simulate" or arm.feed.is_simulated]
+        added = {name for arm in arms for name in self._added_to(arm)}
         modules = {
             "simulate": [feed.dataset_module for feed in feeds],
             "test": [module_of(study, "study"), module_of(study, "analysis")],
             "plot": [module_of(study, "study"), module_of(study, "section"), *_modules(feeds)],
         }
         return StudyOrder(
-            values=self._values(study, feeds, Statistics),
+            values=self._values(study, feeds, block, Statistics, *studies()[study].judged_by),
             code=_code(job, modules[job]),
             study=study,
             feeds=feeds,
-            added=sorted({name for arm in arms for name in self._added_to(arm)}),
+            added=[] if block in variations else sorted(added),
+            variations=list(shown),
+            sensitivity=job == "plot" and self.run.sensitivity,
         ).write()
 
     def report_order(self) -> str:
@@ -90,9 +100,15 @@ class Plan:
             for track in self.arms(study)[dataset].use.tracks
         ]
 
-    def score_files(self, study: str, block: int) -> list[str]:
-        """The scores of one block of replicates."""
-        first = block * REPLICATES_PER_TEST
+    def score_files(self, study: str, block: str) -> list[str]:
+        """The scores of one block of replicates, by its number, or of one variation, by its key."""
+        if varied := self.variations(study).get(block):
+            return [
+                f"{WORK}/{study}/{name}/{self._folder(study, name, block)}/0.{shard}.csv"
+                for name in varied.variation.datasets
+                for shard in self.arms(study)[name].shards
+            ]
+        first = int(block) * REPLICATES_PER_TEST
         return [
             f"{WORK}/{study}/{name}/{folder}/{replicate}.{shard}.csv"
             for replicate in range(first, first + REPLICATES_PER_TEST)
@@ -105,7 +121,12 @@ class Plan:
     def test_files(self, study: str) -> list[str]:
         replicates = max(arm.replicates for arm in self.arms(study).values())
         blocks = range(-(-replicates // REPLICATES_PER_TEST))
-        return [f"{WORK}/{study}/analysis/{block}" for block in blocks]
+        return [f"{WORK}/{study}/analysis/{block}" for block in (*blocks, *self.variations(study))]
+
+    def _folder(self, study: str, dataset: str, key: str) -> str:
+        """A variation that changes only how scores are judged shares those of the plain run."""
+        is_same = self.score_order(study, dataset, key) == self.score_order(study, dataset)
+        return OWN_LINEUP if is_same else key
 
     def _lineups(self, study: str, arm: PlannedArm) -> list[str]:
         own = studies()[study].open_beyond
@@ -120,9 +141,14 @@ class Plan:
         task = arm.use.task
         return [name for name, method in self.added.items() if task and method.task == task.name]
 
-    def _values(self, study: str, feeds: list[Feed], *more: type[Block]) -> dict[str, Any]:
+    def _values(
+        self, study: str, feeds: list[Feed], key: str, *more: type[Block]
+    ) -> dict[str, Any]:
         of_data = (block for feed in feeds for block in feed.dataset.reads)
-        return self.settings.only([*studies()[study].reads, *of_data, *more])
+        varied = self.variations(study).get(key)
+        return (varied.settings if varied else self.settings).only(
+            [*studies()[study].reads, *of_data, *more]
+        )
 
 
 def _modules(feeds: Iterable[Feed]) -> list[str]:

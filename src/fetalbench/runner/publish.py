@@ -42,7 +42,7 @@ def _publish_study(results: Path, study: str, folder: Path) -> str:
     for block in section["blocks"]:
         if block["kind"] == "figure" and block["key"]:
             source = results / study / "figures" / f"{block['name']}.png"
-        elif block["kind"] == "table" and (not block["folded"] or block["name"] == study):
+        elif block["kind"] == "table" and (not block["folded"] or block["key"]):
             source = results / study / "tables" / f"{block['name']}.csv"
         else:
             continue

@@ -1,5 +1,6 @@
 """The settings of a run: the defaults, then the user's files, then the command line."""
 
+from collections.abc import Mapping
 from functools import cache
 from itertools import chain
 from pathlib import Path
@@ -16,12 +17,16 @@ from fetalbench.studies.registry import studies
 Values = dict[str, Any]
 
 
+def _blocks() -> list[type[Block]]:
+    reads = [study.reads + study.judged_by for study in studies().values()]
+    reads += [dataset.reads for _, dataset in datasets().values()]
+    return list(chain([Run, Statistics], *reads))
+
+
 @cache
 def config_block() -> type[Block]:
     """All of config.yaml: the shared keys, and the blocks of every study and data set."""
-    reads = [study.reads for study in studies().values()]
-    reads += [dataset.reads for _, dataset in datasets().values()]
-    return whole_config(chain([Run, Statistics], *reads))
+    return whole_config(_blocks())
 
 
 def load_settings(
@@ -35,13 +40,41 @@ def load_settings(
     values = _checked({"studies": list(studies())} | read_yaml(shipped), str(shipped))
     for path in (local if local.is_file() and not local.samefile(shipped) else None, file):
         if path is not None:
-            merged = _checked(_merged(values, read_yaml(path)), str(path))
+            merged = _layered(values, read_yaml(path), str(path))
             values = _anchored(merged, values, path.resolve().parent, workdir.resolve())
     if overrides:
-        values = _checked(_merged(values, overrides), "the command line")
+        values = _layered(values, overrides, "the command line")
     if values["quick"]:
         values = capped(config_block()(**values)).model_dump(mode="json")
     return Settings(values)
+
+
+def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
+    """With other values at keys such as "fpcg.scale"."""
+    values = dict(settings.values)
+    for key, value in changes.items():
+        values = _merged(values, _nested(key, value))
+    return Settings(_checked(values, "an assumption"))
+
+
+def _nested(key: str, value: Any) -> Values:
+    first, _, rest = key.partition(".")
+    return {first: _nested(rest, value) if rest else value}
+
+
+def _at(values: Any, key: str) -> Any:
+    for part in key.split("."):
+        values = {spelling(k): v for k, v in values.items()}.get(part) if values else None
+    return values
+
+
+def _layered(values: Values, layer: Values, source: str) -> Values:
+    values = _checked(_merged(values, layer), source)
+    for block in _blocks():
+        for name, leader in block.FOLLOWS.items():
+            if _at(layer, leader) is not None and _at(layer, f"{block.KEY}.{name}") is None:
+                values = _merged(values, _nested(f"{block.KEY}.{name}", _at(values, leader)))
+    return values
 
 
 def _checked(values: Values, source: str) -> Values:

@@ -16,6 +16,8 @@ class Block(BaseModel):
 
     # Its place in config.yaml, such as "fecg.synthetic". A block within a block needs none.
     KEY: ClassVar[str] = ""
+    # Its keys that take the value of another key, where a user's file sets only that other one.
+    FOLLOWS: ClassVar[Mapping[str, str]] = {}
 
 
 @dataclass(frozen=True)

@@ -63,6 +63,7 @@ Wavelet = Annotated[str, AfterValidator(_orthogonal)]
 Choice = Annotated[T, BeforeValidator(_word)]  # of a Literal, in any letter case
 Some = Annotated[tuple[T, ...], AfterValidator(_each_once)]
 Ascending = Annotated[T, AfterValidator(_ascending)]
+Band = Annotated[Ascending[Some[T]], Field(min_length=2, max_length=2)]  # a low and a high edge
 
 Count = Annotated[Whole, Field(ge=1)]
 Positive = Annotated[Number, Field(gt=0)]

@@ -6,6 +6,7 @@ from pydantic import AfterValidator, Field, ValidationInfo
 
 from fetalbench.settings.block import Block, Quick
 from fetalbench.settings.kinds import (
+    Band,
     Choice,
     Count,
     Flag,
@@ -47,6 +48,7 @@ class Run(Block):
     replicates: Count = 1
     shard_size: Count = 50
     quick: Flag = False
+    sensitivity: Flag = False
     max_recordings: Annotated[Count | None, Quick(3)] = None
     own_data: tuple[OwnData, ...] = ()
     methods: dict[str, dict[str, Any]] = Field(default={})
@@ -57,21 +59,24 @@ class Statistics(Block):
 
     alpha: Fraction = 0.05
     bootstrap_samples: Annotated[Whole, Field(ge=100, le=20_000), Quick(200)] = 1000
+    draws: Annotated[Count, Quick(11)] = 101
 
 
 class Detector(Block):
     KEY = "detector"
 
-    threshold: Fraction = 0.5
+    threshold: Fraction = 0.3
+    min_beats: Annotated[Whole, Field(ge=0)] = 0
     refractory_s: Fraction = 0.15
-    block_s: Seconds = 15
-    prefilter: Choice[Literal["butterworth", "ricker"]] = "butterworth"
+    block_s: Seconds = 60
+    prefilter: Choice[Literal["butterworth", "ricker"]] = "ricker"
     tolerance_s: Fraction = 0.05
 
 
 class Cancellation(Block):
     KEY = "cancellation"
 
-    highpass: Choice[Literal["butterworth", "fir"]] = "butterworth"
+    highpass: Choice[Literal["butterworth", "fir"]] = "fir"
+    fir_edges_hz: Band[Annotated[Number, Field(ge=0.05, le=10)]] = (0.5, 5)
     taps: Annotated[Whole, Field(ge=1, le=200)] = 20
     forgetting: Annotated[Number, Field(ge=0.5, le=1)] = 0.999

@@ -1,5 +1,7 @@
 """The torso: a homogeneous cylinder of radius 0.5 and height 1, and the places on and in it."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from fetalbench.recording import Floats
@@ -14,20 +16,20 @@ MATERNAL_HEART = place(2 * np.pi / 3, 0.2, 0.4)
 FETAL_HEART = place(-np.pi / 10, 0.35, -0.3)
 COMMON_REFERENCE = place(np.pi, 0.5, -0.3)
 
-# Electrodes 1-4 frame the fetus. Electrodes 5-8 span the chest sideways, down and through.
-ELECTRODES = np.array(
-    [
-        place(-np.pi / 4, 0.5, -0.1),
-        place(np.pi / 6, 0.5, -0.1),
-        place(-np.pi / 4, 0.5, -0.4),
-        place(np.pi / 6, 0.5, -0.4),
-        place(-np.pi / 4, 0.5, 0.4),
-        place(np.pi / 3, 0.5, 0.4),
-        place(-np.pi / 4, 0.5, 0.15),
-        place(np.pi, 0.5, 0.3),
-        COMMON_REFERENCE,
-    ]
-)
+
+def place_electrodes(
+    azimuths_rad: Sequence[float] = (-np.pi / 4, np.pi / 6),
+    heights: Sequence[float] = (-0.1, -0.4),
+    chest_turn_rad: float = 0.0,
+) -> Floats:
+    """Four frame the fetus. Four more span the chest sideways, down and through."""
+    belly = [place(azimuth, 0.5, height) for height in heights for azimuth in azimuths_rad]
+    chest = [(-np.pi / 4, 0.4), (np.pi / 3, 0.4), (-np.pi / 4, 0.15), (np.pi, 0.3)]
+    above = [place(azimuth + chest_turn_rad, 0.5, height) for azimuth, height in chest]
+    return np.array([*belly, *above, COMMON_REFERENCE])
+
+
+ELECTRODES = place_electrodes()
 # Each lead is a pair of rows of ELECTRODES: the first minus the second.
 ABDOMINAL_LEADS = {"horizontal": (0, 1), "vertical": (0, 2), "oblique": (0, 3), "unipolar": (3, 8)}
 THORACIC_LEADS = {"thorax_1": (4, 5), "thorax_2": (4, 6), "thorax_3": (6, 7)}

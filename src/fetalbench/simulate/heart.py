@@ -24,6 +24,7 @@ class Heart:
     angles_rad: Floats
     rate_sd_bpm: float
     breathing_hz: float
+    breath_depth: float = 1.0  # 0 holds the heart still
 
 
 def random_mother(rng: np.random.Generator) -> Heart:
@@ -58,7 +59,7 @@ def heart_potentials(
     `shapes` gives each beat its own morphology, and `path` the heart's position at each sample.
     """
     shapes = shapes or [heart.morphology] * len(beat_times_s)
-    breath = breathing(rng, time_s, heart.breathing_hz)
+    breath = heart.breath_depth * breathing(rng, time_s, heart.breathing_hz)
     angles = heart.angles_rad + np.outer(breath, _BREATH_TURN_RAD)
     moment = conductor.rotate(_moment(time_s, beat_times_s, shapes), angles)
     moment /= np.abs(moment).max(axis=0)

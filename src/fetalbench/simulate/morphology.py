@@ -61,3 +61,8 @@ def ectopic(normal: Morphology) -> Morphology:
 def with_t_wave(normal: Morphology, gain: float) -> Morphology:
     """The same beat with its T wave multiplied by `gain`."""
     return replace(normal, amplitudes=normal.amplitudes * np.where(WAVES == "T", gain, 1.0))
+
+
+def rounder(shape: Morphology, lag_rad: float) -> Morphology:
+    """The second axis lags the first, and the third leads it, which opens the dipole's loop."""
+    return replace(shape, centres_rad=shape.centres_rad + lag_rad * np.array([[0], [1], [-1]]))

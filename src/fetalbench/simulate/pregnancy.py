@@ -22,7 +22,7 @@ _MATERNAL_HEIGHT_UV = 100.0  # peak to peak on the largest abdominal lead
 
 @dataclass(frozen=True, eq=False)
 class Pregnancy:
-    """Each part is in µV at `conductor.ELECTRODES`, (samples, electrodes)."""
+    """Each part is in µV at the electrodes, (samples, electrodes)."""
 
     fs: float
     maternal: Floats
@@ -52,17 +52,27 @@ def simulate_pregnancy(
     maternal_bpm: float = 90.0,
     fetal_bpm: float = 150.0,
     fetus: Heart | None = None,
+    mother: Heart | None = None,
+    electrodes: Floats = conductor.ELECTRODES,
 ) -> Pregnancy:
-    """A new mother and, unless one is given, a new fetus, at exactly the two ratios.
+    """A new mother and a new fetus, unless they are given, at exactly the two ratios.
 
     The ratios are defined as in FECGSYN: on the power averaged over the eight electrodes before
     any subtraction, with the mother's referred to 60 bpm and the fetus's to 120 bpm.
     """
     time_s = np.arange(round(duration_s * fs)) / fs
-    maternal, maternal_beats = _beating(rng, random_mother(rng), time_s, fs, maternal_bpm)
-    fetal, fetal_beats = _beating(rng, fetus or random_fetus(rng), time_s, fs, fetal_bpm)
+    maternal, maternal_beats = _beating(
+        rng, mother or random_mother(rng), time_s, fs, maternal_bpm, electrodes
+    )
+    fetal, fetal_beats = _beating(
+        rng, fetus or random_fetus(rng), time_s, fs, fetal_bpm, electrodes
+    )
     noise = np.sum(
-        [_noise_dipole(rng, number, len(time_s), fs) for number in range(len(NOISE_KINDS))], axis=0
+        [
+            _noise_dipole(rng, number, len(time_s), fs, electrodes)
+            for number in range(len(NOISE_KINDS))
+        ],
+        axis=0,
     )
 
     heights = np.ptp(conductor.leads(maternal, conductor.ABDOMINAL_LEADS), axis=0)
@@ -79,13 +89,21 @@ def _power(at_electrodes: Floats) -> float:
 
 
 def _beating(
-    rng: np.random.Generator, heart: Heart, time_s: Floats, fs: float, rate_bpm: float
+    rng: np.random.Generator,
+    heart: Heart,
+    time_s: Floats,
+    fs: float,
+    rate_bpm: float,
+    electrodes: Floats,
 ) -> tuple[Floats, Ints]:
     times_s = beat_times(rng, float(time_s[-1]), rate_bpm, heart.rate_sd_bpm)
-    return heart_potentials(rng, heart, time_s, times_s), beats_within(times_s, len(time_s), fs)[0]
+    potentials = heart_potentials(rng, heart, time_s, times_s, electrodes=electrodes)
+    return potentials, beats_within(times_s, len(time_s), fs)[0]
 
 
-def _noise_dipole(rng: np.random.Generator, number: int, length: int, fs: float) -> Floats:
+def _noise_dipole(
+    rng: np.random.Generator, number: int, length: int, fs: float, electrodes: Floats
+) -> Floats:
     """A fixed source of unit power near the body's axis, in the belly or the middle by turns."""
     first, second = (shaped_noise(rng, NOISE_KINDS[number], length, fs) for _ in range(2))
     # The first principal component of two signals of equal power is their sum or difference.
@@ -93,5 +111,5 @@ def _noise_dipole(rng: np.random.Generator, number: int, length: int, fs: float)
     height = rng.uniform(0.0, 0.1) - (0.5 if number % 2 == 0 else 0.0)
     source = conductor.place(rng.uniform(0, 2 * np.pi), rng.uniform(0.0, 0.1), height)
     moment = np.column_stack([first, second, third / third.std()])
-    at_electrodes = conductor.potentials(moment, source)
+    at_electrodes = conductor.potentials(moment, source, electrodes)
     return at_electrodes / np.sqrt(_power(at_electrodes))

@@ -1,14 +1,17 @@
-"""The papers' way of choosing a test, with a defined outcome for every degenerate sample."""
+"""The papers' way of choosing a test, with a defined outcome for every degenerate sample.
+
+pingouin is under the GPL and slow to import, so only the studies' analyses may import this file.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+import pandas as pd
+import pingouin
 from scipy import stats
 from statsmodels.stats.diagnostic import lilliefors
-from statsmodels.stats.multitest import multipletests
-from statsmodels.stats.weightstats import DescrStatsW
 
 from fetalbench.recording import Floats
 from fetalbench.stats.describe import differences
@@ -86,12 +89,16 @@ def across(samples: Sequence[Floats], alpha: float) -> Outcome:
     if all(np.array_equal(sample, samples[0]) for sample in samples):
         return IDENTICAL
     normal, words = normality(samples, alpha)
-    ranks = np.split(stats.rankdata(np.concatenate(samples)), np.cumsum([len(s) for s in samples]))
-    kruskal = stats.kruskal(*ranks[:-1])
-    effect = float(kruskal.statistic / (sum(map(len, samples)) - 1))
+    values = np.concatenate(samples)
+    method = np.repeat(range(len(samples)), [len(sample) for sample in samples])
+    # Ranks, since a score may be infinite.
+    table = pd.DataFrame({"value": values, "rank": stats.rankdata(values), "method": method})
+    kruskal = pingouin.kruskal(table, "rank", "method").iloc[0]
+    effect = float(kruskal["H"] / (len(table) - 1))
     if normal:
-        return Outcome("ANOVA", float(stats.f_oneway(*samples).pvalue), effect, words)
-    return Outcome("Kruskal-Wallis", float(kruskal.pvalue), effect, words)
+        anova = pingouin.anova(table, "value", "method").iloc[0]
+        return Outcome("ANOVA", float(anova["p_unc"]), effect, words)
+    return Outcome("Kruskal-Wallis", float(kruskal["p_unc"]), effect, words)
 
 
 def friedman(table: Floats) -> Outcome:
@@ -101,9 +108,18 @@ def friedman(table: Floats) -> Outcome:
     ranks = stats.rankdata(table, axis=1)
     if np.ptp(ranks) == 0:
         return IDENTICAL
-    result = stats.friedmanchisquare(*ranks.T)
-    concordance = result.statistic / (len(table) * (table.shape[1] - 1))
-    return Outcome("Friedman", float(result.pvalue), float(concordance))
+    result = pingouin.friedman(pd.DataFrame(ranks)).iloc[0]
+    return Outcome("Friedman", float(result["p_unc"]), float(result["W"]))
+
+
+def correlation(table: Floats) -> Outcome:
+    """Pearson's, of two columns; the effect is r."""
+    if len(table) < _FEWEST_FOR_LILLIEFORS:
+        return TOO_FEW
+    if not np.isfinite(table).all() or not np.ptp(table, axis=0).all():
+        return Outcome("constant or infinite")
+    result = pingouin.corr(*table.T).iloc[0]
+    return Outcome("Pearson correlation", float(result["p_val"]), float(result["r"]))
 
 
 def equivalence(errors: Floats, margin: float) -> Outcome:
@@ -112,12 +128,12 @@ def equivalence(errors: Floats, margin: float) -> Outcome:
         return TOO_FEW
     if np.ptp(errors) == 0:
         return Outcome("equivalence (TOST)", float(abs(errors[0]) >= margin), 0.0)
-    p = DescrStatsW(errors).ttost_mean(-margin, margin)[0]
+    p = pingouin.tost(errors, np.zeros(len(errors)), margin, paired=True)["pval"].iloc[0]
     return Outcome("equivalence (TOST)", float(p), rank_biserial(errors))
 
 
 def bonferroni(p_values: Sequence[float]) -> Floats:
     """Corrected for the whole family; a test that could not be made stays NaN and harms none."""
     p = np.asarray(p_values, dtype=float)
-    corrected = multipletests(np.nan_to_num(p, nan=1.0), method="bonferroni")[1] if len(p) else p
+    corrected = pingouin.multicomp(np.nan_to_num(p, nan=1.0), method="bonf")[1] if len(p) else p
     return np.where(np.isnan(p), np.nan, corrected)

@@ -1,6 +1,7 @@
 """Two-sided rank tests, with the conventions of MATLAB, which the papers used."""
 
 import numpy as np
+import pingouin
 from scipy import special, stats
 
 from fetalbench.recording import Floats
@@ -28,18 +29,20 @@ def signed_rank(differences: Floats) -> float:
 def rank_biserial(differences: Floats) -> float:
     """The signed-rank effect size: 1 if every difference is positive, -1 if none is."""
     ranks = _signed_ranks(differences)
-    return float(ranks.sum() / np.abs(ranks).sum()) if len(ranks) else 0.0
+    return (
+        float(pingouin.wilcoxon(ranks, method="asymptotic")["RBC"].iloc[0]) if len(ranks) else 0.0
+    )
 
 
 def rank_sum(a: Floats, b: Floats) -> tuple[float, float]:
     """The p of Wilcoxon's rank-sum test, and its rank-biserial effect (positive if a is higher)."""
     ranks = stats.rankdata(np.concatenate([a, b]))
-    first, second = ranks[: len(a)], ranks[len(a) :]
-    effect = float(2 * (first.mean() - second.mean()) / len(ranks))
     if np.ptp(ranks) == 0:
         return 1.0, 0.0
+    normal = pingouin.mwu(ranks[: len(a)], ranks[len(a) :], method="asymptotic").iloc[0]
+    effect = float(normal["RBC"])
     if min(len(a), len(b)) >= 10 or len(ranks) >= 20:
-        return float(stats.mannwhitneyu(first, second, method="asymptotic").pvalue), effect
+        return float(normal["p_val"]), effect
     # ways[k, s]: the subsets of k ranks whose doubled sum is s. Doubling makes ties whole.
     doubled = np.round(2 * ranks).astype(int)
     ways = np.zeros((len(a) + 1, doubled.sum() + 1))

@@ -15,7 +15,6 @@ from fetalbench.errors import InputError
 from fetalbench.evaluate.trial import Note, Trial
 from fetalbench.metrics.beats import Matches, match_beats
 from fetalbench.recording import Floats, Ints
-from fetalbench.settings.block import Settings
 from fetalbench.settings.shared import Detector
 
 
@@ -47,9 +46,8 @@ def known_truth(record: Record, guard_s: float) -> Iterator[EcgTrial]:
         )
 
 
-def detection(x: Floats, fs: float, reference: Ints, settings: Settings) -> Matches:
+def detection(x: Floats, fs: float, reference: Ints, options: Detector) -> Matches:
     """What jqrs finds in `x`, against the reference beats."""
-    options = settings.of(Detector)
     found = jqrs(x, fs, **options.model_dump(exclude={"tolerance_s"}))
     return match_beats(found, reference, fs, options.tolerance_s)
 

@@ -1,22 +1,26 @@
 """Four abdominal and three thoracic leads with both hearts in them, as in Sulas 2020."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
+from pydantic import Field
 
 from fetalbench.datasets.dataset import Item, Simulated
 from fetalbench.datasets.record import FormedLead, Record
 from fetalbench.datasets.seeds import stream
 from fetalbench.datasets.sources import Source
-from fetalbench.recording import Recording
+from fetalbench.recording import Floats, Recording
 from fetalbench.settings.block import Block, Quick, Settings
-from fetalbench.settings.kinds import Bpm, Count, Decibels, Levels, Seconds
-from fetalbench.simulate.conductor import ABDOMINAL_LEADS, THORACIC_LEADS
+from fetalbench.settings.kinds import Bpm, Count, Decibels, Flag, Levels, Number, Seconds
+from fetalbench.simulate.conductor import ABDOMINAL_LEADS, THORACIC_LEADS, place_electrodes
 
 if TYPE_CHECKING:
     from fetalbench.simulate.pregnancy import Pregnancy
 
 FS = 2048.0
+Angle = Annotated[Number, Field(ge=-3.15, le=3.15)]
+Height = Annotated[Number, Field(ge=-0.5, le=0.5)]  # on a torso of height 1
 
 
 class Pregnancies(Block):
@@ -28,24 +32,44 @@ class Pregnancies(Block):
     fetal_to_maternal_db: Decibels = -18
     maternal_bpm: Bpm = 90
     fetal_bpm: Bpm = 150
+    azimuths_rad: tuple[Angle, Angle] = (-1.57, 0.38)
+    heights: tuple[Height, Height] = (-0.09, -0.37)
+    chest_turn_rad: Angle = 0
+    chest_leak: Annotated[Number, Field(ge=0, le=1)] = 1
+    noise_offset_db: Decibels = -9.5
+    breathing: Flag = True
+    dipole_lag_rad: Annotated[Number, Field(ge=0, le=0.2)] = 0
+
+    def electrodes(self) -> Floats:
+        return place_electrodes(self.azimuths_rad, self.heights, self.chest_turn_rad)
 
 
 def mixture(item: Item, settings: Settings) -> "Pregnancy":
-    from fetalbench.simulate.heart import random_fetus
+    from fetalbench.simulate.heart import random_fetus, random_mother
+    from fetalbench.simulate.morphology import rounder
     from fetalbench.simulate.pregnancy import simulate_pregnancy
 
-    options = settings.of(Pregnancies)
-    fetus, level = divmod(item.index, len(options.maternal_to_noise_db))
-    return simulate_pregnancy(
-        item.rng(settings.seed, "extraction"),
-        FS,
-        options.duration_s,
-        options.fetal_to_maternal_db,
-        options.maternal_to_noise_db[level],
-        options.maternal_bpm,
-        options.fetal_bpm,
-        random_fetus(stream(settings.seed, "extraction", "fetus", item.replicate, fetus)),
+    options, rng = settings.of(Pregnancies), item.rng(settings.seed, "extraction")
+    number, level = divmod(item.index, len(options.maternal_to_noise_db))
+    new_fetus = random_fetus(stream(settings.seed, "extraction", "fetus", item.replicate, number))
+    fetus, mother = (
+        replace(
+            heart,
+            morphology=rounder(heart.morphology, options.dipole_lag_rad),
+            breath_depth=float(options.breathing),
+        )
+        for heart in (new_fetus, random_mother(rng))
     )
+    ratios = (
+        options.fetal_to_maternal_db,
+        options.maternal_to_noise_db[level] - options.noise_offset_db,
+    )
+    rates = options.maternal_bpm, options.fetal_bpm
+    woman = simulate_pregnancy(
+        rng, FS, options.duration_s, *ratios, *rates, fetus, mother, options.electrodes()
+    )
+    woman.fetal[:, np.unique(list(THORACIC_LEADS.values()))] *= options.chest_leak
+    return woman
 
 
 def pregnancy_record(name: str, subject: str, woman: "Pregnancy") -> Record:

@@ -12,29 +12,32 @@ import pandas as pd
 from fetalbench.atomic import whole_file
 from fetalbench.evaluate import comparisons
 from fetalbench.evaluate.claims import PARTLY, REPRODUCED
+from fetalbench.evaluate.columns import NOT_TESTED
 from fetalbench.evaluate.scores import Scores, read_scores
-from fetalbench.evaluate.study import Study
+from fetalbench.evaluate.study import Study, Variation
 from fetalbench.io.tables import join_csv, read_rows
 from fetalbench.report.results import Results
 from fetalbench.report.section import Section
+from fetalbench.report.sensitivity import write_sensitivity
 from fetalbench.runner.jobs.test import CLAIM_COLUMNS
 from fetalbench.runner.order import StudyOrder
 
 _NAMED_RECORDS = 8  # the page names this many per note; notes.csv has them all
 _TEST_NUMBERS = [
     *("replicate", "n", "p", "p_adjusted", "effect", "difference", "ci_low", "ci_high"),
-    *("n_subjects", "p_subjects", "effect_subjects"),
+    *("n_subjects", "p_subjects", "effect_subjects", "n_paper", "p_paper"),
 ]
 
 
 def plot_study(order_file: str, folder_name: str, section_file: str, blocks: Sequence[str]) -> None:
     order, folder = StudyOrder.read(order_file), Path(folder_name)
-    parts = [Path(block) for block in blocks]
+    parts = [Path(block) for block in blocks if Path(block).name.isdigit()]
+    varied = _varied(order.variations, parts[0].parent)
     by_dataset = read_scores([parts[0] / "first.csv"]).groupby("dataset", sort=False)
     study: Study = order.part("study")
     found = {str(name): Scores(rows, study.metrics) for name, rows in by_dataset}
     scored = {name: scores for name, scores in found.items() if len(scores.table)}
-    claims = _claims(parts)
+    claims = [_with_changes(claim, varied, order.sensitivity) for claim in _claims(parts)]
     results = Results(
         study,
         order.settings,
@@ -47,6 +50,8 @@ def plot_study(order_file: str, folder_name: str, section_file: str, blocks: Seq
     with whole_file(folder / "drawn") as scratch:
         section = Section(scratch)
         order.part("section")(section, results)
+        if order.sensitivity and varied:
+            write_sensitivity(section, results.claims, pd.DataFrame(varied), study.papers)
     for kind in ("figures", "tables"):
         (folder / "drawn" / kind).replace(folder / kind)
     (folder / "drawn").rmdir()
@@ -90,6 +95,26 @@ def _claims(blocks: Sequence[Path]) -> list[dict[str, Any]]:
         }
         for key, row in first.items()
     ]
+
+
+def _varied(variations: Sequence[Variation], folder: Path) -> list[dict[str, str]]:
+    """The verdicts under each variation, on the data sets that it reran."""
+    return [
+        row | {"assumption": variation.assumption, "option": variation.option}
+        for variation in variations
+        for row in read_rows([folder / variation.key / "claims.csv"])
+        if row["dataset"] in variation.datasets
+    ]
+
+
+def _with_changes(
+    claim: dict[str, Any], varied: list[dict[str, str]], tested: bool
+) -> dict[str, Any]:
+    same = (row for row in varied if (row["id"], row["dataset"]) == (claim["id"], claim["dataset"]))
+    changes = [row for row in same if row["verdict"] != claim["verdict"]]
+    names = "; ".join(dict.fromkeys(row["assumption"] for row in changes))
+    words = [f"{row['assumption']}: {row['option']} → {row['verdict']}" for row in changes]
+    return claim | {"depends_on": names if tested else NOT_TESTED, "changes": words}
 
 
 def _counted_notes(blocks: Sequence[Path]) -> list[dict[str, Any]]:

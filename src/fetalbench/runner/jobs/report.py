@@ -21,18 +21,23 @@ from fetalbench.settings.shared import Run
 CLAIM_COLUMNS = [
     *("id", "paper", "claim", "dataset", "published", "measured", "verdict"),
     *("verdict_subjects", "replicates", "share_reproduced", "share_partly", "caveat"),
+    *("kind", "depends_on", "place"),
 ]
+UNTESTED = (
+    "This run did not test whether the verdicts depend on our assumptions. Add --sensitivity to "
+    "test that."
+)
 _FAILURES_SHOWN = 10
 
 
 def write_report(order_file: str, folder_name: str, section_files: Sequence[str]) -> None:
     folder = Path(folder_name)
     order = ReportOrder.read(order_file)
-    settings, quick = order.values, order.settings.of(Run).quick
+    settings, run = order.values, order.settings.of(Run)
     sections = [_read(path) for path in section_files]
     claims = [claim for section in sections for claim in section["claims"]]
     write_csv(folder / "claims.csv", CLAIM_COLUMNS, ([c[k] for k in CLAIM_COLUMNS] for c in claims))
-    brief = ["id", "dataset", "published", "verdict"]
+    brief = ["id", "dataset", "published", "verdict", "kind"]
     caption = "Published claims and their verdicts; claims.csv has their wording."
     write_latex(folder / "claims.tex", brief, ([c[k] for k in brief] for c in claims), caption)
 
@@ -43,6 +48,7 @@ def write_report(order_file: str, folder_name: str, section_files: Sequence[str]
         sections=sections,
         tallies=tallies,
         failures=failures,
+        untested="" if run.sensitivity or not tallies else UNTESTED,
         settings=settings,
         config=yaml.safe_dump(
             settings, sort_keys=False, default_flow_style=None, allow_unicode=True
@@ -51,7 +57,7 @@ def write_report(order_file: str, folder_name: str, section_files: Sequence[str]
         not_run=order.not_run,
         papers={key: text for section in sections for key, text in section["papers"].items()},
     )
-    headlines = _headlines(sections, tallies, failures, quick)
+    headlines = _headlines(sections, tallies, failures, run)
     for name, text in (("summary.txt", headlines), ("index.html", page)):
         with whole_file(folder / name) as scratch:
             scratch.write_text(text, encoding="utf-8")
@@ -63,12 +69,12 @@ def _read(path: str) -> dict[str, Any]:
 
 
 def _tallies(sections: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    """The count of each verdict, per paper and data set."""
+    """The count of each verdict, per paper and data set. Checks and extensions do not count."""
     counts: dict[tuple[str, str, str], Counter[str]] = {}
     for section in sections:
         for claim in section["claims"]:
             key = (section["study"], claim["paper"], claim["dataset"])
-            counts.setdefault(key, Counter())[claim["verdict"]] += 1
+            counts.setdefault(key, Counter())[claim["verdict"]] += claim["kind"] == "claim"
     return [
         {"study": study, "paper": paper, "dataset": dataset, "counts": count}
         for (study, paper, dataset), count in counts.items()
@@ -104,20 +110,22 @@ def _failures(sections: list[dict[str, Any]]) -> list[str]:
 
 
 def _headlines(
-    sections: list[dict[str, Any]], tallies: list[dict[str, Any]], failures: list[str], quick: bool
+    sections: list[dict[str, Any]], tallies: list[dict[str, Any]], failures: list[str], run: Run
 ) -> str:
     lines = []
     for section in sections:
         lines.append(f"\n{section['title']}")
         for tally in tallies:
             counts = tally["counts"]
-            if tally["study"] == section["study"] and set(counts) != {VERDICTS[-1]}:
+            if tally["study"] == section["study"] and any(counts[v] for v in VERDICTS[:-1]):
                 verdicts = ", ".join(f"{counts[v]} {v}" for v in VERDICTS if counts[v])
                 lines.append(f"  {tally['paper']} on {tally['dataset']}: {verdicts}")
         lines += [f"  {finding}" for finding in section["findings"]]
         if absent := [d["name"] for d in section["datasets"] if not d["size"]]:
             lines.append(f"  Absent data sets: {', '.join(absent)}")
     lines += [f"\nWarning: {failure}" for failure in failures]
-    if quick:
+    if tallies and not run.sensitivity:
+        lines.append(f"\n{UNTESTED}")
+    if run.quick:
         lines.append("\nThis was a quick run: its samples are too small for the verdicts to count.")
     return "\n".join(lines) + "\n"

@@ -10,7 +10,8 @@ from typing import Any
 from fetalbench.atomic import whole_file
 from fetalbench.errors import require_choice
 from fetalbench.evaluate import columns, comparisons
-from fetalbench.evaluate.claims import NO_DATA, OWN, REPRODUCED, Analysis, Claim, Judgement
+from fetalbench.evaluate.claims import NO_DATA, REPRODUCED, Analysis, Claim, Judgement
+from fetalbench.evaluate.columns import OWN
 from fetalbench.evaluate.comparisons import Comparisons
 from fetalbench.evaluate.scores import Scores, read_scores
 from fetalbench.io.tables import join_csv, write_csv
@@ -18,7 +19,7 @@ from fetalbench.runner.order import StudyOrder
 
 CLAIM_COLUMNS = [
     *("id", "paper", "claim", "dataset", "published", "measured", "verdict"),
-    *("verdict_subjects", "caveat"),
+    *("verdict_subjects", "caveat", "kind", "place"),
 ]
 NOTE_COLUMNS = ["dataset", "replicate", "record", "method", "kind", "note"]
 TABLES = ("metrics", "tests", "claims", "notes")
@@ -53,17 +54,21 @@ def _write_replicate(
     order: StudyOrder, by_dataset: list[Scores], folder: Path, first: bool
 ) -> None:
     analysis: Analysis = order.part("analysis")
-    tested = {s.dataset: Comparisons(s, order.settings, order.added) for s in by_dataset}
+    tested = {
+        s.dataset: Comparisons(analysis.select(s, order.settings), order.settings, order.added)
+        for s in by_dataset
+    }
     for tests in tested.values():
         if len(tests.scores.table):
             analysis.run_tests(tests)
     metrics = (row for s in by_dataset for row in s.table.itertuples(index=False))
     write_csv(folder / "metrics.csv", columns.COLUMNS, metrics)
-    test_rows = (astuple(row) for tests in tested.values() for row in tests.rows)
-    write_csv(folder / "tests.csv", comparisons.COLUMNS, test_rows)
     write_csv(
         folder / "claims.csv", CLAIM_COLUMNS, _verdicts(order, analysis.claims, tested, first)
     )
+    # After the claims, which add their tests at the papers' sizes to the rows.
+    test_rows = (astuple(row) for tests in tested.values() for row in tests.rows)
+    write_csv(folder / "tests.csv", comparisons.COLUMNS, test_rows)
     write_csv(folder / "notes.csv", NOTE_COLUMNS, (row for s in by_dataset for row in _notes(s)))
 
 
@@ -86,6 +91,7 @@ def _verdicts(
             yield (
                 *(claim.id, claim.paper, claim.text, dataset, claim.published, found.measured),
                 *(found.verdict, found.verdict_subjects or found.verdict, caveat),
+                *(claim.kind, claim.place),
             )
 
 

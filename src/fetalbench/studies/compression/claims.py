@@ -1,4 +1,4 @@
-"""Every finding of the paper, and what decides it."""
+"""Every finding of the paper, its place there, and what decides it."""
 
 from collections.abc import Callable, Iterable, Sequence
 from itertools import product
@@ -6,32 +6,27 @@ from itertools import product
 import numpy as np
 
 from fetalbench.evaluate.claims import (
-    HIGHER,
-    LOWER,
     NO_DATA,
     NOT_REPRODUCED,
-    OWN,
     REPRODUCED,
     Claim,
-    Expect,
     Judge,
     Judgement,
-    by_figure,
-    by_tests,
+    Kind,
     combined,
 )
 from fetalbench.evaluate.comparisons import Comparisons
+from fetalbench.evaluate.judges import HIGHER, LOWER, Expect, by_figure, by_tests
 from fetalbench.stats.describe import median
 from fetalbench.stats.wording import number
 from fetalbench.studies.compression import names
+from fetalbench.studies.compression.assumptions import DAISY, WHOLE
 from fetalbench.studies.compression.fits import beat_fit
 from fetalbench.studies.compression.names import COUNT, LEAD, PAPER, SEGMENTS, ecg, standard
-from fetalbench.studies.compression.settings import Compression
+from fetalbench.studies.compression.settings import Judging
 
-DAISY = ("daisy",)
-WHOLE = ("synthetic", "daisy", "cinc2013", OWN)
 BETTER = tuple(wavelet for wavelet in names.STANDARD if wavelet != "dmey")
-SECOND = "segment 2"
+FIRST, SECOND = SEGMENTS
 ROUNDING_PERCENT = 1e-12
 TABLE_FACTOR = 2  # our beat, shifts and scales are guesses, so only the size of an error can agree
 
@@ -53,10 +48,18 @@ def _judged(parts: Iterable[Part], unit: str = "") -> Judgement:
     return Judgement(verdict, f"{', '.join(number(value) for value, _ in found)} {unit}".strip())
 
 
-def _at_most(metric: str, level: int, limit: float, groups: Sequence[str], unit: str = "") -> Judge:
+def _ours(tests: Comparisons, metric: str, level: int, group: str = LEAD) -> float:
+    """Of the transform that stands for the paper's. Shifts are searched on the segments only."""
+    searched = tests.settings.of(Judging).shifts == "searched" and group in SEGMENTS and level > 1
+    return _median(tests, metric, ecg(names.SEARCHED if searched else PAPER, level), group)
+
+
+def _under(metric: str, level: int, limits: dict[str, float], unit: str = "") -> Judge:
+    """By group. A limit reaches as far as what would round to the printed one."""
+
     def judge(tests: Comparisons) -> Judgement:
-        values = (_median(tests, metric, ecg(PAPER, level), group) for group in groups)
-        return _judged(((value, value <= limit) for value in values), unit)
+        values = ((_ours(tests, metric, level, group), limit) for group, limit in limits.items())
+        return _judged(((value, value < limit) for value, limit in values), unit)
 
     return judge
 
@@ -78,7 +81,7 @@ def _near(ours: float, published: float) -> Part:
 def _table(segment: str) -> Judge:
     def judge(tests: Comparisons) -> Judgement:
         parts = (
-            _near(_median(tests, "mse_percent", ecg(PAPER, level), segment), published[0])
+            _near(_ours(tests, "mse_percent", level, segment), published[0])
             for level, published in names.PUBLISHED[segment].items()
             if level in names.LOSSY_LEVELS
         )
@@ -91,11 +94,11 @@ def _peaks(levels: Sequence[int], groups: Sequence[str], kept: bool) -> Judge:
     """Peaks are kept if both hearts' heights and times are within the limits of the settings."""
 
     def judge(tests: Comparisons) -> Judgement:
-        options = tests.settings.of(Compression)
+        options = tests.settings.of(Judging)
         limits = np.repeat([options.peak_height_percent, options.peak_shift_ms], 2)
         verdicts, texts = [], []
         for level, group in product(levels, groups):
-            errors = [_median(tests, m, ecg(PAPER, level), group) for m in names.PEAK_SCORES]
+            errors = [_ours(tests, m, level, group) for m in names.PEAK_SCORES]
             damaged = bool(np.any(errors > limits))
             unknown = not damaged and np.isnan(errors).any()
             verdicts.append(
@@ -112,7 +115,7 @@ def _table_5(wavelets: Sequence[str], agrees: Callable[[float, float], bool]) ->
     """`agrees` takes a standard wavelet's RMS error and the ECG-shaped wavelet's."""
 
     def judge(tests: Comparisons) -> Judgement:
-        ours = _median(tests, "rms", ecg(PAPER), SECOND)
+        ours = _ours(tests, "rms", names.MAIN_LEVEL, SECOND)
         theirs = (_median(tests, "rms", standard(w, COUNT), SECOND) for w in wavelets)
         return _judged(((rms, agrees(rms, ours)) for rms in theirs), f"against {number(ours)}")
 
@@ -120,148 +123,93 @@ def _table_5(wavelets: Sequence[str], agrees: Callable[[float, float], bool]) ->
 
 
 def _claim(
-    id: str, text: str, published: str, datasets: tuple[str, ...], judge: Judge, caveat: str = ""
+    id: str,
+    place: str,
+    text: str,
+    published: str,
+    datasets: tuple[str, ...],
+    judge: Judge,
+    caveat: str = "",
+    kind: Kind = "claim",
 ) -> Claim:
-    return Claim(f"compression-{id}", "almagro2006", text, published, datasets, judge, caveat)
+    key = f"compression-{id}"
+    return Claim(key, "almagro2006", text, published, datasets, judge, caveat, place, kind)
 
 
-_SHIFTS = (
-    "The paper computes its shifts by a rule that our copy does not give; ours are evenly spaced. "
-    "The table of the segments also shows searched shifts."
-)
+_SHIFTS = "The paper computes its shifts by a rule that our copy does not give."
 _BY_EYE = "The paper judged peaks by eye, so the limits are ours."
-_STAND_IN = "Whole recordings stand in for the paper's 375 samples."
 _NOISE = "Errors are measured against the noisy input, so noise that is dropped counts as error."
 _COUNT = "The paper does not say how many coefficients the standard wavelets kept."
+_UNTRIED = "not tried in the paper"
 
+# fmt: off
 CLAIMS = [
     *(
-        _claim(
-            f"fit-{heart}",
-            f"Eight Gaussians model the normal {heart} beat",
-            f"MSE {mse} %, RMS {rms} µV (or less)",
-            ("synthetic",),
-            _fit(heart),
-            "Our beat is drawn anew from the paper's table.",
-        )
+        _claim(f"fit-{heart}", "§3, Fig. 1", f"Eight Gaussians model the normal {heart} beat.",
+               f"MSE {mse} %, RMS {rms} µV (or less)", ("synthetic",), _fit(heart),
+               "Our beat is drawn anew from the paper's table.")
         for heart, (mse, rms) in names.PUBLISHED_FITS.items()
     ),
-    _claim(
-        "level1-exact",
-        "Level 1 reconstructs the signal exactly",
-        "MSE 0 (to rounding)",
-        WHOLE,
-        _at_most("mse_percent", 1, ROUNDING_PERCENT, [LEAD], "%"),
-    ),
-    _claim(
-        "level3-saving",
-        "Level 3 saves two thirds of the coefficients",
-        "66.7 % (±1)",
-        WHOLE,
-        by_figure(lambda tests: _median(tests, "saved_percent", ecg(PAPER)), 66.7, 1, "%"),
-        "The count is rounded up in each block, and the last block is padded.",
-    ),
-    _claim(
-        "level3-mse",
-        "Level 3 keeps the MSE of both segments at or under 1.2 %",
-        "0.96, 1.2 %",
-        DAISY,
-        _at_most("mse_percent", 3, 1.2, list(SEGMENTS), "%"),
-        _SHIFTS,
-    ),
-    _claim(
-        "level3-rms",
-        "Level 3 keeps the RMS error of both segments at or under 0.016",
-        "0.020, 0.016",
-        DAISY,
-        _at_most("rms", 3, 0.016, list(SEGMENTS)),
-        "The paper's own table 3 exceeds this bound on the first segment.",
-    ),
+    # Our transform was reconstructed so as to meet these two.
+    _claim("level1-exact", "Tables 3 and 4", "Level 1 reconstructs the signal exactly.",
+           "MSE 0 (to rounding)", WHOLE, _under("mse_percent", 1, {LEAD: ROUNDING_PERCENT}, "%"),
+           kind="check"),
+    _claim("level3-saving", "Abstract",
+           "Level 3 saves two thirds of the coefficients of the paper's segments.",
+           "66.7 % (our tolerance: 1, for whole coefficients)", DAISY,
+           by_figure(lambda tests: _ours(tests, "saved_percent", 3, SECOND), 66.7, 1, "%"),
+           kind="check"),
+    _claim("level3-mse", "§4, Tables 3 and 4",
+           "Level 3 keeps the MSE of both segments at or under 1.2 %.", "0.96, 1.2 %", DAISY,
+           _under("mse_percent", 3, dict.fromkeys(SEGMENTS, 1.25), "%"), _SHIFTS),
+    # The abstract's bound of 0.016 would fail the paper's own Table 3.
+    _claim("level3-rms", "Tables 3 and 4",
+           "At level 3 the RMS errors of the two segments are at most the printed ones.",
+           "0.020, 0.016", DAISY, _under("rms", 3, {FIRST: 0.0205, SECOND: 0.0165}), _SHIFTS),
     *(
-        _claim(
-            f"levels-{segment.replace(' ', '')}",
-            f"The MSE of {segment} at levels 2 to 5",
-            ", ".join(str(table[level][0]) for level in names.LOSSY_LEVELS)
-            + f" % (within a factor of {TABLE_FACTOR})",
-            DAISY,
-            _table(segment),
-            _SHIFTS,
-        )
-        for segment, table in names.PUBLISHED.items()
+        _claim(f"levels-{segment.replace(' ', '')}", f"Table {place}",
+               f"The MSE of {segment} at levels 2 to 5.",
+               ", ".join(str(table[level][0]) for level in names.LOSSY_LEVELS)
+               + f" % (our tolerance: a factor of {TABLE_FACTOR})", DAISY, _table(segment), _SHIFTS)
+        for place, (segment, table) in enumerate(names.PUBLISHED.items(), start=3)
     ),
-    _claim(
-        "level3-peaks",
-        "Level 3 keeps the maternal and fetal peaks of both segments",
-        "ok, by eye",
-        DAISY,
-        _peaks([3], list(SEGMENTS), kept=True),
-        f"{_BY_EYE} A fetal QRS is only a few samples wide at 250 Hz. {_SHIFTS}",
-    ),
-    _claim(
-        "level45-peaks",
-        "Levels 4 and 5 damage the peaks of both segments",
-        "wrong heights, and at level 5 wrong fetal times, by eye",
-        DAISY,
-        _peaks([4, 5], list(SEGMENTS), kept=False),
-        _BY_EYE,
-    ),
-    _claim(
-        "standard-better",
-        f"On segment 2, {', '.join(BETTER)} have a lower RMS error at level 3",
-        "0.005 to 0.006 against 0.016",
-        DAISY,
-        _table_5(BETTER, lambda theirs, ours: theirs < ours),
-        _COUNT,
-    ),
-    _claim(
-        "dmey-worse",
-        "On segment 2, dmey has a higher RMS error at level 3",
-        "0.019 against 0.016",
-        DAISY,
-        _table_5(["dmey"], lambda theirs, ours: theirs > ours),
-        f"{_COUNT} Nor does it say how it extended the segment, which matters for a 62-tap filter.",
-    ),
-    _claim(
-        "whole-mse",
-        "Level 3 keeps the median MSE of whole leads at or under 1.2 %",
-        "at most 1.2 %",
-        WHOLE,
-        _at_most("mse_percent", 3, 1.2, [LEAD], "%"),
-        f"{_STAND_IN} Level 3 drops what lies above a sixth of the sampling rate. {_NOISE}",
-    ),
-    _claim(
-        "whole-level3-peaks",
-        "Level 3 keeps the maternal and fetal peaks of whole leads",
-        "ok, by eye",
-        WHOLE,
-        _peaks([3], [LEAD], kept=True),
-        f"{_BY_EYE} Level 3 drops the part of a fetal QRS above a sixth of the rate. {_NOISE}",
-    ),
-    _claim(
-        "whole-level45-peaks",
-        "Levels 4 and 5 damage the peaks of whole leads",
-        "wrong heights, and at level 5 wrong fetal times, by eye",
-        WHOLE,
-        _peaks([4, 5], [LEAD], kept=False),
-        f"{_BY_EYE} At a higher rate than the paper's data, each level keeps a wider band.",
-    ),
-    _claim(
-        "whole-standard-better",
-        f"On whole leads, {', '.join(BETTER)} have a lower MSE with as many coefficients",
-        "lower on one segment",
-        WHOLE,
-        by_tests(
-            Expect(COUNT, "mse_percent", standard(wavelet, COUNT), LOWER, ecg(PAPER), LEAD)
-            for wavelet in BETTER
-        ),
-        f"{_STAND_IN} Haar's steps suit a smooth, oversampled signal badly.",
-    ),
-    _claim(
-        "denoises",
-        "Level 3 removes noise",
-        "minimal noise, not measured",
-        ("synthetic",),
-        by_tests([Expect("noise", "true_snr", ecg(PAPER), HIGHER, names.RAW, LEAD)]),
-        "Only noise above a sixth of the sampling rate is dropped, and some ECG goes with it.",
-    ),
+    _claim("level3-peaks", "Tables 3 and 4",
+           "Level 3 keeps the maternal and fetal peaks of both segments.", "ok, by eye", DAISY,
+           _peaks([3], list(SEGMENTS), kept=True), f"{_BY_EYE} {_SHIFTS}"),
+    _claim("level45-peaks", "Tables 3 and 4", "Levels 4 and 5 damage the peaks of both segments.",
+           "wrong heights, and at level 5 wrong fetal times, by eye", DAISY,
+           _peaks([4, 5], list(SEGMENTS), kept=False), _BY_EYE),
+    _claim("standard-better", "Table 5",
+           f"On segment 2, {', '.join(BETTER)} have a lower RMS error at level 3.",
+           "0.005 to 0.006 against 0.016", DAISY,
+           _table_5(BETTER, lambda theirs, ours: theirs < ours), _COUNT),
+    _claim("dmey-worse", "Tables 4 and 5", "On segment 2, dmey has a higher RMS error at level 3.",
+           "0.019 against 0.016", DAISY, _table_5(["dmey"], lambda theirs, ours: theirs > ours),
+           f"{_COUNT} Nor does it say how it extended the segment, which matters for a 62-tap "
+           "filter."),
+    _claim("denoises", "Abstract", "Level 3 removes noise.", "minimal noise, not measured",
+           ("synthetic",),
+           by_tests([Expect("noise", "true_snr", ecg(PAPER), HIGHER, names.RAW, LEAD, False)]),
+           "Only noise above a sixth of the sampling rate is dropped, and some ECG goes with it."),
+
+    _claim("whole-mse", "after §4",
+           "Level 3 keeps the median MSE of whole leads at or under 1.2 %.",
+           _UNTRIED, WHOLE, _under("mse_percent", 3, {LEAD: 1.25}, "%"),
+           f"Level 3 drops what lies above a sixth of the sampling rate. {_NOISE}", "extension"),
+    _claim("whole-level3-peaks", "after Tables 3 and 4",
+           "Level 3 keeps the maternal and fetal peaks of whole leads.", _UNTRIED, WHOLE,
+           _peaks([3], [LEAD], kept=True),
+           f"Level 3 drops the part of a fetal QRS above a sixth of the rate. {_NOISE}",
+           "extension"),
+    _claim("whole-level45-peaks", "after Tables 3 and 4",
+           "Levels 4 and 5 damage the peaks of whole leads.", _UNTRIED, WHOLE,
+           _peaks([4, 5], [LEAD], kept=False),
+           "At a higher rate than the paper's data, each level keeps a wider band.", "extension"),
+    _claim("whole-standard-better", "after Table 5",
+           f"On whole leads, {', '.join(BETTER)} have a lower MSE with as many coefficients.",
+           _UNTRIED, WHOLE,
+           by_tests(Expect(COUNT, "mse_percent", standard(wavelet, COUNT), LOWER, ecg(PAPER), LEAD)
+                    for wavelet in BETTER),
+           "Haar's steps suit a smooth, oversampled signal badly.", "extension"),
 ]
+# fmt: on

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from operator import methodcaller
 
 import numpy as np
@@ -16,6 +16,7 @@ from fetalbench.methods.tasks import Task
 from fetalbench.recording import Floats
 from fetalbench.studies.compression import names
 from fetalbench.studies.compression.rivals import StandardCoder
+from fetalbench.studies.compression.settings import Segments
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,9 +34,9 @@ COMPRESS = Task("compress", "coder", blank=lambda x: Coded(x, len(x), len(x)))
 class _Lead:
     """The ways to code one lead. Standard wavelets get the budgets of the ECG-shaped one."""
 
-    def __init__(self, x: Floats, fs: float, depth: int) -> None:
-        self.x, self.fs = x, fs
-        self.rival = cache(lambda wavelet: StandardCoder(x, wavelet, depth))
+    def __init__(self, x: Floats, fs: float, depth: int, standard: Segments) -> None:
+        self.x, self.fs, self.kept = x, fs, standard.kept
+        self.rival = cache(lambda wavelet: StandardCoder(x, wavelet, depth, standard.ends))
         self.codec = cache(self._codec)
 
     def count(self, level: int) -> int:
@@ -56,7 +57,8 @@ class _Lead:
         return Coded(np.concatenate(blocks)[: len(self.x)], self.count(level))
 
     def at_equal_count(self, wavelet: str, level: int) -> Coded:
-        return Coded(self.rival(wavelet).with_count(self.count(level)), self.count(level))
+        count = round(self.kept * len(self.x)) if self.kept else self.count(level)
+        return Coded(self.rival(wavelet).with_count(count), count)
 
     def at_equal_bytes(self, wavelet: str, level: int) -> Coded:
         decoded, used = self.rival(wavelet).with_bytes(self.codec(level).size or 0)
@@ -77,12 +79,12 @@ def lead_coders() -> list[Method]:
     return _methods(ways, _code_lead)
 
 
-def segment_coders() -> list[Method]:
+def segment_coders(standard: Segments) -> list[Method]:
     """The paper's own experiment."""
     ways = [way for level in LEVELS for way in _unquantised(level)]
     ways += [_ours(names.SEARCHED, level, "searched") for level in names.LOSSY_LEVELS]
     ways += [_theirs(wavelet, names.COUNT, names.MAIN_LEVEL) for wavelet in names.STANDARD]
-    return _methods(ways, _code_segment)
+    return _methods(ways, partial(_code_segment, standard))
 
 
 def _ours(family: str, level: int, way: str, *more: bool) -> Way:
@@ -105,13 +107,15 @@ def _methods(ways: Sequence[Way], family: Callable[..., Iterator[Coded]]) -> lis
 def _code_lead(seen: Observation, calls: Sequence[methodcaller]) -> Iterator[Coded]:
     # As deep as one block is long, so that both kinds of transform see the same span of time.
     depth = int(np.log2(design_transform(seen.fs, names.MAIN_LEVEL).block))
-    lead = _Lead(seen.x, seen.fs, depth)
+    lead = _Lead(seen.x, seen.fs, depth, Segments())
     return (call(lead) for call in calls)
 
 
-def _code_segment(seen: Observation, calls: Sequence[methodcaller]) -> Iterator[Coded]:
+def _code_segment(
+    standard: Segments, seen: Observation, calls: Sequence[methodcaller]
+) -> Iterator[Coded]:
     """Like the paper, this takes the samples to be at 500 Hz."""
-    lead = _Lead(seen.x, DESIGN_FS, names.SEGMENT_DEPTH)
+    lead = _Lead(seen.x, DESIGN_FS, names.SEGMENT_DEPTH, standard)
     return (call(lead) for call in calls)
 
 

@@ -24,12 +24,12 @@ ON_GRID_SHARE = 0.9  # of the changes from sample to sample
 class StandardCoder:
     """One lead's discrete wavelet transform, to be cut to a budget of coefficients or of bytes."""
 
-    def __init__(self, x: Floats, wavelet: str, depth: int) -> None:
+    def __init__(self, x: Floats, wavelet: str, depth: int, mode: str = MODE) -> None:
         with warnings.catch_warnings():
             # On a short signal every coefficient meets the ends, which is no fault here.
             warnings.filterwarnings("ignore", "Level value", UserWarning)
-            bands = pywt.wavedec(np.array(x), wavelet, MODE, depth)
-        self._wavelet, self._length = wavelet, len(x)
+            bands = pywt.wavedec(np.array(x), wavelet, mode, depth)
+        self._wavelet, self._mode, self._length = wavelet, mode, len(x)
         self._sizes = [len(band) for band in bands]
         # Biorthogonal bands differ in gain. Scaled, a coefficient's size is its cost in error.
         self._gains = np.repeat(_band_gains(wavelet, depth), self._sizes)
@@ -62,7 +62,7 @@ class StandardCoder:
 
     def _signal(self, weights: Floats) -> Floats:
         bands = np.split(weights / self._gains, np.cumsum(self._sizes)[:-1])
-        return pywt.waverec(bands, self._wavelet, MODE)[: self._length]
+        return pywt.waverec(bands, self._wavelet, self._mode)[: self._length]
 
 
 @lru_cache(maxsize=64)

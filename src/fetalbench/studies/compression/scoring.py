@@ -12,6 +12,7 @@ from fetalbench.metrics.compression import coding_error, peak_errors
 from fetalbench.metrics.fidelity import true_snr
 from fetalbench.recording import Floats, Ints
 from fetalbench.settings.block import Settings
+from fetalbench.settings.shared import Detector
 from fetalbench.studies.compression import names
 from fetalbench.studies.compression.coders import Coded, lead_coders
 from fetalbench.studies.compression.rivals import converter_counts, lossless_bytes
@@ -85,7 +86,7 @@ def _f1(trial: CodingTrial, decoded: Floats, settings: Settings) -> float:
     if len(part.maternal_beats):
         lead = replace(Leads.of(residual[:, None], part.fs), maternal_beats=part.maternal_beats)
         residual = after_template(lead).abdominal[:, 0]
-    return detection(residual, part.fs, part.beats, settings).f1
+    return detection(residual, part.fs, part.beats, settings.of(Detector)).f1
 
 
 SCORING = Scoring(trials, lineup, measure)

@@ -1,15 +1,18 @@
 """The study's part of the report."""
 
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 
 from fetalbench.codec.transform import LEVELS
 from fetalbench.evaluate.scores import Scores
+from fetalbench.report.conditions import Condition, write_conditions
 from fetalbench.report.results import Results, Writer, comparison_table, median_record, score_table
 from fetalbench.report.section import Section
 from fetalbench.settings.shared import Statistics
 from fetalbench.stats.describe import median
+from fetalbench.stats.wording import number
 from fetalbench.studies.compression import figures, findings, names
 from fetalbench.studies.compression.fits import beat_fit
 from fetalbench.studies.compression.names import BYTES, CODEC, COUNT, LINE, PAPER, ecg, standard
@@ -25,7 +28,39 @@ _ANALYSES = {
 }
 
 
+def _rms(mse_percent: float, rms: float) -> str:
+    """The RMS of a signal itself follows from that of its error, and their ratio of powers."""
+    return number(rms / (mse_percent / 100) ** 0.5)
+
+
+def _beat_rms(heart: str, _: Scores) -> str:
+    return _rms(beat_fit(heart).mse_percent, beat_fit(heart).rms)
+
+
+def _segment_rms(segment: str, scores: Scores) -> str:
+    errors = (
+        scores.values(metric, ecg(PAPER, 5), group=segment) for metric in ("mse_percent", "rms")
+    )
+    return _rms(*map(median, errors))
+
+
 def write(section: Section, results: Results) -> None:
+    beats = [
+        Condition(
+            f"RMS of the normal {heart} beat (µV)",
+            _rms(*fit),
+            "synthetic",
+            partial(_beat_rms, heart),
+        )
+        for heart, fit in names.PUBLISHED_FITS.items()
+    ]
+    segments = [
+        Condition(
+            f"RMS of {name}, at a peak of 1", _rms(*table[5]), "daisy", partial(_segment_rms, name)
+        )
+        for name, table in names.PUBLISHED.items()
+    ]
+    write_conditions(section, results, beats + segments)
     section.text(
         "Almagro and colleagues build a wavelet from a normal maternal beat, and keep one "
         "coefficient for every N samples at level N. Our copy of their equations is damaged, so "

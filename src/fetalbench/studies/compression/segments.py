@@ -12,6 +12,7 @@ from fetalbench.methods.method import Method
 from fetalbench.settings.block import Settings
 from fetalbench.studies.compression import names, scoring, signals
 from fetalbench.studies.compression.coders import segment_coders
+from fetalbench.studies.compression.settings import Compression
 from fetalbench.studies.compression.signals import CodingTrial
 
 
@@ -28,7 +29,9 @@ def trials(record: Record, settings: Settings) -> Iterator[CodingTrial | Note]:
 
 
 def lineup(trial: CodingTrial, settings: Settings) -> list[Method | Entry[CodingTrial]]:
-    return [*segment_coders()] if trial.group in names.SEGMENTS else scoring.lineup(trial, settings)
+    if trial.group in names.SEGMENTS:
+        return [*segment_coders(settings.of(Compression).segments)]
+    return scoring.lineup(trial, settings)
 
 
 SCORING = Scoring(trials, lineup, scoring.measure)

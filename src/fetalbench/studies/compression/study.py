@@ -3,13 +3,16 @@
 from fetalbench.evaluate.study import Arm, Study, Use
 from fetalbench.metrics.metric import F1, TRUE_SNR, Metric
 from fetalbench.settings.shared import Detector
-from fetalbench.studies.compression.settings import Compression
+from fetalbench.studies.compression.assumptions import ASSUMPTIONS
+from fetalbench.studies.compression.settings import Compression, Judging
 
 STUDY = Study(
     title="Compression with an ECG-shaped wavelet",
     position=4,
     papers={"almagro2006": "Almagro et al., Computers in Cardiology (2006)"},
     reads=(Compression, Detector),
+    judged_by=(Judging,),
+    assumptions=ASSUMPTIONS,
     arms=(Arm("digitised_leads"), Arm("daisy", Use("segments")), Arm("cinc2013")),
     metrics=(
         *(F1, TRUE_SNR),

@@ -2,42 +2,54 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import product
 
 from fetalbench.evaluate.claims import (
-    HIGHER,
-    LOWER,
     NO_DATA,
     NOT_REPRODUCED,
-    OWN,
     REPRODUCED,
-    SAME,
     Claim,
-    Expect,
     Judge,
     Judgement,
+    Kind,
     all_of,
-    by_tests,
     combined,
 )
 from fetalbench.evaluate.comparisons import Comparisons
+from fetalbench.evaluate.judges import HIGHER, LOWER, SAME, Expect, by_medians, by_tests
 from fetalbench.stats.describe import median
 from fetalbench.stats.wording import number
+from fetalbench.studies.extraction.assumptions import REAL, SYNTHETIC
 from fetalbench.studies.extraction.design import DIRECTIONS, LEADS
 
-SYNTHETIC = ("synthetic",)
-REAL = ("ninfea", "daisy", "nifecgdb", OWN)
+_SIMULATED_PER_LEAD = 100  # in the paper
 _ACC_TOLERANCE = 0.05
 _UNKNOWN_LAYOUT = Judgement(NO_DATA, "the directions of these leads are not known")
 
 
-def _on_every_lead(
-    analysis: str, metric: str, methods: Sequence[str], outcome: str, b: str
-) -> Judge:
+def _mr_is(outcome: str, metric: str) -> Judge:
+    """Than sr: on each kind of lead, and on all together, as in Tables 2 and 3."""
+
     def judge(tests: Comparisons) -> Judgement:
-        groups = (*tests.scores.groups(), "")
-        return by_tests(
-            Expect(analysis, metric, a, outcome, b, g) for a in methods for g in groups
-        )(tests)
+        groups = tests.scores.groups()
+        each, pooled = (
+            by_tests([Expect("references", metric, "mr", outcome, "sr", g) for g in part], size)
+            for part, size in (
+                (groups, _SIMULATED_PER_LEAD),
+                ([""], _SIMULATED_PER_LEAD * len(LEADS)),
+            )
+        )
+        return all_of(each, pooled)(tests) if groups else pooled(tests)
+
+    return judge
+
+
+def _filtering_makes(metric: str, outcome: str, share: float = 1.0) -> Judge:
+    """The paper reads these off the medians of Table 1, without a test."""
+
+    def judge(tests: Comparisons) -> Judgement:
+        rows = product(("sr", "mr"), tests.scores.groups() or [""])
+        return by_medians((Expect("", metric, m, outcome, "raw", g) for m, g in rows), share)(tests)
 
     return judge
 
@@ -79,79 +91,89 @@ def _in_both_scores(judge: Callable[[str, Comparisons], Judgement]) -> Judge:
     return all_of(partial(judge, "sir"), partial(judge, "attenuation"))
 
 
-def _against_unipolar(outcome: str, leads: Sequence[str], tests: Comparisons) -> Judgement:
+def _against_unipolar(
+    outcome: str, leads: Sequence[str], significant: bool, tests: Comparisons
+) -> Judgement:
     groups = tests.scores.groups()
     if "unipolar" not in groups:
         return _UNKNOWN_LAYOUT
     # Bipolar leads of unknown direction stand in for the paper's.
     known = [lead for lead in leads if lead in groups] or ["bipolar"]
-    expected = (Expect("leads", "fetal_amplitude", g, outcome, "unipolar", "raw") for g in known)
+    expected = (
+        Expect("leads", "fetal_amplitude", g, outcome, "unipolar", "raw", significant)
+        for g in known
+    )
     return by_tests(expected)(tests)
 
 
-# Likely causes of a result unlike the paper's.
-_LEAK = (
-    "Our simulated chest leads carry some fetal signal, which three references cancel along "
-    "with the mother's."
+_SIMULATOR = (
+    "Our simulator is not FECGSYN, and the paper gives no electrode coordinates. No setting that "
+    "we tried matches its processed figures."
 )
-_FEW = "With few leads, a signed-rank test cannot reach significance."
-_PLACES = "The paper gives no electrode coordinates; ours are assumed."
-_NOISY = "Our unipolar lead is far noisier than the paper's, and mr loses fetal signal."
-_LITTLE_LOSS = "Real chest leads carry next to no fetal signal, so little of it is cancelled."
+_ALL_ROWS = "8 of 8 medians"
+_STAND_IN = "These recordings and leads stand in for the paper's."
 
 
 def _claim(
-    id: str, text: str, published: str, caveats: dict[tuple[str, ...], str], judge: Judge
+    id: str,
+    place: str,
+    text: str,
+    judge: Judge,
+    synthetic: str = "",
+    real: str = "",
+    kind: Kind = "claim",
 ) -> list[Claim]:
-    """The claim on each arm that has a caveat, even an empty one."""
+    """The claim on each kind of data for which the paper's result is given."""
+    arms = ((SYNTHETIC, synthetic, _SIMULATOR), (REAL, real, _STAND_IN))
     return [
-        Claim(f"extraction-{id}", "sulas2020", text, published, arm, judge, caveat)
-        for arm, caveat in caveats.items()
+        Claim(f"extraction-{id}", "sulas2020", text, published, arm, judge, caveat, place, kind)
+        for arm, published, caveat in arms
+        if published
     ]
 
 
 # fmt: off
 CLAIMS = [
-    *_claim("sir", "Three references give a higher SIR than one, on every lead.",
-            "p < 0.001", {SYNTHETIC: _LEAK, REAL: _FEW},
-            _on_every_lead("references", "sir", ["mr"], HIGHER, "sr")),
-    *_claim("attenuation", "Three references attenuate the mother more than one, on every lead.",
-            "p < 0.001", {SYNTHETIC: _PLACES, REAL: _FEW},
-            _on_every_lead("references", "attenuation", ["mr"], HIGHER, "sr")),
-    *_claim("raw", "Both filters raise SIR above the raw lead's.",
-            "higher on every lead",
-            {SYNTHETIC: "Our vertical lead has almost no maternal signal to remove.", REAL: _FEW},
-            _on_every_lead("raw", "sir", ["sr", "mr"], HIGHER, "raw")),
-    *_claim("acc-real", "On real data, three references give the higher detection accuracy.",
-            "p < 0.005", {REAL: ""}, _on_every_lead("references", "acc", ["mr"], HIGHER, "sr")),
-    *_claim("acc-real-level", "The median detection accuracy on real data.",
-            "sr 0.61–0.70, mr 0.85–0.92 (tolerance 0.05)", {REAL: ""},
-            _accuracy_within({"sr": (0.61, 0.70), "mr": (0.85, 0.92)})),
-    *_claim("acc", "On synthetic data, detection accuracy does not differ between the filters.",
-            "p = 0.21 to 0.83", {SYNTHETIC: _LEAK},
-            _on_every_lead("references", "acc", ["mr"], SAME, "sr")),
-    *_claim("acc-level", "The median detection accuracy on synthetic data.",
-            "0.90–0.96 for both (tolerance 0.05)", {SYNTHETIC: _NOISY},
-            _accuracy_within({"sr": (0.90, 0.96), "mr": (0.90, 0.96)})),
-    *_claim("parallel-real", "On real data, one reference works best on the lead parallel to it.",
-            "significant in SIR and attenuation", {REAL: ""}, _in_both_scores(_parallel_is_best)),
-    *_claim("parallel", "On synthetic data, one reference does not work best on the parallel lead.",
-            "not significantly better", {SYNTHETIC: _PLACES},
-            _in_both_scores(_parallel_is_not_best)),
-    *_claim("bipolar-real", "On real data, the horizontal and oblique leads show a larger fetal "
-            "QRS than the unipolar one.",
-            "p = 0.004 and 0.001", {REAL: "Bipolar leads of unknown direction stand in."},
-            partial(_against_unipolar, HIGHER, ["horizontal", "oblique"])),
-    *_claim("bipolar", "On synthetic data, bipolar leads show a smaller fetal QRS than the "
-            "unipolar one.",
-            "0.14–0.64 against 0.92",
-            {SYNTHETIC: f"{_PLACES} Our pairs straddle the fetal heart, so they see more of it."},
-            partial(_against_unipolar, LOWER, DIRECTIONS)),
-    *_claim("fetal-loss", "Filtering lowers the fetal amplitude.",
-            "lower in most rows of Table 1", {SYNTHETIC: "", REAL: _LITTLE_LOSS},
-            _on_every_lead("raw", "fetal_amplitude", ["sr", "mr"], LOWER, "raw")),
-    *_claim("maternal-loss", "Filtering lowers the maternal amplitude.",
-            "lower in every row of Table 1", {SYNTHETIC: "", REAL: _FEW},
-            _on_every_lead("raw", "maternal_amplitude", ["sr", "mr"], LOWER, "raw")),
+    *_claim("sir", "§3, Tables 2 and 3",
+            "Three references give a higher SIR than one, on every lead and on all together.",
+            _mr_is(HIGHER, "sir"), "p ≤ 0.0002", "p ≤ 0.0009"),
+    *_claim("attenuation", "§3, Tables 2 and 3",
+            "Three references attenuate the mother more than one, on every lead and on all.",
+            _mr_is(HIGHER, "attenuation"), "p ≤ 0.0001", "p ≤ 0.0001"),
+    *_claim("raw", "§3, Table 1", "Both filters raise the median SIR above raw's, on every lead.",
+            _filtering_makes("sir", HIGHER), _ALL_ROWS, _ALL_ROWS),
+    *_claim("acc-real", "§3, Table 2",
+            "On real data, three references give the higher detection accuracy.",
+            _mr_is(HIGHER, "acc"), real="p ≤ 0.0043"),
+    *_claim("acc-real-level", "Table 1", "The median detection accuracy on real data.",
+            _accuracy_within({"sr": (0.61, 0.70), "mr": (0.85, 0.92)}),
+            real="sr 0.61–0.70, mr 0.85–0.92 (our tolerance: 0.05)"),
+    *_claim("acc", "§3, Table 3",
+            "On synthetic data, detection accuracy does not differ between the filters.",
+            _mr_is(SAME, "acc"), synthetic="p = 0.21 to 0.83"),
+    *_claim("acc-level", "Table 1", "The median detection accuracy on synthetic data.",
+            _accuracy_within({"sr": (0.90, 0.93), "mr": (0.92, 0.96)}),
+            synthetic="sr 0.90–0.93, mr 0.92–0.96 (our tolerance: 0.05)"),
+    *_claim("parallel-real", "§3, after Table 3",
+            "On real data, one reference works best on the lead parallel to it.",
+            _in_both_scores(_parallel_is_best), real="significant in SIR and attenuation"),
+    *_claim("parallel", "§3, after Table 3",
+            "On synthetic data, one reference does not work best on the parallel lead.",
+            _in_both_scores(_parallel_is_not_best), synthetic="not significantly better"),
+    *_claim("bipolar-real", "§3, Fig. 8", "On real data, the horizontal and oblique leads show a "
+            "larger fetal QRS than the unipolar one.",
+            partial(_against_unipolar, HIGHER, ["horizontal", "oblique"], True),
+            real="p = 0.004 and 0.001"),
+    *_claim("bipolar", "§3, Table 1", "On synthetic data, bipolar leads show a smaller fetal QRS "
+            "than the unipolar one. We fitted our electrodes to these amplitudes.",
+            partial(_against_unipolar, LOWER, DIRECTIONS, False),
+            synthetic="0.14–0.64 against 0.92", kind="check"),
+    *_claim("fetal-loss", "§3, Table 1", "Filtering lowers the median fetal amplitude.",
+            _filtering_makes("fetal_amplitude", LOWER), synthetic=_ALL_ROWS),
+    *_claim("fetal-loss", "§3, Table 1",
+            "Filtering lowers the median fetal amplitude, in at least three rows of four.",
+            _filtering_makes("fetal_amplitude", LOWER, share=6 / 8), real="6 of 8 medians"),
+    *_claim("maternal-loss", "§3, Table 1", "Filtering lowers the median maternal amplitude.",
+            _filtering_makes("maternal_amplitude", LOWER), _ALL_ROWS, _ALL_ROWS),
 ]
 # fmt: on

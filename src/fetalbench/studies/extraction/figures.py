@@ -14,13 +14,13 @@ from fetalbench.studies.extraction.signals import LeadTrial
 _WINDOW_S = (1.0, 3.0)
 
 
-def geometry() -> Figure:
+def geometry(electrodes: Floats) -> Figure:
     """The torso from above, and with its skin unrolled."""
     figure, axes = plots.panels(1, 2, 2.9, width_ratios=[1, 1.7])
     above, unrolled = axes[0]
     turn = np.linspace(0, 2 * np.pi, 200)
     above.plot(0.5 * np.cos(turn), 0.5 * np.sin(turn), color=plots.GREY)
-    above.plot(*conductor.ELECTRODES[:, :2].T, "o", color="black", markersize=4)
+    above.plot(*electrodes[:, :2].T, "o", color="black", markersize=4)
     above.set(aspect="equal", xlabel="x (torso heights)", ylabel="y (torso heights)")
 
     def flat(points: np.ndarray) -> np.ndarray:
@@ -28,7 +28,7 @@ def geometry() -> Figure:
             [np.degrees(np.arctan2(points[..., 1], points[..., 0])), points[..., 2]], -1
         )
 
-    places = flat(conductor.ELECTRODES)
+    places = flat(electrodes)
     pairs = {plots.BLUE: conductor.ABDOMINAL_LEADS, plots.ORANGE: conductor.THORACIC_LEADS}
     for colour, leads in pairs.items():
         for pair in leads.values():

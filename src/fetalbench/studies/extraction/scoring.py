@@ -10,7 +10,7 @@ from fetalbench.metrics.amplitude import decibels, qrs_amplitude
 from fetalbench.metrics.fidelity import signal_kept, true_snr
 from fetalbench.recording import Floats, Ints
 from fetalbench.settings.block import Settings
-from fetalbench.settings.shared import Cancellation
+from fetalbench.settings.shared import Cancellation, Detector
 from fetalbench.studies.ecg import detection
 from fetalbench.studies.extraction.chains import with_chains
 from fetalbench.studies.extraction.settings import Extraction
@@ -25,8 +25,8 @@ def compared(settings: Settings) -> list[Method]:
 
 def lineup(trial: LeadTrial, settings: Settings) -> list[Method | Entry[LeadTrial]]:
     untouched, *others = compared(settings)
-    cells = settings.of(Fecg).grid.cells(settings.of(Extraction).chain_depth)
-    alone, chains = with_chains(others, [] if trial.clean is None else cells)
+    depth = None if trial.clean is None else settings.of(Extraction).chain_depth
+    alone, chains = with_chains(others, settings.of(Fecg).grid.cells(depth) if depth else [])
     return [untouched, *alone, *(Entry(chain, _against_truth) for chain in chains)]
 
 
@@ -51,7 +51,7 @@ def measure(trial: LeadTrial, output: Floats, settings: Settings) -> dict[str, f
         "maternal_amplitude": maternal,
     }
     if trial.labelled:
-        scores["acc"] = detection(output, trial.fs, trial.beats, settings).acc
+        scores["acc"] = detection(output, trial.fs, trial.beats, settings.of(Detector)).acc
     return scores | _against_truth(trial, output, settings)
 
 

@@ -3,10 +3,11 @@
 import pandas as pd
 
 from fetalbench.datasets.dataset import Item
-from fetalbench.datasets.simulated.pregnancies import mixture
+from fetalbench.datasets.simulated.pregnancies import Pregnancies, mixture
 from fetalbench.evaluate.loop import outputs_of
 from fetalbench.evaluate.scores import Scores
 from fetalbench.evaluate.trial import BLIND
+from fetalbench.report.conditions import Condition, raw_median, sample_size, write_conditions
 from fetalbench.report.results import Results, Writer, comparison_table, median_record, score_table
 from fetalbench.report.section import Section
 from fetalbench.stats.describe import median
@@ -16,6 +17,7 @@ from fetalbench.studies.extraction.design import (
     AMPLITUDES,
     CANCELLERS,
     DIRECTIONS,
+    LEADS,
     METHODS,
     TESTED,
     chains,
@@ -23,8 +25,33 @@ from fetalbench.studies.extraction.design import (
 from fetalbench.studies.extraction.scoring import compared
 from fetalbench.studies.extraction.signals import LeadTrial
 
+_REAL_SIR = "−13.1 to −8.5, by kind of lead"
+_CONDITIONS = [
+    Condition("Simulated leads, of fetuses", "400, of 20", "synthetic", sample_size),
+    *(
+        Condition(
+            f"Simulated: SIR, {lead} (dB)",
+            published.TABLE_1["synthetic", lead, "raw"]["sir"],
+            "synthetic",
+            raw_median("sir", lead),
+        )
+        for lead in LEADS
+    ),
+    *(
+        Condition(figure, printed, dataset, ours)
+        for dataset in ("ninfea", "nifecgdb", "daisy")
+        for figure, printed, ours in (
+            ("Real leads, of women", "112, of 20", sample_size),
+            ("Real: SIR (dB)", _REAL_SIR, raw_median("sir")),
+        )
+    ),
+    Condition("Real: fetal QRS (µV)", "20 to 38", "ninfea", raw_median("fetal_amplitude")),
+    Condition("Real: maternal QRS (µV)", "77 to 142", "ninfea", raw_median("maternal_amplitude")),
+]
+
 
 def write(section: Section, results: Results) -> None:
+    write_conditions(section, results, _CONDITIONS)
     section.text(
         "Sulas and colleagues cancel the mother's ECG with a QRD-RLS filter that has one thoracic "
         "reference (sr) or three (mr). We add template subtraction, which needs none. Their "
@@ -32,7 +59,11 @@ def write(section: Section, results: Results) -> None:
         "natural logarithm. Ours follow the formula, so compare the amplitudes. Their simulated "
         "amplitudes have an arbitrary scale."
     )
-    section.figure("geometry", figures.geometry(), "The simulated torso from above, and unrolled.")
+    section.figure(
+        "geometry",
+        figures.geometry(results.settings.of(Pregnancies).electrodes()),
+        "The simulated torso from above, and unrolled.",
+    )
     section.figure(
         "components",
         figures.components(mixture(Item("synthetic", 0, 0), results.settings)),

@@ -8,7 +8,8 @@ from fetalbench.studies.fecg.settings import Depth
 
 
 class Real(Block):
-    duration_s: Annotated[Seconds, Quick(15)] = 60
+    duration_s: Annotated[Seconds, Quick(15)] = 10
+    searched_s: Annotated[Seconds, Quick(15)] = 60
 
 
 class Extraction(Block):
@@ -16,4 +17,4 @@ class Extraction(Block):
 
     real: Real = Real()
     min_correlation: Fraction = 0.6
-    chain_depth: Depth = 7
+    chain_depth: Depth | None = 7

@@ -8,6 +8,7 @@ import numpy as np
 from fetalbench.abdominal.papers import sulas
 from fetalbench.datasets.abdominal import abdominal_of, formed
 from fetalbench.datasets.record import Record
+from fetalbench.dsp.windows import beats_in
 from fetalbench.errors import InputError
 from fetalbench.evaluate.trial import Note, Trial
 from fetalbench.recording import Ints
@@ -31,11 +32,16 @@ def trials(record: Record, settings: Settings) -> Iterator[LeadTrial | Note]:
     source = record.source
     if source.maternal_removed:
         raise InputError("the mother's ECG has already been removed (own_data's maternal_removed)")
-    recording = abdominal_of(record, settings.of(Extraction).real.duration_s)
+    real = settings.of(Extraction).real
+    recording = abdominal_of(record, max(real.duration_s, real.searched_s))
     yield from dropped_leads(source.record, recording)
     beats = reference_beats(recording, source)
     recording = formed(recording, record.montage)
-    leads = sulas(recording.leads, settings.of(Cancellation))
+    leads, length = recording.leads, int(real.duration_s * recording.leads.fs)
+    if record.clean is None and (start := (len(leads.abdominal) - length) // 2) >= 0:
+        leads = leads.with_stacked(leads.stacked()[start : start + length])
+        beats = beats_in(beats, start, length)
+    leads = sulas(leads, settings.of(Cancellation))
     whole = LeadTrial(
         record=source.record,
         subject=source.subject,

@@ -3,6 +3,7 @@
 from fetalbench.evaluate.study import Arm, Study
 from fetalbench.metrics.metric import ACC, TRUE_SNR, Metric
 from fetalbench.settings.shared import Cancellation, Detector
+from fetalbench.studies.extraction.assumptions import ASSUMPTIONS
 from fetalbench.studies.extraction.settings import Extraction
 from fetalbench.studies.fecg.settings import Fecg
 
@@ -11,6 +12,8 @@ STUDY = Study(
     position=3,
     papers={"sulas2020": "Sulas et al., Math Biosci Eng 17(1) (2020)"},
     reads=(Extraction, Fecg, Detector, Cancellation),
+    assumptions=ASSUMPTIONS,
+    when_varied={"extraction.chain_depth": None},
     arms=(Arm("pregnancies"), Arm("ninfea"), Arm("daisy"), Arm("nifecgdb")),
     metrics=(
         *(ACC, TRUE_SNR),

@@ -2,12 +2,15 @@
 
 from itertools import combinations, product
 
+import pandas as pd
+
 from fetalbench.evaluate.claims import Analysis
 from fetalbench.evaluate.comparisons import SIGNED_RANK, Comparisons, correct, pooled
-from fetalbench.studies.fecg import design
-from fetalbench.studies.fecg.claims import CLAIMS
+from fetalbench.evaluate.scores import Scores
+from fetalbench.settings.block import Settings
+from fetalbench.studies.fecg import claims, design, precursor
 from fetalbench.studies.fecg.design import SCORES, THRESHOLDS, adaptations, name, six
-from fetalbench.studies.fecg.settings import Fecg
+from fetalbench.studies.fecg.settings import Fecg, Reading
 
 
 def analyse(tests: Comparisons) -> None:
@@ -23,6 +26,7 @@ def analyse(tests: Comparisons) -> None:
         _best(tests, depth)
     for shallow, deep in combinations(depths, 2):
         _depths(tests, shallow, deep)
+    _on_the_whole(tests, depths)
     _precursor(tests)
     for method, metric, other in product(tests.added, (*SCORES, "true_snr"), ("raw", design.BEST)):
         tests.compare("added", metric, method, other)
@@ -63,10 +67,33 @@ def _precursor(tests: Comparisons) -> None:
     for metric in design.SCORES_2019:
         for method in design.PRECURSOR:
             tests.compare("2019", metric, method, "raw", test=SIGNED_RANK)
-        samples = [tests.scores.values(metric, method) for method in design.PRECURSOR]
-        swt = pooled({"minimax": samples[0], "han": samples[1]})
-        swpt = pooled({"minimax": samples[2], "han": samples[3]})
-        tests.compare_samples("2019", metric, ("swt-l7", swt), ("swpt-l7", swpt), test=SIGNED_RANK)
+        for swt, swpt in design.PRECURSOR_PAIRS:
+            tests.compare("2019", metric, swt, swpt, test=SIGNED_RANK)
 
 
-ANALYSIS = Analysis(analyse, CLAIMS)
+def _on_the_whole(tests: Comparisons, depths: list[int]) -> None:
+    """For the paper's remarks on all its methods at once: each record's mean over them."""
+
+    def mean(metric: str, start: str) -> pd.Series:
+        methods = (m for depth in depths for m in six(depth) if m.startswith(start))
+        return pd.concat([tests.scores.values(metric, m) for m in methods], axis=1).mean(axis=1)
+
+    raw = tests.scores.values("false_positives", "raw")
+    tests.compare_samples(
+        "1", "false_positives", ("denoised", mean("false_positives", "")), ("raw", raw)
+    )
+    tests.compare_samples("2", "qrs_height", *((t, mean("qrs_height", t)) for t in ("swt", "swpt")))
+
+
+def clear_leads(scores: Scores) -> Scores:
+    """Those whose raw QRS stands above the noise, so that one could mark it."""
+    snr = scores.values("snr", "raw")
+    return scores.only(snr.index[snr > 0].get_level_values(1))
+
+
+def _select(scores: Scores, settings: Settings) -> Scores:
+    is_real = "true_snr" not in scores.metrics() and len(scores.table)
+    return clear_leads(scores) if is_real and settings.of(Reading).leads == "clear" else scores
+
+
+ANALYSIS = Analysis(analyse, [*claims.CLAIMS, *precursor.CLAIMS], _select)

@@ -6,6 +6,7 @@ SCORES = ("snr", "acc", "tpr", *SHAPE)
 SCORES_2019 = ("snr_2019", "acc_2019", "tpr_2019")
 BEST = "swt-l7-han"  # the 2020 paper's choice
 PRECURSOR = ("swt-l7-minimax", "swt-l7-han", "swpt-l7-minimax", "swpt-l7-han-sa")
+PRECURSOR_PAIRS = tuple(zip(PRECURSOR[:2], PRECURSOR[2:], strict=True))  # by threshold
 
 
 def name(transform: str, depth: int, threshold: str) -> str:

@@ -18,6 +18,7 @@ from fetalbench.metrics.amplitude import paper_snr
 from fetalbench.metrics.fidelity import qrs_heights, shape_scores, true_snr
 from fetalbench.recording import Floats
 from fetalbench.settings.block import Settings
+from fetalbench.settings.shared import Detector
 from fetalbench.studies.ecg import EcgTrial, detection, known_truth
 from fetalbench.studies.fecg.design import PRECURSOR
 from fetalbench.studies.fecg.settings import Fecg
@@ -87,7 +88,7 @@ def _without_truth(
         "snr": paper_snr(output, trial.fs, trial.beats, averaged=averaged, min_correlation=floor)
     }
     if trial.labelled:
-        found = detection(output, trial.fs, trial.beats, settings)
+        found = detection(output, trial.fs, trial.beats, settings.of(Detector))
         scores |= {"acc": found.acc, "tpr": found.tpr, "false_positives": found.false_positives}
     return scores
 

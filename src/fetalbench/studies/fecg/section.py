@@ -1,9 +1,12 @@
 """The study's part of the report."""
 
+import pandas as pd
+
 from fetalbench.evaluate.loop import outputs_of
 from fetalbench.evaluate.scores import Scores
 from fetalbench.evaluate.trial import ANNOTATED
 from fetalbench.methods.builtin.stationary import wavelet_methods
+from fetalbench.report.conditions import Condition, raw_median, sample_size, write_conditions
 from fetalbench.report.results import (
     Results,
     Writer,
@@ -17,14 +20,30 @@ from fetalbench.report.section import Section
 from fetalbench.stats.describe import median
 from fetalbench.stats.wording import counted, number
 from fetalbench.studies.ecg import EcgTrial
-from fetalbench.studies.fecg import design, figures
+from fetalbench.studies.fecg import design, figures, precursor
+from fetalbench.studies.fecg.analysis import clear_leads
 from fetalbench.studies.fecg.design import SCORES, SHAPE
 from fetalbench.studies.fecg.settings import Fecg
 
 _BOXES = "Boxes show the median and quartiles."
+_CONDITIONS = [
+    Condition("Simulated signals, of subjects", "40", "synthetic", sample_size),
+    Condition("Simulated: SNR (dB)", "only in a figure", "synthetic", raw_median("snr")),
+    Condition("Simulated: Acc", "only in a figure", "synthetic", raw_median("acc")),
+    *(
+        Condition(figure, published, dataset, ours)
+        for dataset in ("cinc2013", "ninfea")
+        for figure, published, ours in (
+            ("Real signals, of women", "42, of 17 (2020); 20, of 10 (2019)", sample_size),
+            ("Real: SNR (dB)", "only in a figure", raw_median("snr")),
+            ("Real: Acc by the 2019 protocol", str(precursor.RAW_ACC), raw_median("acc_2019")),
+        )
+    ),
+]
 
 
 def write(section: Section, results: Results) -> None:
+    write_conditions(section, results, _CONDITIONS)
     section.text(
         "Baldazzi and colleagues compare the stationary wavelet transform (SWT) with its packet "
         "form (SWPT), at two depths and with three thresholds. As in their protocol, the methods "
@@ -50,6 +69,8 @@ def write(section: Section, results: Results) -> None:
         section.findings += added_findings(results, scores, design.BEST)
         _figures(section, results, scores)
         _tables(section, results, scores)
+        if not results.feeds[dataset].is_simulated:
+            _readings(section, scores)
 
 
 def _finding(section: Section, results: Results, scores: Scores) -> None:
@@ -113,6 +134,21 @@ def _figures(section: Section, results: Results, scores: Scores) -> None:
         figures.traces(scores, trial, outputs_of(drawn, trial, ANNOTATED)),
         f"One second of {trial.record}, the signal with the median raw SNR, after each method. "
         f"Grey: the {'raw' if trial.clean is None else 'clean'} signal.",
+    )
+
+
+def _readings(section: Section, scores: Scores) -> None:
+    table = pd.DataFrame(precursor.SNRS_DB.items(), columns=["Method", "Paper (dB)"])
+    for leads, part in (("all", scores), ("clear", clear_leads(scores))):
+        for reading in ("gains", "levels"):
+            heading = f"{reading.capitalize()}, {leads} {len(part.records())} leads (dB)"
+            table[heading] = [precursor.median_snr(part, m, reading) for m in table["Method"]]
+    section.table(
+        f"{scores.dataset}_2019_readings",
+        table,
+        f"The 2019 paper's median SNRs beside ours on {scores.dataset}. Its text can be read as "
+        "giving gains over raw or levels, and its figure is not at hand, so both are shown. A "
+        "clear lead has a raw SNR above 0 dB, as the authors' signals may have had.",
     )
 
 

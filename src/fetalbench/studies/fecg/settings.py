@@ -43,3 +43,12 @@ class Fecg(Block):
     grid: Grid = Grid()
     guard_s: Annotated[Number, Field(ge=0, le=0.12)] = 0.03
     real: Real = Real()
+
+
+class Reading(Block):
+    """The keys that change no score, but only how scores are judged."""
+
+    KEY = "fecg"
+
+    leads: Choice[Literal["all", "clear"]] = "all"
+    snr_2019_as: Choice[Literal["gains", "levels"]] = "gains"

@@ -5,7 +5,8 @@ from fetalbench.evaluate.trial import ANNOTATED
 from fetalbench.methods.tasks import FECG
 from fetalbench.metrics.metric import ACC, PAPER_SNR, TPR, TRUE_SNR, Metric
 from fetalbench.settings.shared import Cancellation, Detector
-from fetalbench.studies.fecg.settings import Fecg
+from fetalbench.studies.fecg.assumptions import ASSUMPTIONS
+from fetalbench.studies.fecg.settings import Fecg, Reading
 
 _USE = Use(task=FECG, tracks=(ANNOTATED,))
 
@@ -17,6 +18,8 @@ STUDY = Study(
         "baldazzi2019": "Baldazzi et al., Computing in Cardiology (2019)",
     },
     reads=(Fecg, Detector, Cancellation),
+    judged_by=(Reading,),
+    assumptions=ASSUMPTIONS,
     arms=(
         Arm(
             "fetal_leads",

@@ -19,6 +19,7 @@ def analyse(tests: Comparisons) -> None:
         if has_reference:
             tests.compare("reference", "fhr", method, REFERENCE, test=RANK_SUM)
             _equivalence(tests, "fhr_error", method)
+            tests.agreement("agreement", "fhr", method, REFERENCE)
     if has_reference:
         _equivalence(tests, "tracked_fhr_error", OURS)
     filters = tests.settings.of(Fpcg).grid.cells()

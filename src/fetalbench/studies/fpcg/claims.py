@@ -1,37 +1,44 @@
-"""Every finding of the paper, and what decides it."""
+"""Every finding of the paper, its place there, and what decides it."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from fetalbench.evaluate.claims import (
-    HIGHER,
     NO_DATA,
     NOT_REPRODUCED,
-    OWN,
     PARTLY,
     REPRODUCED,
-    SAME,
     Claim,
-    Expect,
     Judge,
     Judgement,
+    Kind,
     all_of,
-    by_figure,
-    by_tests,
 )
 from fetalbench.evaluate.comparisons import Comparisons
+from fetalbench.evaluate.judges import (
+    HIGHER,
+    SAME,
+    Expect,
+    by_figure,
+    by_medians,
+    by_tests,
+    too_small,
+)
 from fetalbench.methods.builtin.sound_filters.grid import PAPER_FILTERS, WAVELETS, sound_filter_grid
 from fetalbench.stats.describe import median, percentiles
 from fetalbench.stats.procedure import FEWEST_RECORDS
-from fetalbench.stats.wording import number
-from fetalbench.studies.fpcg.design import BEST, REFERENCE, soft_and_hard
+from fetalbench.stats.wording import number, p_value
+from fetalbench.studies.fpcg.assumptions import ALL, RECORDED
+from fetalbench.studies.fpcg.design import BEST, NOISE, REFERENCE, soft_and_hard
+from fetalbench.studies.fpcg.published import EXPERIMENTAL, SIMULATED, median_snr
 from fetalbench.studies.fpcg.selection import Selection, select
 
-# simfpcgdb and fpcgdb have no reference rate, so only the claims about SNR apply to them.
-RECORDED = ("sufhsdb", OWN)
-WITH_RATES = ("synthetic", *RECORDED)
-ALL = ("synthetic", "simfpcgdb", "sufhsdb", "fpcgdb", OWN)
+SYNTHETIC, SHIRAZ = ("synthetic",), ("sufhsdb",)
+SIMULATED_SETS = ("synthetic", "simfpcgdb")
+SIZES = {SYNTHETIC: 37, RECORDED: 119}  # the paper's records
 
 _NO_RATES = Judgement(NO_DATA, "too few records with a reference rate")
 _PART_OF_GRID = Judgement(NO_DATA, "needs all 18 filters in fpcg.grid")
@@ -41,38 +48,57 @@ def _has_whole_grid(tests: Comparisons) -> bool:
     return set(PAPER_FILTERS) <= set(tests.scores.methods())
 
 
-def _selection(tests: Comparisons) -> Selection | None:
-    """Among the paper's filters only, so that no other method can change a verdict."""
-    rows = {name: tests.find("reference", "fhr", name, REFERENCE) for name in PAPER_FILTERS}
-    p_values = {name: row.p for name, row in rows.items() if row and tests.is_decisive(row)}
-    return select(tests.scores, p_values, tests.alpha)
+def _by_selection(size: int, decide: Callable[[Selection, str], Judgement]) -> Judge:
+    """The rule counts tests that are not significant, so `decide` is told of a small sample."""
+
+    def judge(tests: Comparisons) -> Judgement:
+        if not _has_whole_grid(tests):
+            return _PART_OF_GRID
+        # Among the paper's filters only, so that no other method can change a verdict.
+        rows = {name: tests.find("reference", "fhr", name, REFERENCE) for name in PAPER_FILTERS}
+        p_values = {name: tests.p_at_size(row, size) for name, row in rows.items() if row}
+        chosen = select(tests.scores, p_values, tests.alpha)
+        return decide(chosen, too_small(chosen.records, size)) if chosen else _NO_RATES
+
+    return judge
 
 
-def _f1_is_optimal(tests: Comparisons) -> Judgement:
+def _f1_is_optimal(chosen: Selection, small: str) -> Judgement:
     """Partly, if F1 loses only the last step, the tie-break on the error."""
-    if not _has_whole_grid(tests):
-        return _PART_OF_GRID
-    if (chosen := _selection(tests)) is None:
-        return _NO_RATES
+    if BEST not in chosen.keep_fhr:  # more records would only confirm it
+        return Judgement(NOT_REPRODUCED, f"{chosen.outcome}; F1 does not keep FHR")
+    if small:
+        return Judgement(NO_DATA, f"{small}: {chosen.outcome}")
     if BEST in chosen.optimal:
         return Judgement(REPRODUCED, chosen.outcome)
     if BEST in chosen.highest_snr:
         return Judgement(PARTLY, f"{chosen.outcome}; F1 ties on SNR, with a larger error")
-    fault = "has a lower SNR" if BEST in chosen.keep_fhr else "does not keep FHR"
-    return Judgement(NOT_REPRODUCED, f"{chosen.outcome}; F1 {fault}")
+    return Judgement(NOT_REPRODUCED, f"{chosen.outcome}; F1 has a lower SNR")
 
 
-def _count_keeping_fhr(published: int, tolerance: int) -> Judge:
-    def judge(tests: Comparisons) -> Judgement:
-        if not _has_whole_grid(tests):
-            return _PART_OF_GRID
-        if (chosen := _selection(tests)) is None:
-            return _NO_RATES
-        count = len(chosen.keep_fhr)
-        verdict = REPRODUCED if abs(count - published) <= tolerance else NOT_REPRODUCED
-        return Judgement(verdict, f"{count} of 18")
+def _count_is(published: int, chosen: Selection, small: str) -> Judgement:
+    count = len(chosen.keep_fhr)
+    if small:
+        return Judgement(NO_DATA, f"{small}: {count} of 18")
+    return Judgement(
+        REPRODUCED if abs(count - published) <= 3 else NOT_REPRODUCED, f"{count} of 18"
+    )
 
-    return judge
+
+def _keeps_fhr(size: int, tests: Comparisons) -> Judgement:
+    found = by_tests([Expect("reference", "fhr", BEST, SAME, REFERENCE)], size)(tests)
+    beside = next((r for r in tests.rows if (r.analysis, r.a) == ("equivalence", BEST)), None)
+    words = f"; that the mean error is {beside.b} bpm: p {p_value(beside.p)}" if beside else ""
+    return replace(found, measured=found.measured + words)
+
+
+def _noise_fails(tests: Comparisons) -> Judgement:
+    row = tests.find("reference", "fhr", NOISE, REFERENCE)
+    if row is None or not tests.is_decisive(row):
+        return _NO_RATES
+    ours, true = (number(median(tests.scores.values("fhr", name))) for name in (NOISE, REFERENCE))
+    measured = f"noise gives {ours} bpm, against a reference of {true}; p {p_value(row.p)}"
+    return Judgement(REPRODUCED if row.p < tests.alpha else NOT_REPRODUCED, measured)
 
 
 def _settings_matter_more(tests: Comparisons) -> Judgement:
@@ -96,54 +122,81 @@ def _percentile(metric: str, method: str, percent: float = 50) -> Callable[[Comp
 
 
 def _claim(
-    id: str, text: str, published: str, datasets: tuple[str, ...], judge: Judge, caveat: str = ""
+    id: str,
+    place: str,
+    text: str,
+    published: str,
+    datasets: tuple[str, ...],
+    judge: Judge,
+    caveat: str = "",
+    kind: Kind = "claim",
 ) -> Claim:
-    return Claim(f"fpcg-{id}", "tomassini2019", text, published, datasets, judge, caveat)
+    return Claim(
+        f"fpcg-{id}", "tomassini2019", text, published, datasets, judge, caveat, place, kind
+    )
 
 
-_DETECTOR = (
-    "The delineator is known only from its abstract. The Shiraz recordings have little power at "
-    "20–120 Hz, so ours misses many beats there, and its mean rate depends heavily on the assumed "
-    "fpcg.delineator settings."
-)
-_SCALE = (
-    "The paper does not state its noise scale. The default, fpcg.scale: one, fits its real "
-    "recordings but barely alters simulated ones; mln comes close to its simulated SNRs."
+def _six_snrs(id: str, datasets: tuple[str, ...], table: dict[str, tuple[str, str, str]]) -> Claim:
+    levels = {name: median_snr(table, name) for name in list(PAPER_FILTERS)[:6]}
+    judges = (by_figure(_percentile("snr", name), snr, 3, "dB") for name, snr in levels.items())
+    text = "The median SNRs after F1 to F6, by which we chose the noise scale and the phase."
+    published = f"{'; '.join(map(str, levels.values()))} dB (our tolerance: 3 dB)"
+    return _claim(id, "Table 2", text, published, datasets, all_of(*judges), kind="check")
+
+
+_DELINEATOR = (
+    "This turns on the delineator, which is known only from its abstract. Ours misses the beats "
+    "that the filter weakens, and the paper's equation counts each such gap as one long beat."
 )
 
 # fmt: off
 CLAIMS = [
-    _claim("optimal", "F1 (coif4, universal, soft) is the optimal filter.",
-           "F1", WITH_RATES, _f1_is_optimal,
-           "In the paper too, F7 matches or beats F1's SNR, and loses only on FHR. The choice "
-           "therefore turns on the delineator, which is known only from its abstract."),
-    _claim("keeps-fhr", "After F1, FHR does not differ from the reference.",
-           "not significant", WITH_RATES,
-           by_tests([Expect("reference", "fhr", BEST, SAME, REFERENCE)]), _DETECTOR),
-    _claim("raises-snr", "F1 raises the SNR.",
-           "p < 0.01", ALL, by_tests([Expect("reference", "snr", BEST, HIGHER, "raw")])),
-    # The raw SNR is not judged here, since the simulator's noise is set to match it.
-    _claim("snr-simulated", "On simulated sounds, F1 takes the median SNR from 0.7 to 25.9 dB.",
-           "25.9 dB (±3)", ("synthetic", "simfpcgdb"),
-           by_figure(_percentile("snr", BEST), 25.9, 3, "dB"), _SCALE),
-    _claim("snr-real", "On real sounds, F1 takes the median SNR from 15.6 to 22.9 dB.",
-           "15.6 dB; 22.9 dB (each ±3)", ("sufhsdb",),
+    *(
+        _claim("optimal", "§3, §4", "F1 (coif4, universal, soft) is the optimal filter.", "F1",
+               arm, _by_selection(size, _f1_is_optimal), _DELINEATOR)
+        for arm, size in SIZES.items()
+    ),
+    *(
+        _claim("keeps-fhr", "Table 2, §4", "After F1, FHR does not differ from the reference.",
+               "p > 0.05", arm, partial(_keeps_fhr, size), _DELINEATOR)
+        for arm, size in SIZES.items()
+    ),
+    *(
+        _claim("raises-snr", "Table 2, §4", "F1 raises the SNR.", published, arm,
+               by_tests([Expect("reference", "snr", BEST, HIGHER, "raw")]))
+        for arm, published in ((SIMULATED_SETS, "p < 1e-14"), (("fpcgdb", *RECORDED), "p < 1e-37"))
+    ),
+    _claim("snr-simulated", "Table 2",
+           "On simulated sounds, F1 takes the median SNR from 0.7 to 25.9 dB.",
+           "25.9 dB (our tolerance: 3 dB)", SIMULATED_SETS,
+           by_figure(_percentile("snr", BEST), 25.9, 3, "dB"), kind="check"),
+    _claim("snr-real", "Table 2", "On real sounds, F1 takes the median SNR from 15.6 to 22.9 dB.",
+           "15.6 dB; 22.9 dB (our tolerance: 3 dB)", SHIRAZ,
            all_of(by_figure(_percentile("snr", "raw"), 15.6, 3, "dB"),
-                  by_figure(_percentile("snr", BEST), 22.9, 3, "dB"))),
-    _claim("soft", "The soft rule gives a higher SNR than the hard one, for every wavelet and "
-           "threshold.", "9 of 9 pairs", ALL,
-           by_tests(Expect("rule", "snr", soft, HIGHER, hard)
-                    for soft, hard in soft_and_hard(sound_filter_grid())), _SCALE),
-    _claim("settings", "The threshold and its rule matter more than the wavelet.",
-           "a wider span of SNR", ALL, _settings_matter_more),
-    _claim("count-simulated", "Twelve filters keep FHR on simulated sounds.",
-           "12 of 18 (±3)", ("synthetic",), _count_keeping_fhr(12, 3), _SCALE),
-    _claim("count-real", "Five filters keep FHR on real sounds.",
-           "5 of 18 (±3)", ("sufhsdb",), _count_keeping_fhr(5, 3), _DETECTOR),
-    _claim("error-real", "On real sounds, F1's FHR error has a median near zero and quartiles far "
-           "from it.", "median 0.9 bpm (±5); quartiles −14.6 and 28.7 bpm (each ±10)", ("sufhsdb",),
+                  by_figure(_percentile("snr", BEST), 22.9, 3, "dB")), kind="check"),
+    _six_snrs("six-simulated", SIMULATED_SETS, SIMULATED),
+    _six_snrs("six-real", SHIRAZ, EXPERIMENTAL),
+    _claim("soft", "§4, Table 2", "For every wavelet and threshold, the soft rule gives better "
+           "results than the hard one, which we read as a higher median SNR.",
+           "9 of 9 pairs, without a test", ALL,
+           by_medians(Expect("", "snr", soft, HIGHER, hard)
+                      for soft, hard in soft_and_hard(sound_filter_grid()))),
+    _claim("settings", "§4", "The threshold and its rule matter more than the wavelet.",
+           "a wider span of SNR in Table 2", ALL, _settings_matter_more),
+    _claim("count-simulated", "§3.1", "Twelve filters keep FHR on simulated sounds.",
+           "12 of 18 (our tolerance: 3)", SYNTHETIC,
+           _by_selection(SIZES[SYNTHETIC], partial(_count_is, 12)), _DELINEATOR),
+    _claim("count-real", "§3.2", "Five filters keep FHR on real sounds.",
+           "5 of 18 (our tolerance: 3)", SHIRAZ,
+           _by_selection(SIZES[RECORDED], partial(_count_is, 5)), _DELINEATOR),
+    _claim("error-real", "Table 2", "The median and quartiles of F1's FHR error on real sounds.",
+           "0.9 bpm (our tolerance: 5); −14.6 and 28.7 bpm (our tolerance: 10)", SHIRAZ,
            all_of(by_figure(_percentile("fhr_error", BEST), 0.9, 5, "bpm"),
                   by_figure(_percentile("fhr_error", BEST, 25), -14.6, 10, "bpm"),
-                  by_figure(_percentile("fhr_error", BEST, 75), 28.7, 10, "bpm")), _DETECTOR),
+                  by_figure(_percentile("fhr_error", BEST, 75), 28.7, 10, "bpm")), _DELINEATOR),
+    _claim("noise-control", "§2.3", "The paper's test of FHR tells pure noise from a heartbeat.",
+           "not asked", ("synthetic", *RECORDED), _noise_fails,
+           "Noise passes this test, so passing it does not show that beats were found.",
+           "extension"),
 ]
 # fmt: on

@@ -8,6 +8,7 @@ from fetalbench.methods.builtin.sound_filters.grid import (
 
 BEST = "F1"  # the optimal filter of the paper
 REFERENCE = "reference"  # a row that holds the true or the CTG rate
+NOISE = "white noise"  # a control: the band-pass on noise that holds no heart at all
 OURS = "auto"  # no part of the paper, so it is treated as an added method
 TRACKER = "auto, own tracker"  # the rate that `auto` finds itself, without the delineator
 

@@ -53,3 +53,7 @@ def published_table(dataset: str) -> dict[str, tuple[str, str, str]]:
     return {"synthetic": SIMULATED, "simfpcgdb": SIMULATED, "sufhsdb": EXPERIMENTAL}.get(
         dataset, {}
     )
+
+
+def median_snr(table: dict[str, tuple[str, str, str]], method: str) -> float:
+    return float(table[method][1].split()[0].rstrip("*"))

@@ -1,37 +1,50 @@
 """The filters, the rows to compare them with, and the paper's scores."""
 
+from fetalbench.datasets.seeds import stream
 from fetalbench.detect.delineator import find_s1, find_s2
 from fetalbench.evaluate.scoring import Entry, Scoring, yardstick
 from fetalbench.methods.builtin.raw import raw
 from fetalbench.methods.builtin.sound_auto import CLEANER, TRACKER
 from fetalbench.methods.builtin.sound_filters import sound_filters
-from fetalbench.methods.method import Method
+from fetalbench.methods.method import Method, Observation
 from fetalbench.methods.tasks import FPCG, Rate
 from fetalbench.metrics.beats import match_beats
 from fetalbench.metrics.fidelity import true_snr
 from fetalbench.metrics.sounds import crest_snr, mean_rate
 from fetalbench.recording import Floats, Ints
 from fetalbench.settings.block import Settings
-from fetalbench.studies.fpcg.design import REFERENCE
+from fetalbench.studies.fpcg.design import NOISE, REFERENCE
 from fetalbench.studies.fpcg.settings import Fpcg
 from fetalbench.studies.fpcg.signals import SoundTrial, trials
 
 
-def filters(settings: Settings) -> list[Method]:
+def filters(settings: Settings, scale: str = "") -> list[Method]:
     """The band-pass alone, then the grid."""
     options = settings.of(Fpcg)
-    return sound_filters(options.grid.cells(), options.shared())
+    return sound_filters(options.grid.cells(), options.shared(scale))
 
 
 def lineup(trial: SoundTrial, settings: Settings) -> list[Method | Entry[SoundTrial]]:
     """Our cleaning is scored like any filter, and also by the rate that its own tracker finds."""
     reference = yardstick(REFERENCE, lambda: {"fhr": trial.reference_fhr})
-    return [reference, raw(FPCG), *filters(settings), CLEANER, Entry(TRACKER, _measure_tracker)]
+    bandpass, *_ = papers = filters(settings)
+    ours: list[Method | Entry[SoundTrial]] = [CLEANER, Entry(TRACKER, _measure_tracker)]
+    return [reference, raw(FPCG), *papers, *ours, _noise(bandpass, trial.record, settings.seed)]
+
+
+def _noise(bandpass: Method, record: str, seed: int) -> Method:
+    """The delineator finds a rate in anything. This shows which."""
+
+    def run(seen: Observation) -> Floats:
+        noise = stream(seed, NOISE, record).standard_normal(len(seen.x))
+        return bandpass.run(Observation(noise, seen.fs))
+
+    return Method(NOISE, FPCG, "", run, colour="grey", control=True)
 
 
 def measure(trial: SoundTrial, output: Floats, settings: Settings) -> dict[str, float]:
     s1 = delineate(output, trial.fs, settings)
-    fhr = mean_rate(s1, trial.fs)
+    fhr = rate_of(s1, trial.fs, settings)
     error = trial.reference_fhr - fhr
     scores = {"snr": crest_snr(output), "fhr": fhr, "fhr_error": error, "fhr_abs_error": abs(error)}
     if trial.clean is None or trial.beats is None or trial.s2 is None:
@@ -52,6 +65,10 @@ def measure(trial: SoundTrial, output: Floats, settings: Settings) -> dict[str, 
 def delineate(output: Floats, fs: float, settings: Settings) -> Ints:
     options = settings.of(Fpcg).delineator
     return find_s1(output, fs, options.min_interval_s, options.window_s)
+
+
+def rate_of(s1: Ints, fs: float, settings: Settings) -> float:
+    return mean_rate(s1, fs, settings.of(Fpcg).delineator.longest_interval_s)
 
 
 def _measure_tracker(trial: SoundTrial, rate: Rate, _: Settings) -> dict[str, float]:

@@ -4,10 +4,12 @@ import math
 
 import pandas as pd
 
+from fetalbench.evaluate.judges import too_small
 from fetalbench.evaluate.loop import outputs_of
 from fetalbench.evaluate.scores import Scores
 from fetalbench.evaluate.trial import BLIND
 from fetalbench.methods.builtin.sound_filters.grid import PAPER_FILTERS
+from fetalbench.report.conditions import Condition, raw_median, sample_size, write_conditions
 from fetalbench.report.results import (
     Results,
     Writer,
@@ -21,7 +23,9 @@ from fetalbench.settings.shared import Statistics
 from fetalbench.stats.describe import median
 from fetalbench.stats.wording import counted, number
 from fetalbench.studies.fpcg import figures, tables
-from fetalbench.studies.fpcg.design import BEST, OURS, REFERENCE, TRACKER
+from fetalbench.studies.fpcg.assumptions import RECORDED
+from fetalbench.studies.fpcg.claims import SIZES, SYNTHETIC
+from fetalbench.studies.fpcg.design import BEST, NOISE, OURS, REFERENCE, TRACKER
 from fetalbench.studies.fpcg.published import EXPERIMENTAL, published_table
 from fetalbench.studies.fpcg.scoring import delineate, filters
 from fetalbench.studies.fpcg.selection import select
@@ -33,14 +37,29 @@ _ANALYSES = {
     "bandpass": "Each filter against the band-pass alone",
     "reference": "The tests behind the stars of Table 2",
 }
+_CONDITIONS = [
+    Condition(f"{kind}{figure}", published, dataset, ours)
+    for dataset, kind, size in (
+        ("synthetic", "Simulated", "37"),
+        ("simfpcgdb", "Simulated", "37"),
+        ("sufhsdb", "Real", "119, of 109"),
+    )
+    for figure, published, ours in (
+        (" records, of subjects", size, sample_size),
+        (": SNR (dB)", published_table(dataset)[REFERENCE][1], raw_median("snr")),
+        (": FHR (bpm)", published_table(dataset)[REFERENCE][0], raw_median("fhr", "", REFERENCE)),
+    )
+]
 
 
 def write(section: Section, results: Results) -> None:
+    write_conditions(section, results, _CONDITIONS)
     section.text(
         "Tomassini and colleagues band-pass the sounds, threshold their wavelet details in 18 "
         "ways, and find the first heart sounds (S1) with PCG-Delineator. Their SNR is a crest "
         "factor, which also rises when beats are erased. We add rows for no processing (raw), the "
-        "band-pass alone and our own cleaning (auto); these never compete for the optimal filter."
+        "band-pass alone, our own cleaning (auto) and a control (white noise); these never compete "
+        "for the optimal filter."
     )
     grid = [
         {"Filter": c.name, "Wavelet": c.wavelet, "Threshold": c.threshold, "Rule": c.rule}
@@ -103,10 +122,12 @@ def _shown_filter(results: Results) -> str:
 
 def _optimal_filter(section: Section, results: Results, scores: Scores) -> None:
     p = tables.p_values(results, scores.dataset, "reference", "fhr")
+    is_simulated = results.feeds[scores.dataset].is_simulated
     candidates = {name: p[name] for name in PAPER_FILTERS if name in p}
     chosen = select(scores, candidates, results.settings.of(Statistics).alpha)
     if chosen is None:
         return
+    small = too_small(chosen.records, SIZES[SYNTHETIC if is_simulated else RECORDED])
     steps = {
         "FHR does not differ significantly from the reference": chosen.keep_fhr,
         "Of those, the highest median SNR, to 0.1 dB": chosen.highest_snr,
@@ -116,7 +137,8 @@ def _optimal_filter(section: Section, results: Results, scores: Scores) -> None:
     section.table(
         f"{scores.dataset}_optimal",
         pd.DataFrame({"Step": list(steps), "Filters left": left}),
-        f"By the paper's rule, on {scores.dataset} {chosen.outcome}.",
+        f"By the paper's rule, on {scores.dataset} {chosen.outcome}."
+        + (f" The sample is {small}." if small else ""),
     )
 
 
@@ -136,7 +158,14 @@ def _agreement(section: Section, results: Results, scores: Scores, methods: list
         f"Agreement with the reference rate, record by record, on {dataset}. No rate found counts "
         f"as a miss. A small p shows that the mean error is within ±{margin:g} bpm.",
     )
-    drawn = ["bandpass", shown, OURS, TRACKER, *(m for m in results.added if m in methods)]
+    tests = {row.a: row for row in results.tests_of(dataset, "agreement").itertuples()}
+    noise, ours = (number(median(scores.values("fhr", method))) for method in (NOISE, shown))
+    section.finding(
+        f"On {dataset}, the delineator finds {ours} bpm after {shown}, and {noise} bpm in "
+        f"band-passed white noise. Record by record, {shown}'s rates correlate with the reference "
+        f"at {number(tests[shown].effect)}."
+    )
+    drawn = ["bandpass", shown, NOISE, OURS, TRACKER, *(m for m in results.added if m in methods)]
     section.figure(
         f"{dataset}_bland_altman",
         figures.bland_altman(scores, {m: errors[m] for m in drawn}, margin),

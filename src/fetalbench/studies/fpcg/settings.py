@@ -11,7 +11,7 @@ from fetalbench.methods.builtin.sound_filters.grid import (
 )
 from fetalbench.settings.block import Block
 from fetalbench.settings.kinds import (
-    Ascending,
+    Band,
     Choice,
     Fraction,
     Number,
@@ -22,6 +22,7 @@ from fetalbench.settings.kinds import (
 )
 
 Edge = Annotated[Number, Field(ge=1, lt=500)]  # in Hz; the simulator runs at 1000 Hz
+Scale = Choice[Literal["one", "sln", "mln"]]
 Threshold = Choice[Literal["universal", "rigorous", "minimax"]]
 
 
@@ -37,6 +38,7 @@ class Grid(Block):
 class Delineator(Block):
     min_interval_s: Fraction = 0.3
     window_s: Annotated[Number, Field(ge=0.5, le=3600)] = 3
+    longest_interval_s: Annotated[Number, Field(ge=0.3)] | None = None
     tolerance_s: Fraction = 0.05
 
 
@@ -49,14 +51,14 @@ class Fpcg(Block):
 
     grid: Grid = Grid()
     depth: Annotated[Whole, Field(ge=1, le=10)] = 7
-    band_hz: Annotated[Ascending[Some[Edge]], Field(min_length=2, max_length=2)] = (20, 120)
-    scale: Choice[Literal["one", "sln", "mln"]] = "one"
+    band_hz: Band[Edge] = (20, 120)
+    scale: Scale = "mln"
     phase: Choice[Literal["zero", "causal"]] = "zero"
     delineator: Delineator = Delineator()
     equivalence_bpm: Positive = 5
     real: Real = Real()
 
-    def shared(self) -> FilterSettings:
+    def shared(self, scale: str = "") -> FilterSettings:
         """What all filters of the grid have in common."""
         low_hz, high_hz = self.band_hz
-        return FilterSettings(self.scale, self.phase, (low_hz, high_hz), self.depth)
+        return FilterSettings(scale or self.scale, self.phase, (low_hz, high_hz), self.depth)

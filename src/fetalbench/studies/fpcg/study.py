@@ -3,6 +3,7 @@
 from fetalbench.evaluate.study import Arm, Study, Use
 from fetalbench.methods.tasks import FPCG
 from fetalbench.metrics.metric import F1, FHR, FHR_ABS_ERROR, FHR_ERROR, PAPER_SNR, TRUE_SNR, Metric
+from fetalbench.studies.fpcg.assumptions import ASSUMPTIONS
 from fetalbench.studies.fpcg.settings import Fpcg
 
 _USE = Use(task=FPCG)
@@ -12,6 +13,7 @@ STUDY = Study(
     position=2,
     papers={"tomassini2019": "Tomassini et al., Math Biosci Eng 16(5) (2019)"},
     reads=(Fpcg,),
+    assumptions=ASSUMPTIONS,
     arms=(
         Arm(
             "heart_sounds",

@@ -22,9 +22,13 @@ from fetalbench.studies.fpcg.settings import Fpcg
 
 
 def p_values(results: Results, dataset: str, analysis: str, metric: str) -> dict[str, float]:
-    """By the first method of each test."""
+    """By the first method of each test, and at the paper's size where a claim was judged so."""
     tests = results.tests_of(dataset, analysis)
-    return {row.a: row.p for row in tests.itertuples() if row.metric == metric}
+    return {
+        row.a: row.p_paper if row.n_paper else row.p
+        for row in tests.itertuples()
+        if row.metric == metric
+    }
 
 
 def rate_errors(scores: Scores, methods: Sequence[str]) -> dict[str, pd.Series]:
@@ -64,6 +68,7 @@ def agreement(results: Results, scores: Scores, methods: Sequence[str]) -> pd.Da
     margin = results.settings.of(Fpcg).equivalence_bpm
     p = p_values(results, scores.dataset, "equivalence", "fhr_error")
     p[TRACKER] = p_values(results, scores.dataset, "equivalence", "tracked_fhr_error")[OURS]
+    r = {row.a: row.effect for row in results.tests_of(scores.dataset, "agreement").itertuples()}
     rows = []
     for name, errors in rate_errors(scores, methods).items():
         low, bias, high = limits_of_agreement(errors.to_numpy())
@@ -76,6 +81,7 @@ def agreement(results: Results, scores: Scores, methods: Sequence[str]) -> pd.Da
                 "No rate found": int(errors.isna().sum()),
                 "Bias (bpm)": bias,
                 "Limits of agreement (bpm)": limits,
+                "Correlation with the reference": r.get(name, np.nan),
                 "p, equivalence": p_value(p.get(name, np.nan)),
             }
         )

@@ -13,7 +13,7 @@ from fetalbench.methods.method import Method
 from fetalbench.metrics.beats import match_beats
 from fetalbench.recording import Ints
 from fetalbench.settings.block import Settings
-from fetalbench.settings.shared import Detector
+from fetalbench.studies.leaderboard.settings import RankingDetector
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -45,7 +45,7 @@ def lineup(trial: DetectionTrial, _: Settings) -> list[Method]:
 
 
 def measure(trial: DetectionTrial, found: Ints, settings: Settings) -> dict[str, float]:
-    matches = match_beats(found, trial.beats, trial.fs, settings.of(Detector).tolerance_s)
+    matches = match_beats(found, trial.beats, trial.fs, settings.of(RankingDetector).tolerance_s)
     return {"f1": matches.f1, "tpr": matches.tpr, "acc": matches.acc}
 
 

@@ -18,6 +18,7 @@ from fetalbench.recording import Floats
 from fetalbench.settings.block import Settings
 from fetalbench.studies.ecg import EcgTrial, detection, known_truth
 from fetalbench.studies.fecg.settings import Fecg
+from fetalbench.studies.leaderboard.settings import RankingDetector
 
 
 def trials(record: Record, settings: Settings) -> Iterator[EcgTrial]:
@@ -34,7 +35,7 @@ def measure(trial: EcgTrial, output: Floats, settings: Settings) -> dict[str, fl
     clean, fs, beats = np.asarray(trial.clean), trial.fs, trial.beats
     scores = {
         "true_snr": true_snr(output, clean),
-        "f1": detection(output, fs, beats, settings).f1,
+        "f1": detection(output, fs, beats, settings.of(RankingDetector)).f1,
         **wave_errors(output, clean, fs, beats),
         "snr": paper_snr(output, fs, beats, averaged=False),
     }

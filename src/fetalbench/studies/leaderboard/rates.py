@@ -9,19 +9,21 @@ from fetalbench.methods.builtin.sound_filters import sound_filters
 from fetalbench.methods.builtin.sound_filters.grid import PAPER_FILTERS
 from fetalbench.methods.method import Method, Observation
 from fetalbench.methods.tasks import SOUND_RATE, Rate
-from fetalbench.metrics.sounds import mean_rate
 from fetalbench.settings.block import Settings
 from fetalbench.studies.fpcg.design import BEST
-from fetalbench.studies.fpcg.scoring import delineate
+from fetalbench.studies.fpcg.scoring import delineate, rate_of
 from fetalbench.studies.fpcg.settings import Fpcg
 from fetalbench.studies.fpcg.signals import SoundTrial, trials
+from fetalbench.studies.leaderboard.settings import Filters
 
 
 def lineup(_: SoundTrial, settings: Settings) -> list[Method]:
-    best = sound_filters([PAPER_FILTERS[BEST]], settings.of(Fpcg).shared())[-1]
+    best = sound_filters(
+        [PAPER_FILTERS[BEST]], settings.of(Fpcg).shared(settings.of(Filters).scale)
+    )[-1]
 
     def chain(seen: Observation) -> Rate:
-        return Rate(mean_rate(delineate(best.run(seen), seen.fs, settings), seen.fs))
+        return Rate(rate_of(delineate(best.run(seen), seen.fs, settings), seen.fs, settings))
 
     return [TRACKER, replace(best, task=SOUND_RATE, run=chain)]
 

@@ -55,7 +55,7 @@ def write(section: Section, results: Results) -> None:
             _real(section, scores)
     section.heading("The whole leaderboard")
     caption = "Every ranking on both tracks. Run times, in ms, are all that varies between runs."
-    section.table("leaderboard", pd.concat(rankings), caption, folded=True)
+    section.table("leaderboard", pd.concat(rankings), caption, folded=True, key=True)
 
 
 def _ranking(

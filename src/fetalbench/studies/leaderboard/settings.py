@@ -1,9 +1,13 @@
 """The leaderboard's block of config.yaml. Its simulated data sets hold the others."""
 
-from typing import Annotated
+from typing import Annotated, ClassVar, Literal
+
+from pydantic import Field
 
 from fetalbench.settings.block import Block, Quick
-from fetalbench.settings.kinds import Count, Seconds
+from fetalbench.settings.kinds import Choice, Count, Fraction, Seconds, Whole
+from fetalbench.settings.shared import Detector
+from fetalbench.studies.fpcg.settings import Scale
 
 
 class Scalp(Block):
@@ -11,3 +15,24 @@ class Scalp(Block):
 
     stretches: Annotated[Count, Quick(2)] = 5
     duration_s: Seconds = 10
+
+
+class RankingDetector(Detector):
+    """Behar's fetal settings, which find more beats than those that match the papers' figures."""
+
+    KEY = "leaderboard.detector"
+    FOLLOWS: ClassVar = {name: f"detector.{name}" for name in Detector.model_fields}
+
+    threshold: Fraction = 0.5
+    min_beats: Annotated[Whole, Field(ge=0)] = 20
+    block_s: Seconds = 15
+    prefilter: Choice[Literal["butterworth", "ricker"]] = "butterworth"
+
+
+class Filters(Block):
+    """F1 to F18 as the commands ship them. The paper's noise scale would weaken these rivals."""
+
+    KEY = "leaderboard"
+    FOLLOWS: ClassVar = {"scale": "fpcg.scale"}
+
+    scale: Scale = "one"

@@ -12,10 +12,11 @@ from fetalbench.recording import Floats
 from fetalbench.settings.block import Settings
 from fetalbench.studies.fpcg import scoring as fpcg
 from fetalbench.studies.fpcg.signals import SoundTrial, trials
+from fetalbench.studies.leaderboard.settings import Filters
 
 
 def lineup(trial: SoundTrial, settings: Settings) -> list[Method | Entry[SoundTrial]]:
-    bandpass, *_ = filters = fpcg.filters(settings)
+    bandpass, *_ = filters = fpcg.filters(settings, settings.of(Filters).scale)
     clean = yardstick("clean", lambda: measure(trial, np.asarray(trial.clean), settings), True)
     gated = gate(FPCG, lambda seen: fpcg.delineate(bandpass.run(seen), seen.fs, settings))
     return [raw(FPCG), CLEANER, clean, gated, KNOCK, *filters]

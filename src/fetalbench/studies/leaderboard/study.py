@@ -16,10 +16,9 @@ from fetalbench.metrics.metric import (
     TRUE_SNR,
     Metric,
 )
-from fetalbench.settings.shared import Detector
 from fetalbench.studies.fecg.settings import Fecg
 from fetalbench.studies.fpcg.settings import Fpcg
-from fetalbench.studies.leaderboard.settings import Scalp
+from fetalbench.studies.leaderboard.settings import Filters, RankingDetector, Scalp
 
 _ECG = Use("ecg", FECG, (BLIND, ANNOTATED))
 _SOUNDS = Use("sounds", FPCG, timed=True)
@@ -37,7 +36,7 @@ def _further(dataset: Dataset) -> Use:
 STUDY = Study(
     title="Leaderboard",
     position=5,
-    reads=(Scalp, Fecg, FetalLeads, Fpcg, Detector),
+    reads=(Scalp, Fecg, FetalLeads, Fpcg, RankingDetector, Filters),
     arms=(
         Arm("fetal_leads", Use("ecg", FECG, _ECG.tracks, timed=True)),
         Arm("stress", _ECG),

@@ -1,6 +1,7 @@
 """The heart-sound filters of Tomassini 2019. `grid` names them, and `filtering` runs them."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -46,3 +47,8 @@ def sound_filters(cells: Iterable[SoundFilter], settings: FilterSettings) -> lis
 
 
 METHODS = sound_filters(PAPER_FILTERS.values(), PAPER_SETTINGS)
+# Such as F1-mln: with the noise scale that fits the paper's results, and that the study uses.
+METHODS += [
+    replace(method, name=f"{method.name}-mln", listed=False)
+    for method in sound_filters(PAPER_FILTERS.values(), FilterSettings("mln"))[1:]
+]

@@ -1,0 +1,97 @@
+"""How the verdicts of a study change with its assumptions."""
+
+from collections import Counter
+from collections.abc import Mapping
+
+import pandas as pd
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+
+from fetalbench.evaluate.claims import NO_DATA, NOT_REPRODUCED, PARTLY, REPRODUCED
+from fetalbench.report import plots
+from fetalbench.report.section import Section
+from fetalbench.stats.wording import counted
+
+# The page's colours. A letter repeats each, for print and for any colour blindness.
+_LOOKS = {
+    REPRODUCED: ("R", plots.BLUE),
+    PARTLY: ("P", "#CFE8F7"),
+    NOT_REPRODUCED: ("N", "#F4C06B"),
+    NO_DATA: ("–", "#E4E4E4"),
+}
+_KEY = ["id", "dataset"]
+
+
+def write_sensitivity(
+    section: Section, claims: pd.DataFrame, varied: pd.DataFrame, papers: Mapping[str, str]
+) -> None:
+    """`varied` has the columns of `claims`, and each row's `assumption` and `option`."""
+    section.heading("Do the verdicts survive other assumptions?")
+    section.text(
+        "The study was run again for each choice that a careful reader might make where the paper "
+        "is silent, changing one at a time. Choices may also act together, which is not tested."
+    )
+    judged = varied[varied["verdict"] != NO_DATA].set_index(_KEY).index
+    shown = claims[(claims["verdict"] != NO_DATA) | claims.set_index(_KEY).index.isin(judged)]
+    for paper, rows in shown.groupby("paper", sort=False):
+        section.finding(_sentence(str(paper), rows[rows["kind"] == "claim"]))
+        for dataset, part in rows.groupby("dataset", sort=False):
+            others = varied[varied["id"].isin(part["id"]) & (varied["dataset"] == dataset)]
+            if len(others):
+                section.figure(
+                    f"sensitivity_{paper}_{dataset}",
+                    _grid(part, others),
+                    f"{papers.get(str(paper), paper)}, on {dataset}: each verdict under each "
+                    "assumption. Bold letters on full colour mark a change from the first column.",
+                    key=True,
+                )
+    columns = ["id", "dataset", "kind", "assumption", "option", "verdict", "measured"]
+    caption = "Every verdict under every assumption."
+    section.table("sensitivity", varied[columns], caption, folded=True, key=True)
+
+
+def _sentence(paper: str, claims: pd.DataFrame) -> str:
+    firm = Counter(claims.loc[claims["depends_on"] == "", "verdict"])
+    causes = Counter(name for names in claims["depends_on"] if names for name in names.split("; "))
+    most = ", ".join(f"{name} ({count})" for name, count in causes.most_common(3))
+    return (
+        f"Of {counted(len(claims), 'verdict')} on {paper}, under every assumption "
+        f"{firm[REPRODUCED]} hold, {firm[PARTLY]} hold in part and {firm[NOT_REPRODUCED]} fail; "
+        f"{len(claims) - firm.total()} depend on one" + (f", most on: {most}." if most else ".")
+    )
+
+
+def _grid(claims: pd.DataFrame, varied: pd.DataFrame) -> Figure:
+    """A row per claim, and a column per option."""
+    labelled = varied.assign(column=varied["assumption"] + ": " + varied["option"])
+    table = (
+        labelled.set_index(["id", "column"])["verdict"].unstack(sort=False).reindex(claims["id"])
+    )
+    table.insert(0, "our defaults", claims["verdict"].to_numpy())
+    table = table.fillna(NO_DATA)
+    changes = table.ne(table.iloc[:, 0], axis=0).to_numpy(copy=True)
+    strong = changes.copy()
+    strong[:, 0] = True
+    figure, axes = plots.panels(1, 1, 2.3 + 0.17 * len(table))
+    panel, colours = axes[0, 0], ListedColormap([colour for _, colour in _LOOKS.values()])
+    codes = table.map(list(_LOOKS).index).to_numpy(dtype=int)
+    style = {"vmin": 0, "vmax": len(_LOOKS) - 1, "edgecolors": "white", "linewidth": 0.8}
+    panel.pcolormesh(codes, cmap=colours, alpha=0.35 + 0.65 * strong, **style)
+    for row, verdicts in enumerate(table.to_numpy()):
+        for column, verdict in enumerate(verdicts):
+            on_dark = verdict == REPRODUCED and strong[row, column]
+            look = {"color": "white" if on_dark else "black", "size": 7}
+            look["weight"] = "bold" if changes[row, column] else "normal"
+            panel.text(
+                column + 0.5, row + 0.55, _LOOKS[verdict][0], ha="center", va="center", **look
+            )
+    kinds = ["" if kind == "claim" else f" ({kind})" for kind in claims["kind"]]
+    names = [id.split("-", 1)[-1] + kind for id, kind in zip(claims["id"], kinds, strict=True)]
+    panel.set_yticks([row + 0.5 for row in range(len(table))], names)
+    places = [column + 0.5 for column in range(table.shape[1])]
+    panel.set_xticks(places, table.columns, rotation=40, ha="right", rotation_mode="anchor")
+    panel.invert_yaxis()
+    panel.tick_params(length=0)
+    panel.spines[:].set_visible(False)
+    plots.colour_key(figure, {f"{letter}: {v}": colour for v, (letter, colour) in _LOOKS.items()})
+    return figure
