@@ -61,6 +61,7 @@ fecg: # Baldazzi 2020 and 2019
   guard_s: 0.03 # noise is estimated outside this distance from each fetal R peak (assumed)
   leads: all # claims on real data are judged on all leads, or on the `clear` ones (assumed)
   snr_2019_as: gains # the 2019 paper's SNRs are read as gains over raw, or as `levels` (assumed)
+  tests: paired # or `unpaired`; the 2020 paper does not say (assumed)
   synthetic:
     records: 40
     duration_s: 10
@@ -81,8 +82,9 @@ fpcg: # Tomassini 2019
   scale: mln # the noise scale of MATLAB's wden: one, sln or mln (chosen by the published SNRs)
   phase: zero # of the band-pass; or causal (assumed)
   delineator:
+    threshold: 0.3 # S1 must reach this share of the maximum
     min_interval_s: 0.3 # between S1s (assumed; the printed 0.04 would count each S2)
-    window_s: 3 # S1 must reach 30 % of the maximum within this window (assumed)
+    window_s: 3 # that maximum is taken within this window (assumed)
     longest_interval_s: null # longer S1 intervals are left out of the rate; the paper counts all
     tolerance_s: 0.05 # a detection matches a simulated sound that is closer than this
   equivalence_bpm: 5 # the margin of the equivalence test on the FHR error
@@ -92,6 +94,8 @@ fpcg: # Tomassini 2019
     # Fetal over noise power, as evenly spaced quantiles of the records, worst first. These give
     # the published range and quartiles of the raw SNR (assumed).
     snr_db: [-13.35, -12.15, -10.95, -8.1, -2.2]
+    s1_width_s: 0.015 # the standard deviation of its envelope (assumed)
+    knocks_per_minute: 3 # (assumed)
   real:
     max_samples: 5000000 # of a longer recording, this many from the middle; bounds memory
 
@@ -110,6 +114,7 @@ extraction: # Sulas 2020
     chest_turn_rad: 0 # turns the four chest electrodes around the torso
     chest_leak: 1 # the share of the fetal signal at those electrodes that reaches the chest leads
     noise_offset_db: -9.5 # FECGSYN delivers three equal sources this far under the ratio asked for
+    muscle_noise: true # false puts a second source of electrode motion in its place
     breathing: true
     dipole_lag_rad: 0 # between the axes of a heart's dipole; 0.035 makes it as round as FECGSYN's
   real:
@@ -128,9 +133,11 @@ compression: # Almagro 2006
     duration_s: 60 # at most, from the middle of each recording
   detection_s: 15 # fetal beats are sought, after decoding, in this much of each lead
   shifts: even # claims on the paper's segments are judged with even or `searched` shifts (assumed)
-  segments: # the standard wavelets on those segments (assumed)
-    ends: periodization # or symmetric
-    kept: null # coefficients per sample; null keeps as many as the paper's transform
+  segments: # how those segments are coded (assumed)
+    ends: symmetric # for the standard wavelets, as in MATLAB's toolbox; or periodization
+    kept: null # their coefficients per sample; null keeps as many as the paper's transform
+    block: null # samples in a block of the paper's transform; null is a quarter of a second
+    line: false # true gives two of each block's coefficients to a straight line
   # The paper judged peaks by eye. Here they count as kept within these limits (assumed).
   peak_height_percent: 10
   peak_shift_ms: 4

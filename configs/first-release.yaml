@@ -5,6 +5,8 @@
 detector: {threshold: 0.5, min_beats: 20, block_s: 15, prefilter: butterworth}
 cancellation: {highpass: butterworth}
 fpcg: {scale: one}
+compression:
+  segments: {ends: periodization}
 extraction:
   synthetic:
     azimuths_rad: [-0.7853981633974483, 0.5235987755982988]

@@ -74,11 +74,11 @@ def test_a_remark_without_a_test_needs_only_its_direction(outcome, expected):
 
 
 @pytest.mark.parametrize(
-    ("share", "records", "expected"),
-    [(1, 12, "partly"), (0.5, 12, "reproduced"), (0.5, 5, "no data")],
+    ("other", "records", "expected"),
+    [("twin", 12, "partly"), ("slightly", 12, "reproduced"), ("slightly", 5, "no data")],
 )
-def test_medians_are_compared_without_a_test(share, records, expected):
-    judge = by_medians([expect("slightly", HIGHER), expect("twin", HIGHER)], share)
+def test_medians_are_compared_without_a_test(other, records, expected):
+    judge = by_medians([expect("slightly", HIGHER), expect(other, HIGHER)])
     assert judge(compared(records=records)).verdict == expected
 
 

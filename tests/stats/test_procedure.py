@@ -130,3 +130,15 @@ def test_the_interval_resamples_subjects_not_leads():
     assert interval == pytest.approx(tuple(expected), abs=0.11)
     copies = median_interval(np.repeat(values, 10), np.repeat(np.arange(25), 10), 4000, 0)
     assert copies == interval
+
+
+def test_unpaired_samples_take_students_test_only_if_both_are_normal():
+    rng = np.random.default_rng(1)
+    a, b = rng.normal(size=(2, 40))
+    assert procedure.two_samples(a, b + 0.5, 0.05).p == pytest.approx(
+        stats.ttest_ind(a, b + 0.5)[1]
+    )
+    skewed = np.exp(3 * b)
+    assert procedure.two_samples(a, skewed, 0.05).p == pytest.approx(
+        stats.mannwhitneyu(a, skewed)[1]
+    )

@@ -144,12 +144,13 @@ def test_the_words_follow_the_tests():
             ("f1", "dmey-bytes-l3", 1, 0.01),
         ],
         columns=["metric", "a", "effect", "p_adjusted"],
-    )
+    ).assign(n=6)
     scores = Scores(pd.DataFrame([("a", 0, *[""] * 8)], columns=COLUMNS), STUDY.metrics)
     assert findings.losses(scores, tests, "bytes", 0.05).endswith(
         "loses significantly in MSE (against sym8); fetal beat detection (against dmey). "
         "It wins in MSE (against haar)."
     )
+    assert "too few leads" in findings.losses(scores, tests.assign(n=5), "bytes", 0.05)
 
 
 def test_a_recording_without_a_fetus_keeps_its_other_scores(tmp_path, study):

@@ -87,8 +87,9 @@ def test_each_claim_cites_its_place_and_is_judged_once_on_a_data_set(study):
 def test_each_assumption_has_the_default_among_options_that_all_differ(study, settings):
     for assumption in studies()[study].assumptions:
         varied = [changed(settings, option).values for option in assumption.options.values()]
-        assert len(varied) > 1
-        assert all(varied.count(values) == 1 for values in (settings.values, *varied)), assumption
+        assert all(varied.count(values) == 1 for values in varied), assumption
+        assert (settings.values in varied) != assumption.joint, assumption
+        assert len(varied) > (not assumption.joint)
 
 
 def test_clear_leads_are_chosen_by_the_raw_snr_alone(settings):

@@ -96,7 +96,8 @@ def test_the_rule_itself_refuses_fewer_than_six_records():
 def test_only_the_papers_filters_compete(settings):
     assert verdicts(made_up(30), settings)["fpcg-optimal"].verdict == "reproduced"
     assert verdicts(made_up(30, oracle=50, auto=50), settings) == verdicts(made_up(30), settings)
-    assert verdicts(made_up(30, F7=50), settings)["fpcg-optimal"].verdict == "not reproduced"
+    assert verdicts(made_up(30, F2=50), settings)["fpcg-optimal"].verdict == "not reproduced"
+    assert verdicts(made_up(30, F7=50), settings)["fpcg-optimal"].verdict == "partly"
 
 
 def test_counts_of_tests_say_when_the_sample_is_too_small_to_tell(settings):

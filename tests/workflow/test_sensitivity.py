@@ -1,5 +1,7 @@
 import pandas as pd
 
+from fetalbench.runner.jobs.plot import _with_changes
+
 UNTESTED = "did not test whether the verdicts depend on our assumptions"
 
 
@@ -33,3 +35,18 @@ def test_a_variation_gives_what_a_run_with_its_setting_gives(resumed, finished):
     expected = {id: set(rows["assumption"]) for id, rows in changes.groupby("id")}
     assert {id: set(t.split("; ")) for id, t in claims["depends_on"].items() if t} == expected
     assert 0 < len(expected) < len(claims)
+
+
+def test_a_joint_choice_is_named_only_where_no_single_one_does_the_same():
+    claim = {"id": "c", "dataset": "d", "verdict": "not reproduced"}
+
+    def depends_on(alone, together):
+        rows = [("a", alone, False), ("a and b", together, True)]
+        varied = [
+            claim | {"assumption": a, "option": "", "verdict": v, "joint": j} for a, v, j in rows
+        ]
+        return _with_changes(claim, varied, True)["depends_on"]
+
+    assert depends_on("reproduced", "reproduced") == "a"
+    assert depends_on("partly", "reproduced") == "a; a and b"
+    assert depends_on("not reproduced", "partly") == "a and b"

@@ -81,7 +81,11 @@ class BlockTransform:
 
 
 def design_transform(
-    fs: float, level: int, wavelet: MotherWavelet | None = None, line: bool = True
+    fs: float,
+    level: int,
+    wavelet: MotherWavelet | None = None,
+    line: bool = True,
+    block: int | None = None,
 ) -> BlockTransform:
     """The transform for a sampling rate, with the paper's wavelet unless another is given."""
     if level not in LEVELS:
@@ -89,7 +93,7 @@ def design_transform(
     if not 0 < fs < np.inf:
         raise InputError(f"The sampling rate is {fs} Hz. Give a positive number.")
     # Even, because at level 1 an odd wavelet gives a skew-symmetric matrix.
-    block = min(max(2 * int(fs * BLOCK_S / 2 + 0.5), SHORTEST_BLOCK), LONGEST_BLOCK)
+    block = min(max(2 * int((block or fs * BLOCK_S) / 2 + 0.5), SHORTEST_BLOCK), LONGEST_BLOCK)
     # Files hold these numbers in single precision, and the encoder must use what they hold.
     gaussians = np.array((wavelet or maternal_wavelet()).gaussians, np.float32).tolist()
     scales = np.array([1.0] if level == 1 and line else SCALES, np.float32)

@@ -19,13 +19,19 @@ WINDOW_STEP_S = 0.1
 ROUNDING = 1e-9  # of the record's maximum: what a filter leaves in silence is no sound
 
 
-def find_s1(x: Floats, fs: float, min_interval_s: float = 0.3, window_s: float = 3.0) -> Ints:
-    """Peaks of |x| above 30 % of the maximum within `window_s`; of two too close, the larger."""
+def find_s1(
+    x: Floats,
+    fs: float,
+    min_interval_s: float = 0.3,
+    window_s: float = 3.0,
+    fraction: float = S1_FRACTION,
+) -> Ints:
+    """Peaks of |x| above `fraction` of the maximum in `window_s`; of two too close, the larger."""
     magnitude = np.abs(x)
     step = max(1, round(WINDOW_STEP_S * fs))
     step_maxima = np.maximum.reduceat(magnitude, np.arange(0, len(x), step))
     local = ndimage.maximum_filter1d(step_maxima, 2 * round(window_s / WINDOW_STEP_S / 2) + 1)
-    floor = np.maximum(S1_FRACTION * local, ROUNDING * step_maxima.max())
+    floor = np.maximum(fraction * local, ROUNDING * step_maxima.max())
     # Zeroing what is too low first leaves few peaks to rank.
     magnitude *= magnitude > np.repeat(floor, step)[: len(x)]
     return spaced_peaks(magnitude, min_interval_s * fs)

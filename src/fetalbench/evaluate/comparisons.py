@@ -62,6 +62,7 @@ class Comparisons:
         self.added = [method for method in added if method in scores.methods()]
         self.alpha: float = settings.of(Statistics).alpha
         self.rows: list[Comparison] = []
+        self.pairs = True  # whether a test that the data choose may use the pairing of records
         # For each row: its records, its table of values, and its test.
         self._made: dict[int, tuple[np.ndarray, Floats, Callable[[Floats], Outcome]]] = {}
 
@@ -195,6 +196,8 @@ class Comparisons:
     def _two(self, table: Floats, test: str) -> Outcome:
         if test == RANK_SUM:
             return procedure.unpaired(table[:, 0], table[:, 1], self.alpha)
+        if test == AUTO and not self.pairs:
+            return procedure.two_samples(table[:, 0], table[:, 1], self.alpha)
         return procedure.paired(table[:, 0], table[:, 1], self.alpha, test == SIGNED_RANK)
 
     def _keep(

@@ -81,8 +81,8 @@ def by_tests(expectations: Iterable[Expect], size: int = 0) -> Judge:
     return judge
 
 
-def by_medians(expectations: Iterable[Expect], share: float = 1.0) -> Judge:
-    """For what a paper reads off its medians, without a test. This `share` of them must agree.
+def by_medians(expectations: Iterable[Expect]) -> Judge:
+    """For what a paper reads off its medians, without a test. All of them must agree.
 
     An `Expect` here names no analysis.
     """
@@ -100,9 +100,7 @@ def by_medians(expectations: Iterable[Expect], share: float = 1.0) -> Judge:
                 agree += np.sign(gaps[-1]) == (1 if e.outcome == HIGHER else -1)
         if not gaps:
             return Judgement(NO_DATA, "too few records for a median to count")
-        verdict = (
-            REPRODUCED if agree >= share * len(expected) else PARTLY if agree else NOT_REPRODUCED
-        )
+        verdict = REPRODUCED if agree == len(expected) else PARTLY if agree else NOT_REPRODUCED
         span = _span(number(min(gaps), signed=True), number(max(gaps), signed=True))
         unit = tests.scores.metric(expected[0].metric).unit
         text = f"{agree} of {len(expected)} medians agree; they differ by {span} {unit}"

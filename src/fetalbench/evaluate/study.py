@@ -38,6 +38,8 @@ class Assumption:
     datasets: tuple[str, ...]  # those that it can affect, named as in a claim
     options: Mapping[str, Mapping[str, Any]]  # by label: settings such as {"fpcg.scale": "one"}
     always: bool = False  # it costs little, so every run shows it
+    concerns: str = ""  # a regular expression for the start of the claims' ids; all by default
+    joint: bool = False  # it combines others, and is named only where none of them does the same
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,8 @@ class Variation:
     assumption: str
     option: str
     datasets: tuple[str, ...]
+    concerns: str = ""
+    joint: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)

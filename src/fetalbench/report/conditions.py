@@ -24,7 +24,7 @@ def raw_median(metric: str, group: str = "", method: str = "raw") -> Callable[[S
 
 
 def sample_size(scores: Scores) -> str:
-    return f"{len(scores.records())}, of {scores.table['subject'].nunique()}"
+    return f"{len(scores.records())} ({scores.table['subject'].nunique()})"
 
 
 def write_conditions(section: Section, results: Results, conditions: Iterable[Condition]) -> None:
@@ -33,6 +33,7 @@ def write_conditions(section: Section, results: Results, conditions: Iterable[Co
         for c in conditions
         if c.dataset in results.scores
     ]
+    rows = [row for row in rows if row[-1] != median_iqr([])]  # such as Acc without labels
     section.table(
         "conditions",
         pd.DataFrame(rows, columns=["Raw condition", "Paper", "Our data set", "Ours"]),

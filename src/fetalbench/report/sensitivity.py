@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import pandas as pd
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
 
 from fetalbench.evaluate.claims import NO_DATA, NOT_REPRODUCED, PARTLY, REPRODUCED
 from fetalbench.report import plots
@@ -28,8 +29,9 @@ def write_sensitivity(
     """`varied` has the columns of `claims`, and each row's `assumption` and `option`."""
     section.heading("Do the verdicts survive other assumptions?")
     section.text(
-        "The study was run again for each choice that a careful reader might make where the paper "
-        "is silent, changing one at a time. Choices may also act together, which is not tested."
+        "The study was run again for each other choice that a careful reader might make, changing "
+        "one at a time. Only the combinations marked together are tested, and no choice makes up "
+        "for data that are not the paper's."
     )
     judged = varied[varied["verdict"] != NO_DATA].set_index(_KEY).index
     shown = claims[(claims["verdict"] != NO_DATA) | claims.set_index(_KEY).index.isin(judged)]
@@ -42,7 +44,8 @@ def write_sensitivity(
                     f"sensitivity_{paper}_{dataset}",
                     _grid(part, others),
                     f"{papers.get(str(paper), paper)}, on {dataset}: each verdict under each "
-                    "assumption. Bold letters on full colour mark a change from the first column.",
+                    "assumption. A frame marks a change from the first column, and a blank a "
+                    "choice that is not applied to that claim.",
                     key=True,
                 )
     columns = ["id", "dataset", "kind", "assumption", "option", "verdict", "measured"]
@@ -54,10 +57,16 @@ def _sentence(paper: str, claims: pd.DataFrame) -> str:
     firm = Counter(claims.loc[claims["depends_on"] == "", "verdict"])
     causes = Counter(name for names in claims["depends_on"] if names for name in names.split("; "))
     most = ", ".join(f"{name} ({count})" for name, count in causes.most_common(3))
+    counts = (
+        ", ".join(f"{firm[verdict]} {verdict}" for verdict in _LOOKS if firm[verdict]) or "none"
+    )
+    text = f"Of {counted(len(claims), 'verdict')} on {paper}, these are the same under every "
+    text += f"assumption: {counts}."
+    loose = len(claims) - firm.total()
     return (
-        f"Of {counted(len(claims), 'verdict')} on {paper}, under every assumption "
-        f"{firm[REPRODUCED]} hold, {firm[PARTLY]} hold in part and {firm[NOT_REPRODUCED]} fail; "
-        f"{len(claims) - firm.total()} depend on one" + (f", most on: {most}." if most else ".")
+        f"{text} An assumption changes {loose}; those that change most are {most}."
+        if loose
+        else text
     )
 
 
@@ -68,20 +77,21 @@ def _grid(claims: pd.DataFrame, varied: pd.DataFrame) -> Figure:
         labelled.set_index(["id", "column"])["verdict"].unstack(sort=False).reindex(claims["id"])
     )
     table.insert(0, "our defaults", claims["verdict"].to_numpy())
-    table = table.fillna(NO_DATA)
-    changes = table.ne(table.iloc[:, 0], axis=0).to_numpy(copy=True)
-    strong = changes.copy()
-    strong[:, 0] = True
+    changes = (table.ne(table.iloc[:, 0], axis=0) & table.notna()).to_numpy()
     figure, axes = plots.panels(1, 1, 2.3 + 0.17 * len(table))
     panel, colours = axes[0, 0], ListedColormap([colour for _, colour in _LOOKS.values()])
-    codes = table.map(list(_LOOKS).index).to_numpy(dtype=int)
+    codes = table.map(list(_LOOKS).index, na_action="ignore").to_numpy(dtype=float)
     style = {"vmin": 0, "vmax": len(_LOOKS) - 1, "edgecolors": "white", "linewidth": 0.8}
-    panel.pcolormesh(codes, cmap=colours, alpha=0.35 + 0.65 * strong, **style)
+    panel.pcolormesh(codes, cmap=colours, **style)
     for row, verdicts in enumerate(table.to_numpy()):
         for column, verdict in enumerate(verdicts):
-            on_dark = verdict == REPRODUCED and strong[row, column]
-            look = {"color": "white" if on_dark else "black", "size": 7}
-            look["weight"] = "bold" if changes[row, column] else "normal"
+            if verdict not in _LOOKS:
+                continue
+            look = {"color": "white" if verdict == REPRODUCED else "black", "size": 7}
+            if changes[row, column]:
+                look["weight"] = "bold"
+                corner = (column + 0.04, row + 0.06)
+                panel.add_patch(Rectangle(corner, 0.92, 0.88, fill=False, edgecolor="black"))
             panel.text(
                 column + 0.5, row + 0.55, _LOOKS[verdict][0], ha="center", va="center", **look
             )

@@ -37,6 +37,7 @@ def plan_variations(
             varied = changed(settings, changes)
             if varied.values != settings.values:
                 key = re.sub(r"\W+", "-", f"if {assumption.name} {option}".lower(), flags=re.ASCII)
-                variation = Variation(key, assumption.name, option, datasets)
+                scope = (datasets, assumption.concerns, assumption.joint)
+                variation = Variation(key, assumption.name, option, *scope)
                 planned[key] = PlannedVariation(variation, changed(varied, study.when_varied))
     return planned

@@ -48,6 +48,7 @@ class SoundSettings:
     mains_hz: float = 50.0
     snr_db: float = -5.0  # fetal power over that of everything else, before clipping
     clip: bool = True
+    s1_width_s: float = FETAL_WIDTHS_S[0]
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +77,8 @@ def fetal_sounds(rng: np.random.Generator, settings: SoundSettings) -> tuple[Flo
     rates += _episodes(rng, len(rates), settings.episodes_per_minute)
     s1_s, bpm = _beats(rng, rates)
     times = (s1_s, s1_s + 0.210 - 0.0005 * bpm)
-    x = _sounds(settings, times, FETAL_AMPLITUDES, FETAL_WIDTHS_S, FETAL_HZ[settings.week])
+    widths_s = (settings.s1_width_s, FETAL_WIDTHS_S[1])
+    x = _sounds(settings, times, FETAL_AMPLITUDES, widths_s, FETAL_HZ[settings.week])
     s1, s2 = (np.round(t * settings.fs).astype(np.int64) for t in times)
     return x, s1[s1 < len(x)], s2[s2 < len(x)]
 

@@ -1,5 +1,6 @@
 """The full mixture on a pregnant woman's skin: two hearts and three noise dipoles."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -54,6 +55,7 @@ def simulate_pregnancy(
     fetus: Heart | None = None,
     mother: Heart | None = None,
     electrodes: Floats = conductor.ELECTRODES,
+    noise_kinds: Sequence[str] = NOISE_KINDS,
 ) -> Pregnancy:
     """A new mother and a new fetus, unless they are given, at exactly the two ratios.
 
@@ -69,8 +71,8 @@ def simulate_pregnancy(
     )
     noise = np.sum(
         [
-            _noise_dipole(rng, number, len(time_s), fs, electrodes)
-            for number in range(len(NOISE_KINDS))
+            _noise_dipole(rng, number, kind, len(time_s), fs, electrodes)
+            for number, kind in enumerate(noise_kinds)
         ],
         axis=0,
     )
@@ -102,10 +104,10 @@ def _beating(
 
 
 def _noise_dipole(
-    rng: np.random.Generator, number: int, length: int, fs: float, electrodes: Floats
+    rng: np.random.Generator, number: int, kind: str, length: int, fs: float, electrodes: Floats
 ) -> Floats:
     """A fixed source of unit power near the body's axis, in the belly or the middle by turns."""
-    first, second = (shaped_noise(rng, NOISE_KINDS[number], length, fs) for _ in range(2))
+    first, second = (shaped_noise(rng, kind, length, fs) for _ in range(2))
     # The first principal component of two signals of equal power is their sum or difference.
     third = first + np.copysign(1.0, first @ second) * second
     height = rng.uniform(0.0, 0.1) - (0.5 if number % 2 == 0 else 0.0)

@@ -4,7 +4,7 @@ pingouin is under the GPL and slow to import, so only the studies' analyses may 
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -80,6 +80,14 @@ def unpaired(a: Floats, b: Floats, alpha: float) -> Outcome:
     if min(len(a), len(b)) < FEWEST_RECORDS:
         return TOO_FEW
     return Outcome("rank-sum", *rank_sum(a, b), normality([a, b], alpha)[1])
+
+
+def two_samples(a: Floats, b: Floats, alpha: float) -> Outcome:
+    """Student's t test if both samples pass as normal, or else the rank-sum test."""
+    ranked = unpaired(a, b, alpha)
+    if ranked is TOO_FEW or not normality([a, b], alpha)[0]:
+        return ranked
+    return replace(ranked, test="two-sample t", p=float(stats.ttest_ind(a, b).pvalue))
 
 
 def across(samples: Sequence[Floats], alpha: float) -> Outcome:

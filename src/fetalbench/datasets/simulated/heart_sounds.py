@@ -1,9 +1,10 @@
 """The simulated heart sounds that stand in for PhysioNet's 37 records."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
+from pydantic import Field
 
 from fetalbench.datasets.dataset import Item, Simulated
 from fetalbench.datasets.record import Record
@@ -11,7 +12,7 @@ from fetalbench.datasets.sources import Source
 from fetalbench.metrics.sounds import mean_rate
 from fetalbench.recording import Recording
 from fetalbench.settings.block import Block, Quick, Settings
-from fetalbench.settings.kinds import Ascending, Count, Levels, Seconds
+from fetalbench.settings.kinds import Ascending, Count, Levels, Number, Seconds
 
 if TYPE_CHECKING:
     from fetalbench.simulate.heart_sounds import SimulatedSounds
@@ -30,10 +31,16 @@ class HeartSounds(Block):
     records: Annotated[Count, Quick(6)] = 37
     duration_s: Annotated[Seconds, Quick(20)] = 480
     snr_db: Ascending[Levels] = (-13.35, -12.15, -10.95, -8.1, -2.2)
+    s1_width_s: Annotated[Number, Field(ge=0.002, le=0.05)] = 0.015
+    knocks_per_minute: Annotated[Number, Field(ge=0, le=30)] = 3
 
 
 def synthetic_sounds(
-    rng: np.random.Generator, index: int, duration_s: float, snr_quantiles_db: Sequence[float]
+    rng: np.random.Generator,
+    index: int,
+    duration_s: float,
+    snr_quantiles_db: Sequence[float],
+    **more: Any,
 ) -> "SimulatedSounds":
     """Record `index`, at `FS`; record 0 is the cleanest. The quantiles run from worst to best."""
     from fetalbench.simulate.heart_sounds import FETAL_HZ, SoundSettings, simulate_sounds
@@ -47,6 +54,7 @@ def synthetic_sounds(
         fhr_sd_bpm=rng.uniform(*FHR_SD_BPM),
         maternal_amplitude=float(np.interp(quality, (0, 1), MATERNAL_AMPLITUDES)),
         snr_db=float(np.interp(quality, quantiles, snr_quantiles_db)),
+        **more,
     )
     return simulate_sounds(rng, settings)
 
@@ -61,8 +69,9 @@ def sound_record(name: str, sounds: "SimulatedSounds") -> Record:
 
 
 def make_sounds(item: Item, settings: Settings, duration_s: float) -> Record:
-    rng, levels = item.rng(settings.seed, "fpcg"), settings.of(HeartSounds).snr_db
-    sounds = synthetic_sounds(rng, item.index, duration_s, levels)
+    rng, options = item.rng(settings.seed, "fpcg"), settings.of(HeartSounds)
+    more = {"s1_width_s": options.s1_width_s, "bursts_per_minute": options.knocks_per_minute}
+    sounds = synthetic_sounds(rng, item.index, duration_s, options.snr_db, **more)
     return sound_record(f"fetus{item.index + 1:02d}", sounds)
 
 

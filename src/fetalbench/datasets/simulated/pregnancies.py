@@ -37,6 +37,7 @@ class Pregnancies(Block):
     chest_turn_rad: Angle = 0
     chest_leak: Annotated[Number, Field(ge=0, le=1)] = 1
     noise_offset_db: Decibels = -9.5
+    muscle_noise: Flag = True
     breathing: Flag = True
     dipole_lag_rad: Annotated[Number, Field(ge=0, le=0.2)] = 0
 
@@ -65,8 +66,9 @@ def mixture(item: Item, settings: Settings) -> "Pregnancy":
         options.maternal_to_noise_db[level] - options.noise_offset_db,
     )
     rates = options.maternal_bpm, options.fetal_bpm
+    kinds = ("muscle" if options.muscle_noise else "motion", "motion", "baseline")
     woman = simulate_pregnancy(
-        rng, FS, options.duration_s, *ratios, *rates, fetus, mother, options.electrodes()
+        rng, FS, options.duration_s, *ratios, *rates, fetus, mother, options.electrodes(), kinds
     )
     woman.fetal[:, np.unique(list(THORACIC_LEADS.values()))] *= options.chest_leak
     return woman

@@ -1,6 +1,7 @@
 """The job that joins a study's tables and draws its section. It holds one replicate in memory."""
 
 import json
+import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import takewhile
@@ -97,21 +98,24 @@ def _claims(blocks: Sequence[Path]) -> list[dict[str, Any]]:
     ]
 
 
-def _varied(variations: Sequence[Variation], folder: Path) -> list[dict[str, str]]:
+def _varied(variations: Sequence[Variation], folder: Path) -> list[dict[str, Any]]:
     """The verdicts under each variation, on the data sets that it reran."""
     return [
-        row | {"assumption": variation.assumption, "option": variation.option}
+        row
+        | {"assumption": variation.assumption, "option": variation.option, "joint": variation.joint}
         for variation in variations
         for row in read_rows([folder / variation.key / "claims.csv"])
-        if row["dataset"] in variation.datasets
+        if row["dataset"] in variation.datasets and re.match(variation.concerns, row["id"])
     ]
 
 
 def _with_changes(
-    claim: dict[str, Any], varied: list[dict[str, str]], tested: bool
+    claim: dict[str, Any], varied: list[dict[str, Any]], tested: bool
 ) -> dict[str, Any]:
     same = (row for row in varied if (row["id"], row["dataset"]) == (claim["id"], claim["dataset"]))
     changes = [row for row in same if row["verdict"] != claim["verdict"]]
+    singly = {row["verdict"] for row in changes if not row["joint"]}
+    changes = [row for row in changes if not (row["joint"] and row["verdict"] in singly)]
     names = "; ".join(dict.fromkeys(row["assumption"] for row in changes))
     words = [f"{row['assumption']}: {row['option']} → {row['verdict']}" for row in changes]
     return claim | {"depends_on": names if tested else NOT_TESTED, "changes": words}

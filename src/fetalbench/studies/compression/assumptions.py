@@ -7,12 +7,13 @@ from fetalbench.evaluate.study import Assumption
 
 DAISY = ("daisy",)
 WHOLE = ("synthetic", "daisy", "cinc2013", OWN)
+_ON_SEGMENTS = "compression-(?!whole|level1)"
 
 
 def _of(name: str, key: str, options: dict[str, Any]) -> Assumption:
-    return Assumption(
-        name, DAISY, {label: {f"compression.{key}": v} for label, v in options.items()}
-    )
+    """These reach only the paper's segments."""
+    placed = {label: {f"compression.{key}": value} for label, value in options.items()}
+    return Assumption(name, DAISY, placed, concerns=_ON_SEGMENTS)
 
 
 ASSUMPTIONS = (
@@ -25,6 +26,20 @@ ASSUMPTIONS = (
     _of(
         "standard wavelets keep", "segments.kept", {"as many": None, "a half": 0.5, "a fifth": 0.2}
     ),
+    Assumption(
+        "ends and count together",
+        DAISY,
+        {
+            "periodic, a half": {
+                "compression.segments.ends": "periodization",
+                "compression.segments.kept": 0.5,
+            }
+        },
+        concerns=_ON_SEGMENTS,
+        joint=True,
+    ),
+    _of("blocks", "segments.block", {"126 samples": None, "32 samples": 32, "250 samples": 250}),
+    _of("baseline of a block", "segments.line", {"not fitted": False, "a line": True}),
     Assumption(
         "limits for peaks",
         WHOLE,

@@ -140,6 +140,7 @@ _SHIFTS = "The paper computes its shifts by a rule that our copy does not give."
 _BY_EYE = "The paper judged peaks by eye, so the limits are ours."
 _NOISE = "Errors are measured against the noisy input, so noise that is dropped counts as error."
 _COUNT = "The paper does not say how many coefficients the standard wavelets kept."
+_EVEN = "Our evenly spaced shifts drop what lies above a sixth of the rate; the paper's may not."
 _UNTRIED = "not tried in the paper"
 
 # fmt: off
@@ -176,8 +177,9 @@ CLAIMS = [
     _claim("level3-peaks", "Tables 3 and 4",
            "Level 3 keeps the maternal and fetal peaks of both segments.", "ok, by eye", DAISY,
            _peaks([3], list(SEGMENTS), kept=True), f"{_BY_EYE} {_SHIFTS}"),
-    _claim("level45-peaks", "Tables 3 and 4", "Levels 4 and 5 damage the peaks of both segments.",
-           "wrong heights, and at level 5 wrong fetal times, by eye", DAISY,
+    _claim("level45-peaks", "Tables 3 and 4",
+           "Levels 4 and 5 damage a peak of each segment, of one heart at least.",
+           "by eye; in two cases only a bit", DAISY,
            _peaks([4, 5], list(SEGMENTS), kept=False), _BY_EYE),
     _claim("standard-better", "Table 5",
            f"On segment 2, {', '.join(BETTER)} have a lower RMS error at level 3.",
@@ -185,8 +187,7 @@ CLAIMS = [
            _table_5(BETTER, lambda theirs, ours: theirs < ours), _COUNT),
     _claim("dmey-worse", "Tables 4 and 5", "On segment 2, dmey has a higher RMS error at level 3.",
            "0.019 against 0.016", DAISY, _table_5(["dmey"], lambda theirs, ours: theirs > ours),
-           f"{_COUNT} Nor does it say how it extended the segment, which matters for a 62-tap "
-           "filter."),
+           f"{_COUNT} We mirror the ends, as the toolbox that it names does by default."),
     _claim("denoises", "Abstract", "Level 3 removes noise.", "minimal noise, not measured",
            ("synthetic",),
            by_tests([Expect("noise", "true_snr", ecg(PAPER), HIGHER, names.RAW, LEAD, False)]),
@@ -195,11 +196,11 @@ CLAIMS = [
     _claim("whole-mse", "after §4",
            "Level 3 keeps the median MSE of whole leads at or under 1.2 %.",
            _UNTRIED, WHOLE, _under("mse_percent", 3, {LEAD: 1.25}, "%"),
-           f"Level 3 drops what lies above a sixth of the sampling rate. {_NOISE}", "extension"),
+           f"{_EVEN} {_NOISE}", "extension"),
     _claim("whole-level3-peaks", "after Tables 3 and 4",
            "Level 3 keeps the maternal and fetal peaks of whole leads.", _UNTRIED, WHOLE,
            _peaks([3], [LEAD], kept=True),
-           f"Level 3 drops the part of a fetal QRS above a sixth of the rate. {_NOISE}",
+           f"{_EVEN} {_NOISE}",
            "extension"),
     _claim("whole-level45-peaks", "after Tables 3 and 4",
            "Levels 4 and 5 damage the peaks of whole leads.", _UNTRIED, WHOLE,

@@ -35,24 +35,26 @@ class _Lead:
     """The ways to code one lead. Standard wavelets get the budgets of the ECG-shaped one."""
 
     def __init__(self, x: Floats, fs: float, depth: int, standard: Segments) -> None:
-        self.x, self.fs, self.kept = x, fs, standard.kept
+        self.x, self.kept = x, standard.kept
         self.rival = cache(lambda wavelet: StandardCoder(x, wavelet, depth, standard.ends))
         self.codec = cache(self._codec)
+        self.design = partial(design_transform, fs, block=standard.block)
+        self.line = standard.line
 
     def count(self, level: int) -> int:
-        transform = design_transform(self.fs, level)
+        transform = self.design(level)
         return transform.count * -(-len(self.x) // transform.block)
 
     def unquantised(self, level: int, line: bool) -> Coded:
-        transform = design_transform(self.fs, level, line=line)
+        transform = self.design(level, line=line or self.line)
         return Coded(transform.approximate(self.x), self.count(level))
 
     def _codec(self, level: int) -> Coded:
-        decoded, size = run_codec(self.x, design_transform(self.fs, level))
+        decoded, size = run_codec(self.x, self.design(level))
         return Coded(decoded, self.count(level), size)
 
     def searched(self, level: int) -> Coded:
-        transform = design_transform(self.fs, level, line=False)
+        transform = self.design(level, line=False)
         blocks = [_searched_fit(block, transform) for block in transform.split(self.x).T]
         return Coded(np.concatenate(blocks)[: len(self.x)], self.count(level))
 
@@ -107,7 +109,7 @@ def _methods(ways: Sequence[Way], family: Callable[..., Iterator[Coded]]) -> lis
 def _code_lead(seen: Observation, calls: Sequence[methodcaller]) -> Iterator[Coded]:
     # As deep as one block is long, so that both kinds of transform see the same span of time.
     depth = int(np.log2(design_transform(seen.fs, names.MAIN_LEVEL).block))
-    lead = _Lead(seen.x, seen.fs, depth, Segments())
+    lead = _Lead(seen.x, seen.fs, depth, Segments(ends="periodization"))
     return (call(lead) for call in calls)
 
 

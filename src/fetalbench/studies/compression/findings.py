@@ -6,6 +6,7 @@ import pandas as pd
 
 from fetalbench.evaluate.scores import Scores
 from fetalbench.stats.describe import median
+from fetalbench.stats.procedure import can_be_significant
 from fetalbench.stats.wording import number
 from fetalbench.studies.compression import names
 from fetalbench.studies.compression.names import BYTES, CODEC, COUNT, ecg, standard
@@ -27,14 +28,17 @@ def headline(scores: Scores) -> str:
     ahead = sum(median(errors - ours) < 0 for errors in rivals.values())
     best = min(rivals, key=lambda wavelet: median(rivals[wavelet]))
     return (
-        f"On {scores.dataset}, at level 3 and equal bytes, the ECG-shaped wavelet loses on most "
-        f"leads to {ahead} of {len(rivals)} standard wavelets. Its median MSE is "
-        f"{number(median(ours))} %, against {number(median(rivals[best]))} % for the best, {best}."
+        f"On {scores.dataset}, at level 3 and equal bytes, our evenly spaced reconstruction of "
+        f"the ECG-shaped wavelet loses on most leads to {ahead} of {len(rivals)} standard "
+        f"wavelets. Its median MSE is {number(median(ours))} %, against "
+        f"{number(median(rivals[best]))} % for the best, {best}."
     )
 
 
 def losses(scores: Scores, tests: pd.DataFrame, budget: str, alpha: float) -> str:
     """`tests` compare each standard wavelet, as `a`, with the ECG-shaped one."""
+    if not can_be_significant(tests["n"].max(), alpha):
+        return f"{_BUDGETS[budget]}, there are too few leads to tell which wavelet does better."
     lost: list[str] = []
     won: list[str] = []
     for metric, words in _SCORES.items():
@@ -44,7 +48,7 @@ def losses(scores: Scores, tests: pd.DataFrame, budget: str, alpha: float) -> st
             if len(rivals):
                 side.append(f"{words} ({_wavelets(list(rivals))})")
     return (
-        f"{_BUDGETS[budget]}, the ECG-shaped wavelet loses significantly in "
+        f"{_BUDGETS[budget]}, our evenly spaced reconstruction loses significantly in "
         f"{'; '.join(lost) or 'nothing'}. It wins in {'; '.join(won) or 'nothing'}."
     )
 

@@ -64,11 +64,13 @@ def write(section: Section, results: Results) -> None:
     section.text(
         "Almagro and colleagues build a wavelet from a normal maternal beat, and keep one "
         "coefficient for every N samples at level N. Our copy of their equations is damaged, so "
-        "the transform is a reconstruction. Below, paper is that transform; line gives two of "
-        "each block's coefficients to a straight line; and codec is line, quantised and "
-        "entropy-coded as in fetalbench compress. A standard wavelet gets as many coefficients "
-        "as paper (count), or as many bytes as codec (bytes). Tests pair the leads, and are not "
-        "corrected for their number; the tables repeat each with one value per subject."
+        "the transform is a reconstruction, with evenly spaced shifts where they compute theirs. "
+        "They themselves report that the standard wavelets do better. Below, paper is that "
+        "transform; line gives two of each block's coefficients to a straight line; and codec is "
+        "line, quantised and entropy-coded as in fetalbench compress. A standard wavelet gets as "
+        "many coefficients as paper (count), or as many bytes as codec (bytes). Tests pair the "
+        "leads, and are not corrected for their number; the tables repeat each with one value "
+        "per subject."
     )
     section.figure("beats", figures.beats(), "The normal beats at 500 Hz, and their fits.")
     section.table("fits", _fit_table(), "Errors of the eight-Gaussian fits.")

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from fetalbench.settings.block import Block
-from fetalbench.settings.kinds import Choice, Fraction, Positive, Seconds
+from fetalbench.settings.kinds import Choice, Flag, Fraction, Positive, Seconds, Whole
 
 
 class Real(Block):
@@ -13,10 +13,12 @@ class Real(Block):
 
 
 class Segments(Block):
-    """Of the standard wavelets, on the paper's two segments."""
+    """How the paper's two segments are coded."""
 
-    ends: Choice[Literal["periodization", "symmetric"]] = "periodization"
+    ends: Choice[Literal["periodization", "symmetric"]] = "symmetric"
     kept: Fraction | None = None
+    block: Annotated[Whole, Field(ge=32, le=250)] | None = None
+    line: Flag = False
 
 
 class Compression(Block):

@@ -10,13 +10,17 @@ from fetalbench.studies.fecg.assumptions import NINFEA_PAIRS, SYNTHETIC, detecto
 REAL = ("ninfea", "daisy", "nifecgdb", OWN)
 
 
-def _simulated(name: str, options: dict[str, dict[str, Any]]) -> Assumption:
+def _simulated(name: str, options: dict[str, dict[str, Any]], joint: bool = False) -> Assumption:
     placed = {
         label: {f"extraction.synthetic.{key}": value for key, value in changes.items()}
         for label, changes in options.items()
     }
-    return Assumption(name, SYNTHETIC, placed)
+    return Assumption(name, SYNTHETIC, placed, joint=joint)
 
+
+# A square, whose top edge is parallel to the first chest lead: the paper's 45° between leads.
+_SQUARE = {"azimuths_rad": [-0.174, 0.436], "heights": [-0.15, -0.45]}
+_SLOW_NOISE = {"muscle_noise": False}
 
 ASSUMPTIONS = (
     highpass(SYNTHETIC + REAL),
@@ -29,6 +33,7 @@ ASSUMPTIONS = (
                 "azimuths_rad": [-math.pi / 4, math.pi / 6],
                 "heights": [-0.1, -0.4],
             },
+            "45° apart": _SQUARE,
         },
     ),
     _simulated(
@@ -43,6 +48,15 @@ ASSUMPTIONS = (
     _simulated(
         "mixture noise",
         {"as in FECGSYN": {"noise_offset_db": -9.5}, "the nominal ratios": {"noise_offset_db": 0}},
+    ),
+    _simulated("kind of noise", {"muscle too": {"muscle_noise": True}, "slow only": _SLOW_NOISE}),
+    _simulated(
+        "leak, noise and electrodes together",
+        {
+            "no leak, slow noise": {"chest_leak": 0} | _SLOW_NOISE,
+            "those, and 45° apart": {"chest_leak": 0} | _SLOW_NOISE | _SQUARE,
+        },
+        joint=True,
     ),
     _simulated("breathing", {"on": {"breathing": True}, "off": {"breathing": False}}),
     _simulated(

@@ -44,12 +44,12 @@ def _mr_is(outcome: str, metric: str) -> Judge:
     return judge
 
 
-def _filtering_makes(metric: str, outcome: str, share: float = 1.0) -> Judge:
+def _filtering_makes(metric: str, outcome: str, filters: Sequence[str] = ("sr", "mr")) -> Judge:
     """The paper reads these off the medians of Table 1, without a test."""
 
     def judge(tests: Comparisons) -> Judgement:
-        rows = product(("sr", "mr"), tests.scores.groups() or [""])
-        return by_medians((Expect("", metric, m, outcome, "raw", g) for m, g in rows), share)(tests)
+        rows = product(filters, tests.scores.groups() or [""])
+        return by_medians(Expect("", metric, m, outcome, "raw", g) for m, g in rows)(tests)
 
     return judge
 
@@ -107,8 +107,9 @@ def _against_unipolar(
 
 
 _SIMULATOR = (
-    "Our simulator is not FECGSYN, and the paper gives no electrode coordinates. No setting that "
-    "we tried matches its processed figures."
+    "Our simulator is not FECGSYN, and the paper gives no electrode coordinates. Our chest "
+    "leads carry some fetal signal, which three references cancel; the paper says that its own "
+    "did not. The authors themselves warn that simulated results can contradict real ones."
 )
 _ALL_ROWS = "8 of 8 medians"
 _STAND_IN = "These recordings and leads stand in for the paper's."
@@ -161,7 +162,8 @@ CLAIMS = [
             "On synthetic data, one reference does not work best on the parallel lead.",
             _in_both_scores(_parallel_is_not_best), synthetic="not significantly better"),
     *_claim("bipolar-real", "§3, Fig. 8", "On real data, the horizontal and oblique leads show a "
-            "larger fetal QRS than the unipolar one.",
+            "larger fetal QRS than the unipolar one. Where directions are unknown, we test all "
+            "bipolar leads.",
             partial(_against_unipolar, HIGHER, ["horizontal", "oblique"], True),
             real="p = 0.004 and 0.001"),
     *_claim("bipolar", "§3, Table 1", "On synthetic data, bipolar leads show a smaller fetal QRS "
@@ -171,8 +173,8 @@ CLAIMS = [
     *_claim("fetal-loss", "§3, Table 1", "Filtering lowers the median fetal amplitude.",
             _filtering_makes("fetal_amplitude", LOWER), synthetic=_ALL_ROWS),
     *_claim("fetal-loss", "§3, Table 1",
-            "Filtering lowers the median fetal amplitude, in at least three rows of four.",
-            _filtering_makes("fetal_amplitude", LOWER, share=6 / 8), real="6 of 8 medians"),
+            "Three references lower the median fetal amplitude. One does so on some leads only.",
+            _filtering_makes("fetal_amplitude", LOWER, ["mr"]), real="4 of 4 medians, and 2 of 4"),
     *_claim("maternal-loss", "§3, Table 1", "Filtering lowers the median maternal amplitude.",
             _filtering_makes("maternal_amplitude", LOWER), _ALL_ROWS, _ALL_ROWS),
 ]

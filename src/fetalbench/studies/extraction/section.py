@@ -27,7 +27,7 @@ from fetalbench.studies.extraction.signals import LeadTrial
 
 _REAL_SIR = "−13.1 to −8.5, by kind of lead"
 _CONDITIONS = [
-    Condition("Simulated leads, of fetuses", "400, of 20", "synthetic", sample_size),
+    Condition("Simulated: leads (fetuses)", "400 (20)", "synthetic", sample_size),
     *(
         Condition(
             f"Simulated: SIR, {lead} (dB)",
@@ -41,7 +41,7 @@ _CONDITIONS = [
         Condition(figure, printed, dataset, ours)
         for dataset in ("ninfea", "nifecgdb", "daisy")
         for figure, printed, ours in (
-            ("Real leads, of women", "112, of 20", sample_size),
+            ("Real: leads (women)", "112 (20)", sample_size),
             ("Real: SIR (dB)", _REAL_SIR, raw_median("sir")),
         )
     ),
@@ -58,6 +58,15 @@ def write(section: Section, results: Results) -> None:
         "printed attenuations do not follow from their amplitudes by their formula, but fit a "
         "natural logarithm. Ours follow the formula, so compare the amplitudes. Their simulated "
         "amplitudes have an arbitrary scale."
+    )
+    simulated = results.settings.of(Pregnancies)
+    section.text(
+        "The authors warn that their simulated results contradict their real ones in places, and "
+        "should be taken with caution. So should ours. Our electrodes are fitted to their raw "
+        "amplitudes, and are not 45° apart. The noise is offset from their stated ratios by "
+        f"{number(simulated.noise_offset_db)} dB, since FECGSYN delivers three sources 9.5 dB "
+        "under the ratio asked for. Fetal signal that reaches our chest leads is partly cancelled "
+        "by mr, which also lowers its chains."
     )
     section.figure(
         "geometry",

@@ -14,6 +14,7 @@ from fetalbench.studies.fecg.settings import Fecg, Reading
 
 
 def analyse(tests: Comparisons) -> None:
+    tests.pairs = tests.settings.of(Reading).tests == "paired"
     depths = sorted(tests.settings.of(Fecg).grid.depths)
     for depth in depths:
         _adaptations(tests, depth)
@@ -69,6 +70,8 @@ def _precursor(tests: Comparisons) -> None:
             tests.compare("2019", metric, method, "raw", test=SIGNED_RANK)
         for swt, swpt in design.PRECURSOR_PAIRS:
             tests.compare("2019", metric, swt, swpt, test=SIGNED_RANK)
+    for swt, swpt in design.PRECURSOR_PAIRS:
+        tests.compare("2019", "false_positives", swt, swpt, test=SIGNED_RANK)
 
 
 def _on_the_whole(tests: Comparisons, depths: list[int]) -> None:

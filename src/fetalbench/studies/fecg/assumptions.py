@@ -70,5 +70,20 @@ ASSUMPTIONS = (
         "2019 SNRs read as",
         REAL,
         {reading: {"fecg.snr_2019_as": reading} for reading in ("gains", "levels")},
+        concerns="fecg-2019-gain",
+    ),
+    # A level, unlike a gain, says little unless the raw signal shows a beat.
+    Assumption(
+        "leads and reading together",
+        REAL,
+        {"levels of clear leads": {"fecg.snr_2019_as": "levels", "fecg.leads": "clear"}},
+        concerns="fecg-2019-gain",
+        joint=True,
+    ),
+    Assumption(
+        "tests",
+        SYNTHETIC + REAL,
+        {kind: {"fecg.tests": kind} for kind in ("paired", "unpaired")},
+        concerns=r"fecg-\d-",  # the p values of 2019 fit a paired test
     ),
 )

@@ -1,5 +1,6 @@
 """Every finding of the 2020 paper, its place there, and what decides it."""
 
+import re
 from collections.abc import Iterable, Sequence
 
 from fetalbench.evaluate.claims import Claim, Judge
@@ -16,9 +17,23 @@ PAIRS = [(depth, threshold) for depth in DEPTHS for threshold in THRESHOLDS]
 SIZES = {SYNTHETIC: 40, REAL: 42}  # the paper's signals
 
 _CAVEATS = {
-    SYNTHETIC: "Our noise levels and beat shapes are assumed; the paper's are in a data article.",
-    REAL: "These recordings stand in for the paper's 42 signals.",
+    SYNTHETIC: "The authors published their signals and noise levels in a data article. This run "
+    "does not use them: our noise levels and beat shapes are assumed.",
+    REAL: "These recordings stand in for the 42 signals that the authors published.",
 }
+_DETECTION = (
+    " The papers cite Behar's detector without its settings. Ours are FECGSYN's, which match the "
+    "raw Acc of 2019; with those of Behar 2014, raw Acc is high, as the 2020 paper describes it."
+)
+_CANCELLER = (
+    " Where there is no chest lead, as in cinc2013, the mother is removed by template subtraction. "
+    "The papers' adaptive filter leaves other residues, and we cannot vary that."
+)
+
+
+def caveat_of(id: str, start: str, is_real: bool) -> str:
+    on_detection = re.search("acc|tpr|false|detection|swt-same", id)
+    return start + (_DETECTION + _CANCELLER * is_real if on_detection else "")
 
 
 def _claim(
@@ -38,7 +53,7 @@ def _claim(
             published,
             arm,
             by_tests(rule, SIZES[arm]) if isinstance(rule, list) else rule,
-            _CAVEATS[arm],
+            caveat_of(id, _CAVEATS[arm], arm is REAL),
             place,
         )
         for arm, published in ((SYNTHETIC, synthetic), (REAL, real))
@@ -91,8 +106,13 @@ _NS = "not significant"
 # fmt: off
 CLAIMS = [
     *_claim("0-same", "§3.1",
-            "The three adaptations of Han's threshold do not differ in SNR, Acc or TPR.",
-            _adaptations_agree(("snr", "acc", "tpr")), _NS, _NS),
+            "The three adaptations of Han's threshold do not differ in SNR.",
+            _adaptations_agree(["snr"]), _NS, _NS),
+    *_claim("0-same-detection", "§3.1", "The three adaptations do not differ in Acc or TPR.",
+            _adaptations_agree(("acc", "tpr")), _NS, _NS),
+    *_claim("0-li", "§3.1", "On real signals, the adaptation LI gives a higher SNR than SA.",
+            [Expect("0", "snr", f"swpt-l{d}-han-li", HIGHER, f"swpt-l{d}-han-sa", significant=False)
+             for d in DEPTHS], real="better, but not significantly"),
     *_claim("0-same-shape", "§3.1", "The three adaptations do not differ in any shape score.",
             _adaptations_agree(SHAPE), synthetic=_NS),
     *_claim("0-snr", "§3.1, Fig. 5", "All three adaptations raise SNR.",

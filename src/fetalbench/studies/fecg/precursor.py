@@ -5,12 +5,12 @@ from functools import partial
 
 from fetalbench.evaluate.claims import NO_DATA, Claim, Judge, Judgement, Kind
 from fetalbench.evaluate.comparisons import Comparisons
-from fetalbench.evaluate.judges import HIGHER, SAME, Expect, by_figure, by_medians, by_tests
+from fetalbench.evaluate.judges import HIGHER, LOWER, SAME, Expect, by_figure, by_medians, by_tests
 from fetalbench.evaluate.scores import Scores
 from fetalbench.stats.describe import median
 from fetalbench.stats.wording import number
 from fetalbench.studies.fecg.assumptions import REAL
-from fetalbench.studies.fecg.claims import against_raw
+from fetalbench.studies.fecg.claims import against_raw, caveat_of
 from fetalbench.studies.fecg.design import PRECURSOR, PRECURSOR_PAIRS
 from fetalbench.studies.fecg.settings import Reading
 
@@ -57,7 +57,7 @@ def _raw(metric: str, outcome: str, methods: Sequence[str] = PRECURSOR) -> Judge
 def _claim(
     id: str, text: str, published: str, judge: Judge, caveat: str = _STAND_IN, kind: Kind = "claim"
 ) -> Claim:
-    place = "§3, Fig. 1"
+    place, caveat = "§3, Fig. 1", caveat_of(id, caveat, is_real=True)
     return Claim(
         f"fecg-2019-{id}", "baldazzi2019", text, published, REAL, judge, caveat, place, kind
     )
@@ -86,6 +86,10 @@ CLAIMS = [
     _claim("tpr", "All four methods raise TPR.", "p < 0.03", _raw("tpr_2019", HIGHER)),
     _claim("swt-acc", "At each threshold, the SWT gives a higher Acc than the SWPT.", "p = 0.01",
            _swt_is(HIGHER, ["acc_2019"])),
+    _claim("swpt-false", "At each threshold, the SWPT gives more false detections than the SWT.",
+           "inferred from Acc and TPR, without a test",
+           by_tests(Expect("2019", "false_positives", swt, LOWER, swpt, significant=False)
+                    for swt, swpt in PRECURSOR_PAIRS)),
     _claim("swt-same", "At each threshold, the SWT and the SWPT do not differ in SNR or TPR.",
            "p > 0.05", _swt_is(SAME, ["snr_2019", "tpr_2019"])),
 ]

@@ -27,14 +27,14 @@ from fetalbench.studies.fecg.settings import Fecg
 
 _BOXES = "Boxes show the median and quartiles."
 _CONDITIONS = [
-    Condition("Simulated signals, of subjects", "40", "synthetic", sample_size),
-    Condition("Simulated: SNR (dB)", "only in a figure", "synthetic", raw_median("snr")),
+    Condition("Simulated: signals (fetuses)", "40", "synthetic", sample_size),
+    Condition("Simulated: SNR (dB)", "in a data article", "synthetic", raw_median("snr")),
     Condition("Simulated: Acc", "only in a figure", "synthetic", raw_median("acc")),
     *(
         Condition(figure, published, dataset, ours)
         for dataset in ("cinc2013", "ninfea")
         for figure, published, ours in (
-            ("Real signals, of women", "42, of 17 (2020); 20, of 10 (2019)", sample_size),
+            ("Real: signals (women)", "42 (17) in 2020; 20 (10) in 2019", sample_size),
             ("Real: SNR (dB)", "only in a figure", raw_median("snr")),
             ("Real: Acc by the 2019 protocol", str(precursor.RAW_ACC), raw_median("acc_2019")),
         )
@@ -78,13 +78,16 @@ def _finding(section: Section, results: Results, scores: Scores) -> None:
     if metric not in scores.metrics():
         metric, label = ("snr", "SNR in dB")
     medians = {method: median(scores.values(metric, method)) for method in scores.methods()}
-    papers = [method for method in medians if method not in ("raw", *results.added)]
-    best = max(papers, key=lambda method: medians[method])
-    shown = [m for m in ("raw", design.BEST) if m in medians and m != best]
-    others = ", ".join(f"{method} {number(medians[method])}" for method in shown)
+    leaders = []
+    for depth in sorted(results.settings.of(Fecg).grid.depths):
+        cells = [cell.name for cell in results.settings.of(Fecg).grid.cells(depth)]
+        best, chosen = max(cells, key=medians.__getitem__), design.name("swt", depth, "han")
+        beside = f" ({chosen} {number(medians[chosen])})" if chosen in {*cells} - {best} else ""
+        leaders.append(f"{best} with {number(medians[best])}{beside}")
     section.finding(
-        f"On {scores.dataset}, the highest median {label} of the {len(papers)} methods is "
-        f"{best}'s: {number(medians[best])} ({others}). The paper chose {design.BEST}."
+        f"On {scores.dataset}, the median {label} is {number(medians['raw'])} for raw. The best of "
+        f"each depth are {' and '.join(leaders)}. The paper recommends the SWT with Han's "
+        "threshold, at either depth."
     )
 
 

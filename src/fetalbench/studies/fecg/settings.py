@@ -52,3 +52,4 @@ class Reading(Block):
 
     leads: Choice[Literal["all", "clear"]] = "all"
     snr_2019_as: Choice[Literal["gains", "levels"]] = "gains"
+    tests: Choice[Literal["paired", "unpaired"]] = "paired"

@@ -24,14 +24,16 @@ STUDY = Study(
         Arm(
             "fetal_leads",
             _USE,
-            "Each signal is a different simulated fetus, with white and pink noise. The paper "
-            "does not give its noise levels, so ours are an assumption.",
+            "Each signal is a different simulated fetus, with white and pink noise. The authors "
+            "published their own signals and noise levels in a Data in Brief article. This run "
+            "does not use them, so our levels are an assumption.",
         ),
         Arm(
             "cinc2013",
             _USE,
-            "A stand-in for the papers' own recordings. Every usable lead is scored, after the "
-            "mother's ECG was removed by template subtraction.",
+            "A stand-in for the papers' own recordings. Every usable lead is scored, resampled to "
+            "the papers' 2048 Hz. It has no chest lead, so the mother's ECG is removed by template "
+            "subtraction, where the papers use an adaptive filter.",
         ),
         Arm(
             "ninfea",

@@ -36,4 +36,20 @@ ASSUMPTIONS = (
         "delineator.longest_interval_s",
         {"counted": None, "left out over 0.6 s": 0.6},
     ),
+    _of("S1 threshold", WITH_RATES, "delineator.threshold", {"30 %": 0.3, "10 %": 0.1}),
+    Assumption(
+        "simulated sounds",
+        ("synthetic",),
+        {
+            "ours": {"fpcg.synthetic.knocks_per_minute": 3, "fpcg.synthetic.s1_width_s": 0.015},
+            "no knocks": {"fpcg.synthetic.knocks_per_minute": 0},
+            "a shorter S1": {"fpcg.synthetic.s1_width_s": 0.01},
+        },
+    ),
+    Assumption(
+        "threshold and window together",
+        WITH_RATES,
+        {"10 % and 0.5 s": {"fpcg.delineator.threshold": 0.1, "fpcg.delineator.window_s": 0.5}},
+        joint=True,
+    ),
 )

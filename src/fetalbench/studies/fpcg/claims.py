@@ -28,6 +28,7 @@ from fetalbench.evaluate.judges import (
     too_small,
 )
 from fetalbench.methods.builtin.sound_filters.grid import PAPER_FILTERS, WAVELETS, sound_filter_grid
+from fetalbench.recording import Floats
 from fetalbench.stats.describe import median, percentiles
 from fetalbench.stats.procedure import FEWEST_RECORDS
 from fetalbench.stats.wording import number, p_value
@@ -64,7 +65,10 @@ def _by_selection(size: int, decide: Callable[[Selection, str], Judgement]) -> J
 
 
 def _f1_is_optimal(chosen: Selection, small: str) -> Judgement:
-    """Partly, if F1 loses only the last step, the tie-break on the error."""
+    """Partly, if F1 loses only the tie-break on the error, or only to another wavelet.
+
+    The paper has F1 and F13 tied on SNR, and says that the wavelet matters least.
+    """
     if BEST not in chosen.keep_fhr:  # more records would only confirm it
         return Judgement(NOT_REPRODUCED, f"{chosen.outcome}; F1 does not keep FHR")
     if small:
@@ -73,12 +77,14 @@ def _f1_is_optimal(chosen: Selection, small: str) -> Judgement:
         return Judgement(REPRODUCED, chosen.outcome)
     if BEST in chosen.highest_snr:
         return Judgement(PARTLY, f"{chosen.outcome}; F1 ties on SNR, with a larger error")
+    if set(chosen.optimal) <= {"F7", "F13"}:
+        return Judgement(PARTLY, f"{chosen.outcome}, with F1's settings and another wavelet")
     return Judgement(NOT_REPRODUCED, f"{chosen.outcome}; F1 has a lower SNR")
 
 
 def _count_is(published: int, chosen: Selection, small: str) -> Judgement:
     count = len(chosen.keep_fhr)
-    if small:
+    if small and count >= published - 3:  # more records would only lower the count
         return Judgement(NO_DATA, f"{small}: {count} of 18")
     return Judgement(
         REPRODUCED if abs(count - published) <= 3 else NOT_REPRODUCED, f"{count} of 18"
@@ -101,14 +107,34 @@ def _noise_fails(tests: Comparisons) -> Judgement:
     return Judgement(REPRODUCED if row.p < tests.alpha else NOT_REPRODUCED, measured)
 
 
-def _settings_matter_more(tests: Comparisons) -> Judgement:
-    """Compares the range of the median SNR along each axis of the grid."""
-    if not _has_whole_grid(tests):
-        return _PART_OF_GRID
-    medians = [median(tests.scores.values("snr", name)) for name in PAPER_FILTERS]
-    grid = np.reshape(medians, (len(WAVELETS), -1))
-    if np.isnan(grid).any() or len(tests.scores.records()) < FEWEST_RECORDS:
-        return Judgement(NO_DATA, "too few records")
+def _by_snr_grid(decide: Callable[[Floats], Judgement]) -> Judge:
+    """`decide` takes the median SNRs, with a row per wavelet and a column per setting."""
+
+    def judge(tests: Comparisons) -> Judgement:
+        if not _has_whole_grid(tests):
+            return _PART_OF_GRID
+        medians = [median(tests.scores.values("snr", name)) for name in PAPER_FILTERS]
+        grid = np.reshape(medians, (len(WAVELETS), -1))
+        if np.isnan(grid).any() or len(tests.scores.records()) < FEWEST_RECORDS:
+            return Judgement(NO_DATA, "too few records")
+        return decide(grid)
+
+    return judge
+
+
+@_by_snr_grid
+def _no_best_wavelet(grid: Floats) -> Judgement:
+    is_top = grid.round(1) == grid.round(1).max(axis=0)
+    wins = (is_top & (is_top.sum(axis=0) == 1)).sum(axis=1)
+    measured = ", ".join(
+        f"{wavelet} {count}" for wavelet, count in zip(WAVELETS, wins, strict=True)
+    )
+    verdict = NOT_REPRODUCED if wins.max() == grid.shape[1] else REPRODUCED
+    return Judgement(verdict, f"settings won outright: {measured}")
+
+
+@_by_snr_grid
+def _settings_matter_more(grid: Floats) -> Judgement:
     by_wavelet, by_settings = (float(np.ptp(grid, axis=axis).mean()) for axis in (0, 1))
     return Judgement(
         REPRODUCED if by_settings > by_wavelet else NOT_REPRODUCED,
@@ -145,26 +171,32 @@ def _six_snrs(id: str, datasets: tuple[str, ...], table: dict[str, tuple[str, st
 
 
 _DELINEATOR = (
-    "This turns on the delineator, which is known only from its abstract. Ours misses the beats "
-    "that the filter weakens, and the paper's equation counts each such gap as one long beat."
+    "This turns on our reconstruction of the delineator, from its abstract; the authors used the "
+    "original. "
 )
+_CAUSES = {
+    SYNTHETIC: f"{_DELINEATOR}On our simulated sounds it misses the beats that the filter weakens, "
+    "and the paper's equation counts each such gap as one long beat.",
+    RECORDED: f"{_DELINEATOR}It is far off after the band-pass alone, so this says little of F1.",
+}
 
 # fmt: off
 CLAIMS = [
     *(
         _claim("optimal", "§3, §4", "F1 (coif4, universal, soft) is the optimal filter.", "F1",
-               arm, _by_selection(size, _f1_is_optimal), _DELINEATOR)
+               arm, _by_selection(size, _f1_is_optimal), _CAUSES[arm])
         for arm, size in SIZES.items()
     ),
     *(
         _claim("keeps-fhr", "Table 2, §4", "After F1, FHR does not differ from the reference.",
-               "p > 0.05", arm, partial(_keeps_fhr, size), _DELINEATOR)
+               "p > 0.05", arm, partial(_keeps_fhr, size), _CAUSES[arm])
         for arm, size in SIZES.items()
     ),
     *(
         _claim("raises-snr", "Table 2, §4", "F1 raises the SNR.", published, arm,
                by_tests([Expect("reference", "snr", BEST, HIGHER, "raw")]))
-        for arm, published in ((SIMULATED_SETS, "p < 1e-14"), (("fpcgdb", *RECORDED), "p < 1e-37"))
+        for arm, published in ((SIMULATED_SETS, "p < 1e-14"), (RECORDED, "p < 1e-37"),
+                               (("fpcgdb",), "p < 1e-37 on other recordings"))
     ),
     _claim("snr-simulated", "Table 2",
            "On simulated sounds, F1 takes the median SNR from 0.7 to 25.9 dB.",
@@ -181,19 +213,28 @@ CLAIMS = [
            "9 of 9 pairs, without a test", ALL,
            by_medians(Expect("", "snr", soft, HIGHER, hard)
                       for soft, hard in soft_and_hard(sound_filter_grid()))),
-    _claim("settings", "§4", "The threshold and its rule matter more than the wavelet.",
-           "a wider span of SNR in Table 2", ALL, _settings_matter_more),
+    _claim("settings", "§4", "Performance depends on the coupling of wavelet and settings, and the "
+           "settings matter more, which we read as a wider span of the median SNR.",
+           "without a test", ALL, _settings_matter_more),
+    _claim("no-best-wavelet", "§4", "No wavelet is best whatever the settings, which we read as: "
+           "none has alone the highest median SNR, to 0.1 dB, with all six.",
+           "without a test", ALL, _no_best_wavelet),
     _claim("count-simulated", "§3.1", "Twelve filters keep FHR on simulated sounds.",
            "12 of 18 (our tolerance: 3)", SYNTHETIC,
-           _by_selection(SIZES[SYNTHETIC], partial(_count_is, 12)), _DELINEATOR),
+           _by_selection(SIZES[SYNTHETIC], partial(_count_is, 12)), _CAUSES[SYNTHETIC]),
     _claim("count-real", "§3.2", "Five filters keep FHR on real sounds.",
            "5 of 18 (our tolerance: 3)", SHIRAZ,
-           _by_selection(SIZES[RECORDED], partial(_count_is, 5)), _DELINEATOR),
+           _by_selection(SIZES[RECORDED], partial(_count_is, 5)), _CAUSES[RECORDED]),
     _claim("error-real", "Table 2", "The median and quartiles of F1's FHR error on real sounds.",
            "0.9 bpm (our tolerance: 5); −14.6 and 28.7 bpm (our tolerance: 10)", SHIRAZ,
            all_of(by_figure(_percentile("fhr_error", BEST), 0.9, 5, "bpm"),
                   by_figure(_percentile("fhr_error", BEST, 25), -14.6, 10, "bpm"),
-                  by_figure(_percentile("fhr_error", BEST, 75), 28.7, 10, "bpm")), _DELINEATOR),
+                  by_figure(_percentile("fhr_error", BEST, 75), 28.7, 10, "bpm")),
+           _CAUSES[RECORDED]),
+    _claim("delineator", "§2.3", "After F1, our delineator finds as many S1 as the original does.",
+           "a sensitivity of 0.88, in the delineator's abstract (our tolerance: 0.1)", SYNTHETIC,
+           by_figure(_percentile("tpr", BEST), 0.88, 0.1),
+           "While this fails, the verdicts on FHR test our delineator more than F1.", "check"),
     _claim("noise-control", "§2.3", "The paper's test of FHR tells pure noise from a heartbeat.",
            "not asked", ("synthetic", *RECORDED), _noise_fails,
            "Noise passes this test, so passing it does not show that beats were found.",

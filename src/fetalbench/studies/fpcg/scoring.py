@@ -64,7 +64,7 @@ def measure(trial: SoundTrial, output: Floats, settings: Settings) -> dict[str, 
 
 def delineate(output: Floats, fs: float, settings: Settings) -> Ints:
     options = settings.of(Fpcg).delineator
-    return find_s1(output, fs, options.min_interval_s, options.window_s)
+    return find_s1(output, fs, options.min_interval_s, options.window_s, options.threshold)
 
 
 def rate_of(s1: Ints, fs: float, settings: Settings) -> float:

@@ -42,10 +42,10 @@ _CONDITIONS = [
     for dataset, kind, size in (
         ("synthetic", "Simulated", "37"),
         ("simfpcgdb", "Simulated", "37"),
-        ("sufhsdb", "Real", "119, of 109"),
+        ("sufhsdb", "Real", "119 (109)"),
     )
     for figure, published, ours in (
-        (" records, of subjects", size, sample_size),
+        (": records (subjects)", size, sample_size),
         (": SNR (dB)", published_table(dataset)[REFERENCE][1], raw_median("snr")),
         (": FHR (bpm)", published_table(dataset)[REFERENCE][0], raw_median("fhr", "", REFERENCE)),
     )
@@ -56,10 +56,11 @@ def write(section: Section, results: Results) -> None:
     write_conditions(section, results, _CONDITIONS)
     section.text(
         "Tomassini and colleagues band-pass the sounds, threshold their wavelet details in 18 "
-        "ways, and find the first heart sounds (S1) with PCG-Delineator. Their SNR is a crest "
-        "factor, which also rises when beats are erased. We add rows for no processing (raw), the "
-        "band-pass alone, our own cleaning (auto) and a control (white noise); these never compete "
-        "for the optimal filter."
+        "ways, and find the first heart sounds (S1) with PCG-Delineator, which we rebuilt from its "
+        "abstract. Ours does worse than the original, and every rate below depends on it. Their "
+        "SNR is a crest factor, which also rises when beats are erased. We add rows for no "
+        "processing (raw), the band-pass alone, our own cleaning (auto) and a control (white "
+        "noise); these never compete for the optimal filter."
     )
     grid = [
         {"Filter": c.name, "Wavelet": c.wavelet, "Threshold": c.threshold, "Rule": c.rule}
@@ -138,7 +139,7 @@ def _optimal_filter(section: Section, results: Results, scores: Scores) -> None:
         f"{scores.dataset}_optimal",
         pd.DataFrame({"Step": list(steps), "Filters left": left}),
         f"By the paper's rule, on {scores.dataset} {chosen.outcome}."
-        + (f" The sample is {small}." if small else ""),
+        + (f" The sample is {small}." if small and chosen.keep_fhr else ""),
     )
 
 
@@ -149,7 +150,8 @@ def _agreement(section: Section, results: Results, scores: Scores, methods: list
     section.finding(
         f"On {dataset}, {shown} takes the paper's SNR from {snr['raw']} to {snr[shown]} dB "
         f"(the band-pass alone: {snr['bandpass']}). Median absolute FHR error: "
-        f"{_miss(errors[shown])} with {shown} and the delineator, {_miss(errors[TRACKER])} with "
+        f"{_miss(errors[shown])} with {shown} and our rebuilt delineator, "
+        f"{_miss(errors[TRACKER])} with "
         "our tracker."
     )
     section.table(
@@ -161,7 +163,7 @@ def _agreement(section: Section, results: Results, scores: Scores, methods: list
     tests = {row.a: row for row in results.tests_of(dataset, "agreement").itertuples()}
     noise, ours = (number(median(scores.values("fhr", method))) for method in (NOISE, shown))
     section.finding(
-        f"On {dataset}, the delineator finds {ours} bpm after {shown}, and {noise} bpm in "
+        f"On {dataset}, that delineator finds {ours} bpm after {shown}, and {noise} bpm in "
         f"band-passed white noise. Record by record, {shown}'s rates correlate with the reference "
         f"at {number(tests[shown].effect)}."
     )

@@ -36,6 +36,7 @@ class Grid(Block):
 
 
 class Delineator(Block):
+    threshold: Fraction = 0.3
     min_interval_s: Fraction = 0.3
     window_s: Annotated[Number, Field(ge=0.5, le=3600)] = 3
     longest_interval_s: Annotated[Number, Field(ge=0.3)] | None = None
