@@ -23,6 +23,7 @@ own_data: []
 # Parameters of added methods, by name; see docs/add-a-method.md. For example:
 #   smooth: {width_s: 0.01}
 methods: {}
+time_limit_s: 600 # for an added method, on each signal; past it, that signal counts as a failure
 
 # The fetal QRS detector that scores the papers' ECG methods: jqrs, as FECGSYN sets it. That comes
 # nearest the raw accuracy of Baldazzi 2019 (assumed).
@@ -142,7 +143,15 @@ compression: # Almagro 2006
   peak_height_percent: 10
   peak_shift_ms: 4
 
-leaderboard: # ranks the methods of fecg.grid, `auto`, added methods and the controls
+leaderboard: # ranks the papers' methods, the baselines, `auto` and added methods
+  full: false # true simulates ten times the subjects for extract, detect and detect-sounds
+  hard: # raw leads for extract and detect; as many again with the noise of nstdb, if it is present
+    records: 12 # subjects, who take the six cases in turn
+    duration_s: 30
+  first_sounds: # for detect-sounds; they last as long as `sounds` below
+    records: 12
+  real:
+    duration_s: null # those three tasks score whole recordings; a number scores only their start
   # The leaderboard has its own detector and noise scale. If your file sets only a key of `detector`
   # above, or `fpcg.scale`, it sets these too.
   detector: # Behar's fetal settings

@@ -1,14 +1,15 @@
-# Runs one method that was added as a rule, for `denoise`, `ecg` and `pcg`.
+# Runs one method that was added as a rule, outside a study.
 
 import sys
 from pathlib import Path
 
-from fetalbench.methods.added.rule import RuleFiles
+from fetalbench.methods.added.rule import RUN_METHOD, RuleFiles, guard_command
 
 PYTHON = sys.executable
+GUARD = guard_command(config["time_limit_s"])
 
 
-def method(name, study="fecg", format="npz"):
+def method(name, study="fecg", format="npz", **declarations):
     folder = Path(config["folder"])
     return RuleFiles(name, format, folder, folder, config["params"])
 

@@ -12,6 +12,7 @@ from fetalbench.moved import keep_old_paths
 if TYPE_CHECKING:
     from fetalbench.io.read import read_recording
     from fetalbench.methods.api import cancel_maternal, denoise
+    from fetalbench.methods.task_api import detect_beats, detect_sounds, extract_ecg
     from fetalbench.pipelines.ecg import process_ecg
     from fetalbench.pipelines.pcg import process_pcg
     from fetalbench.recording import Recording
@@ -25,6 +26,9 @@ __all__ = [
     "__version__",
     "cancel_maternal",
     "denoise",
+    "detect_beats",
+    "detect_sounds",
+    "extract_ecg",
     "process_ecg",
     "process_pcg",
     "read_recording",
@@ -33,6 +37,9 @@ __all__ = [
 _MODULE_OF = {
     "cancel_maternal": "fetalbench.methods.api",
     "denoise": "fetalbench.methods.api",
+    **dict.fromkeys(
+        ["detect_beats", "detect_sounds", "extract_ecg"], "fetalbench.methods.task_api"
+    ),
     "process_ecg": "fetalbench.pipelines.ecg",
     "process_pcg": "fetalbench.pipelines.pcg",
     "read_recording": "fetalbench.io.read",

@@ -2,15 +2,18 @@
 
 from fetalbench.errors import InputError
 from fetalbench.methods.added.files import function_methods, rule_files
+from fetalbench.methods.added.rule import RUN_METHOD, guard_command
 from fetalbench.runner.plan import Plan
+
+GUARD = guard_command(SETTINGS.values["time_limit_s"])
 
 with plain_errors():
     ADDED = function_methods(METHODS)
 
 
-def method(name, study="fecg", format="npz"):
+def method(*given, **named):
     """Declares a method from its .smk file, and returns the paths for its rule."""
-    return launch.declare_rule(ADDED, SETTINGS, RULE_FILE, name, study, format)
+    return launch.declare_rule(ADDED, SETTINGS, RULE_FILE, *given, **named)
 
 
 for RULE_FILE in rule_files(METHODS):
@@ -37,7 +40,7 @@ rule export_shard:
     wildcard_constraints:
         method=r"[\w-]+",
         study=r"\w+",
-        dataset=r"[\w-]+",
+        dataset=r"[\w+-]+",
         track=r"\w+",
         part=r"\d+\.\d+",
     # Last in line, so that noisy shards are made only as fast as methods use them up.

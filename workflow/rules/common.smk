@@ -16,7 +16,8 @@ def stages(study):
     """What the rules in a study's file take, make and run.
 
     With --sensitivity, the same score and test rules also run once for each variation, in folders
-    whose names start with `if-`. Give the long jobs the higher priority, so that the short ones fill the cores at the end.
+    whose names start with `if-`. Give the long jobs the higher priority, so that the short ones
+    fill the cores at the end.
     """
     work, results, logs = WORK / study, RESULTS / study, RESULTS / "logs" / study
     simulate = SimpleNamespace(
@@ -27,7 +28,7 @@ def stages(study):
     )
     score = SimpleNamespace(
         input=unpack(lambda w: {"order": PLAN.score_order(study, w.dataset, w.methods)}),
-        output=rf"{work}/{{dataset,[\w-]+}}/{{methods,[\w-]+}}/{{part,\d+\.\d+}}.csv",
+        output=rf"{work}/{{dataset,[\w+-]+}}/{{methods,[\w-]+}}/{{part,\d+\.\d+}}.csv",
         log=f"{logs}/{{dataset}}/{{methods}}/{{part}}.log",
         command=command("score", "{wildcards.part} {output:q}"),
     )

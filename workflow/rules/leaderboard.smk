@@ -1,4 +1,4 @@
-# Every method, built in or added, ranked by its error against the clean signal.
+# Every method, built in or added, ranked on its task: denoising, extraction or detection.
 
 leaderboard = stages("leaderboard")
 

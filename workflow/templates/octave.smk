@@ -1,4 +1,4 @@
-this = method("NAME", study="fecg", format="mat")
+this = method("NAME", task="TASK_NAME", format="mat", developed_on=[])
 
 
 # For MATLAB, replace `octave --quiet --norc --no-history --eval` with `matlab -batch`.
@@ -10,8 +10,7 @@ rule EXAMPLE:
     log:
         this.log,
     threads: 1
-    params:
-        width_s=float(this.params.get("width_s", 0.005)),
     shell:
-        "octave --quiet --norc --no-history --eval \"addpath('workflow/methods');"
-        " EXAMPLE('{input}', '{output}', {params.width_s})\" > {log:q} 2>&1"
+        "{GUARD} {input:q} {output:q} octave --quiet --norc --no-history --eval"
+        " \"addpath('workflow/methods'); run_method(@EXAMPLE, '{input}', '{output}')\""
+        " > {log:q} 2>&1"

@@ -1,7 +1,7 @@
-this = method("NAME", study="fecg", format="npz")
+this = method("NAME", task="TASK_NAME", format="npz", developed_on=[])
 
 
-# For an environment of its own, add `conda: "ENVIRONMENT.yaml"` and write python for {PYTHON:q}.
+# For an environment of its own, put its python in place of {PYTHON:q}. It needs NumPy.
 rule EXAMPLE:
     input:
         noisy=this.noisy,
@@ -11,7 +11,6 @@ rule EXAMPLE:
     log:
         this.log,
     threads: 1
-    params:
-        width_s=this.params.get("width_s", 0.005),
     shell:
-        "{PYTHON:q} -P {input.script:q} {input.noisy:q} {output:q} {params.width_s:q} > {log:q} 2>&1"
+        "{GUARD} {input.noisy:q} {output:q} {PYTHON:q} {RUN_METHOD:q}"
+        " {input.script:q} {input.noisy:q} {output:q} > {log:q} 2>&1"

@@ -43,10 +43,10 @@ def command(
     from fetalbench.io.write import protect_inputs, write_signal_csv
     from fetalbench.methods.apply import apply_to_leads
     from fetalbench.methods.lookup import find_method
-    from fetalbench.methods.tasks import EXTRACT, FECG, FPCG
+    from fetalbench.methods.tasks import CANCEL, FECG, FPCG
     from fetalbench.pipelines.prepare import inspect, subset
 
-    denoiser = find_method(method, FECG, FPCG, EXTRACT, workdir=workdir)
+    denoiser = find_method(method, FECG, FPCG, CANCEL, workdir=workdir)
     method = denoiser.name
     protect_inputs([out], [*source_files(file), *([beats] if beats else [])])
     # This also keeps the output off a record's annotation files, which no header lists.

@@ -1,20 +1,21 @@
 """`fetalbench download`."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from fetalbench.imports import members
-
-_KNOWN = ", ".join(members("fetalbench.datasets.public"))
+from fetalbench.errors import InputError
 
 
 def command(
     datasets: Annotated[
         list[str],
-        typer.Argument(metavar="DATASET...", help=f"Any of {_KNOWN}; or all."),
+        typer.Argument(
+            metavar="DATASET...", help="Names such as cinc2013, which docs/data.md lists; or all."
+        ),
     ],
     data: Annotated[
         Path, typer.Option(metavar="DIR", help="Where each data set gets its folder.")
@@ -25,6 +26,10 @@ def command(
             metavar="URL", envvar="FETALBENCH_MIRROR", help="A server with the publisher's layout."
         ),
     ] = None,
+    subset: Annotated[
+        bool, typer.Option("--subset", help="Of fecgsyndb, take a small part.")
+    ] = False,
+    whole: Annotated[bool, typer.Option("--whole", help="Of fecgsyndb, take everything.")] = False,
 ) -> None:
     """Download public data sets. Run it again to finish an interrupted download."""
     from rich.console import Console
@@ -34,10 +39,22 @@ def command(
     from fetalbench.datasets.registry import downloads, find_download
 
     chosen = [find_download(name) for name in datasets if name != "all"]
+    for dataset in chosen:
+        if (large := dataset.origin and dataset.origin.large) and subset == whole:
+            raise InputError(
+                f"{dataset.name} has {large.size}. Give either --subset, for {large.subset_size}, "
+                "or --whole."
+            )
     for dataset in downloads().values() if "all" in datasets else dict.fromkeys(chosen):
+        origin = dataset.origin
+        assert origin is not None
+        if origin.large and dataset not in chosen:
+            print(f"{dataset.name} is left out: it has {origin.large.size}. Ask for it by name.")
+            continue
+        if origin.large and subset:
+            origin = replace(origin, only=origin.large.subset)
         print(f"{dataset.name}: {dataset.title}\n  Licence: {dataset.licence}")
         print("".join(f"  Cite: {text}\n" for text in dataset.citations), end="", flush=True)
         progress = partial(track, description=f"  {dataset.name}", console=Console(stderr=True))
-        assert dataset.origin is not None
-        fetched, kept = download(dataset.origin, data / dataset.name, mirror, progress)
+        fetched, kept = download(origin, data / dataset.name, mirror, progress)
         print(f"  {fetched} file(s) downloaded, {kept} already there, in {data / dataset.name}")

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 def command(
     workdir: Annotated[Path, typer.Option(help="Its workflow/methods/ is listed too.")] = Path(),
     check: Annotated[
-        bool, typer.Option("--check", help="Run the common tests on added Python functions.")
+        bool, typer.Option("--check", help="Run the common tests on the added methods.")
     ] = False,
 ) -> None:
     """List the methods."""
@@ -31,7 +31,7 @@ def command(
     rows += [(path.stem, "rule", f"added in {path}") for path in sorted(unread)]
     width = max(len(name) for name, _, _ in rows)
     for name, task, description in rows:
-        print(f"{name:<{width}}  {task:<10}  {description}")
+        print(f"{name:<{width}}  {task:<13}  {description}")
 
 
 def _described(method: "Method") -> str:
@@ -41,25 +41,20 @@ def _described(method: "Method") -> str:
 
 
 def _all_pass(workdir: Path) -> bool:
-    from fetalbench.methods.added.files import function_methods, rule_files
-    from fetalbench.methods.added.function import load_function
-    from fetalbench.methods.checks import check_method
-    from fetalbench.runner.settings import load_settings
-    from fetalbench.settings.shared import Run
+    from fetalbench.methods.added.files import added_methods, rule_files
+    from fetalbench.methods.added.standalone import runner_of
+    from fetalbench.methods.checks import check_runs
 
-    functions = function_methods(workdir / METHODS)
-    if not functions:
-        print(f"{workdir / METHODS} has no Python function to check.")
-    parameters, passed = load_settings(workdir).of(Run).methods, True
-    for method in functions:
+    added, passed = added_methods(workdir / METHODS), True
+    if not added:
+        print(f"{workdir / METHODS} has no method to check.")
+    for method in added:
         try:
-            function = load_function(method.file, parameters.get(method.name))
+            problems = check_runs(runner_of(method, workdir), method.method(lambda _: None))
         except InputError as error:
             problems = [str(error)]
-        else:
-            problems = check_method(function, method.task)
         print(f"{method.name}: " + ("\n  ".join(["fails", *problems]) if problems else "passes"))
         passed &= not problems
-    for path in rule_files(workdir / METHODS):
-        print(f"{path.stem}: not checked; a rule's output is checked when a study runs it")
+    for path in sorted(set(rule_files(workdir / METHODS)) - {method.file for method in added}):
+        print(f"{path.stem}: not checked, since the arguments of its method(...) are computed")
     return passed

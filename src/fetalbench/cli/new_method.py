@@ -1,5 +1,6 @@
 """`fetalbench new-method`."""
 
+import re
 import shutil
 from enum import StrEnum
 from pathlib import Path
@@ -8,13 +9,9 @@ from typing import Annotated
 import typer
 
 from fetalbench.atomic import whole_file
-from fetalbench.errors import InputError
+from fetalbench.errors import InputError, require_choice
 from fetalbench.home import HOME, METHODS
-
-
-class Study(StrEnum):
-    FECG = "fecg"
-    FPCG = "fpcg"
+from fetalbench.methods.tasks import ADDABLE
 
 
 class Language(StrEnum):
@@ -24,7 +21,9 @@ class Language(StrEnum):
 
 def command(
     name: Annotated[str, typer.Argument(help="Letters, digits, - and _.", show_default=False)],
-    study: Annotated[Study, typer.Option(case_sensitive=False)] = Study.FECG,
+    task: Annotated[
+        str, typer.Option("--task", "--study", help=f"One of {', '.join(ADDABLE)}.")
+    ] = "fecg",
     lang: Annotated[Language, typer.Option(case_sensitive=False)] = Language.PYTHON,
     rule: Annotated[
         bool,
@@ -36,8 +35,9 @@ def command(
     from fetalbench.methods.added.files import check_name
     from fetalbench.methods.registry import builtin_methods
 
+    require_choice("--task", task := task.lower(), ADDABLE)
     check_name(name)
-    if any(taken == name.lower() for _, taken in builtin_methods()):
+    if (task, name.lower()) in builtin_methods():
         raise InputError(f"The name {name!r} belongs to a built-in method. Choose another.")
     folder = workdir / METHODS
     for other in folder.glob("*"):
@@ -45,23 +45,27 @@ def command(
             raise InputError(f"{other} already exists. Edit it, or choose another name.")
     # Octave finds functions by file name, so a prefix keeps the user's from hiding one of its own.
     identifier = f"method_{name.replace('-', '_')}"
+    denoises = ADDABLE[task].function == "denoise"
+    example = "denoise" if denoises else task
     if lang == Language.OCTAVE:
-        files = {f"{identifier}.m": "octave.m", f"{name}.smk": "octave.smk"}
+        files = {f"{identifier}.m": f"{example}.m", f"{name}.smk": "octave.smk"}
     elif rule:
-        files = {f"{identifier}.py": "script.py", f"{name}.smk": "script.smk"}
+        files = {f"{identifier}.py": f"{example}.py", f"{name}.smk": "script.smk"}
     else:
-        files = {f"{name}.py": "function.py"}
+        files = {f"{name}.py": f"{example}.py"}
     if taken := [folder / file for file in files if (folder / file).exists()]:
         raise InputError(f"{taken[0]} already exists. Edit it, or choose another name.")
+    words = {"TASK_NAME": task, "NAME": name, "EXAMPLE": identifier}
     for file, template in files.items():
         text = (HOME / "workflow/templates" / template).read_text(encoding="utf-8")
-        # One pass, so that nothing in the user's name is replaced in its turn.
-        parts = [part.replace('"fecg"', f'"{study}"') for part in text.split("EXAMPLE")]
-        text = identifier.join(part.replace("NAME", name) for part in parts)
+        if rule:  # the rule declares these
+            text = re.sub(r"\nTASK = .*\nDEVELOPED_ON = .*\n", "", text)
         with whole_file(folder / file) as scratch:
-            scratch.write_text(text, encoding="utf-8")
+            scratch.write_text(re.sub("|".join(words), lambda m: words[m[0]], text), "utf-8")
         print(f"Wrote {folder / file}")
     if lang == Language.OCTAVE and not shutil.which("octave"):
         print("Octave is not on the PATH. Install it, or call MATLAB in the rule.")
     place = "" if workdir == Path() else f" --workdir {workdir}"
-    print(f"Edit {next(iter(files))}, then: fetalbench run {study} leaderboard{place}")
+    print(
+        f"Edit {next(iter(files))}, then: fetalbench run {f'{task} ' * denoises}leaderboard{place}"
+    )

@@ -1,8 +1,9 @@
 """What a data set is. Planning imports every data set, so their files import SciPy late."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Literal, get_args
 
 import numpy as np
@@ -17,8 +18,8 @@ PHYSIONET = "https://physionet.org/files"
 PHYSIONET_LICENCE = "Open Data Commons Attribution License 1.0"
 PHYSIONET_CITATION = "Goldberger et al., Circulation 101(23):e215 (2000)"
 
-# Raw leads with the mother in them; leads without her; heart sounds; or a user's unknown mix.
-Content = Literal["abdominal ECG", "fetal ECG", "sounds", "anything"]
+# Raw leads with the mother in them; leads without her; heart sounds; noise; or a user's own mix.
+Content = Literal["abdominal ECG", "fetal ECG", "sounds", "noise", "anything"]
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class Item:
     dataset: str
     replicate: int
     index: int
+    folder: str = ""  # of the recordings from which it is made, if any
 
     def rng(self, seed: int, *purpose: str | int) -> np.random.Generator:
         """The record's own random stream, whatever the shard or the order of jobs.
@@ -38,6 +40,15 @@ class Item:
 
 
 @dataclass(frozen=True)
+class Large:
+    """A download that nobody should start unawares."""
+
+    size: str
+    subset: str  # a regular expression for the names of a subset's files
+    subset_size: str
+
+
+@dataclass(frozen=True)
 class Origin:
     """Where `fetalbench download` finds a data set."""
 
@@ -45,6 +56,13 @@ class Origin:
     suffixes: tuple[str, ...]  # of the files worth having
     folder: str = ""  # within the slug
     server: str = PHYSIONET
+    only: str = ""  # a regular expression; if given, files of such names are taken at any depth
+    large: Large | None = None
+
+    def takes(self, path: PurePosixPath) -> bool:
+        is_placed = path.parent == PurePosixPath(self.folder)
+        is_named = bool(re.fullmatch(self.only, path.name, re.ASCII)) if self.only else is_placed
+        return is_named and path.suffix in self.suffixes
 
     @property
     def is_physionet(self) -> bool:
@@ -53,10 +71,12 @@ class Origin:
 
 @dataclass(frozen=True, kw_only=True)
 class Dataset:
-    name: str  # in the tables, and of its folder under the data folder
+    name: str  # in the tables
+    folder: str = ""  # under the data folder, if it needs recordings that are not under its name
     title: str
     holds: Content
     reads: tuple[type[Block], ...] = ()  # the settings that its functions use
+    is_real: bool = True  # of a recorded one: it is not someone else's simulation
     joins: tuple[str, ...] = ()  # studies that take it though they do not name it
 
     def __post_init__(self) -> None:
@@ -86,4 +106,5 @@ class Recorded(Dataset):
 
     def sources(self, data: Path) -> list[Source]:
         """Whatever records are under `data`/`name`. No file is read, so planning stays quick."""
-        return [self.describe(path) for path in files_under(data / self.name, self.pattern)]
+        found = files_under(data / (self.folder or self.name), self.pattern)
+        return [self.describe(path) for path in found]

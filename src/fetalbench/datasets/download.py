@@ -4,6 +4,7 @@ import gzip
 import re
 import shutil
 import tempfile
+import zipfile
 import zlib
 from collections.abc import Callable, Iterable
 from pathlib import Path, PurePosixPath
@@ -19,6 +20,7 @@ RETRIES = 3  # pooch waits 1, 2 and 3 s before them
 TIMEOUT_S = 30
 CHECKSUMS = "SHA256SUMS.txt"
 LICENCE = "LICENSE.txt"
+COMPLETE = "FILES.txt"  # lists what was unpacked from an archive, once all of it is
 
 _LISTED = re.compile(r"^([0-9a-fA-F]{64}) [ *]?(.+?)\r?$", re.MULTILINE)
 _PLAIN_NAME = re.compile(r"\w[\w.+\- ]*", re.ASCII)
@@ -54,7 +56,7 @@ def listed_files(name: str, origin: Origin, listing: str) -> dict[str, str]:
     files = {}
     for sha256, text in _LISTED.findall(listing):
         path = PurePosixPath(text)
-        is_data = path.parent == PurePosixPath(origin.folder) and path.suffix in origin.suffixes
+        is_data = origin.takes(path)
         if (
             ".." in path.parts
             or path.is_absolute()
@@ -104,6 +106,30 @@ def _gzipped_table(url: str, folder: Path) -> bool:
     return True
 
 
+def _zipped_files(origin: Origin, url: str, folder: Path) -> list[bool]:
+    """The wanted files of an archive, which checks each against its own checksum."""
+    done = folder / COMPLETE
+    if done.is_file() and all((folder / name).is_file() for name in done.read_text().split()):
+        return [False] * len(done.read_text().split())
+    with tempfile.TemporaryDirectory(prefix=".download-", dir=folder) as scratch:
+        _fetch(url, Path(scratch) / "packed")
+        try:
+            with zipfile.ZipFile(Path(scratch) / "packed") as archive:
+                paths = (PurePosixPath(name) for name in archive.namelist())
+                wanted = [path for path in paths if origin.takes(path)]
+                # Signals last: an interrupted run then leaves none without its labels.
+                for path in sorted(wanted, key=lambda path: path.suffix == origin.suffixes[0]):
+                    with whole_file(folder / path.name) as target:
+                        target.write_bytes(archive.read(str(path)))
+        except (zipfile.BadZipFile, zlib.error):
+            wanted = []
+    if not wanted:
+        raise InputError(f"{url} did not deliver the archive. Try again, or use --mirror.")
+    with whole_file(done) as listing:
+        listing.write_text("".join(f"{path.name}\n" for path in wanted))
+    return [True] * len(wanted)
+
+
 def download(
     origin: Origin, folder: Path, mirror: str | None = None, progress: Progress = iter
 ) -> tuple[int, int]:
@@ -116,8 +142,10 @@ def download(
     try:
         if origin.is_physionet:
             fetched = _from_physionet(origin, url, folder, progress)
-        else:
+        elif origin.slug.endswith(".gz"):
             fetched = [_gzipped_table(url, folder)]
+        else:
+            fetched = _zipped_files(origin, url, folder)
     finally:
         # A study takes a folder to mean that the data set is present.
         if {path.name for path in folder.iterdir()} <= {CHECKSUMS} and not folder.is_symlink():

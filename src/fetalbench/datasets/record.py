@@ -1,10 +1,12 @@
 """One recording of a data set, real or simulated, with all that is known about it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fetalbench.datasets.sources import Source
 from fetalbench.errors import InputError
 from fetalbench.recording import Floats, Ints, Recording
+
+TWINS = "twins"  # the group of records with two fetuses
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,7 @@ class Record:
     clean: Floats | None = None  # (samples, leads): the truth, without the thoracic leads
     maternal_beats: Ints | None = None
     unusual_beats: Ints | None = None  # ectopic ones, or those after a change of shape
+    twin_beats: Ints | None = None
     second_sounds: Ints | None = None
     montage: tuple[FormedLead, ...] = ()
     why_no_rate: str = "no reference heart rate"
@@ -34,7 +37,7 @@ class Record:
 
         source, fs, length = self.source, self.recording.fs, len(self.recording.samples)
         if source.beats is None:
-            return None if source.path else self.recording.beats
+            return self.recording.beats
         unit, origin = source.beats_unit, source.beats_origin
         beats = read_beats(source.beats, fs, unit, origin, source.beats_variable)
         if len(beats) and beats[-1] > length + fs:
@@ -56,4 +59,5 @@ def read_record(source: Source) -> Record:
         time_unit=source.time_unit,
         decimal=source.decimal,
     )
-    return Record(source=source, recording=recording)
+    # Beats in the file itself may be anyone's, such as the mother's, so only named ones count.
+    return Record(source=source, recording=replace(recording, beats=None))

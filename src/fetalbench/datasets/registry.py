@@ -21,8 +21,13 @@ def downloads() -> dict[str, Recorded]:
 
 def find_download(name: str) -> Recorded:
     known = downloads()
-    if name.lower() not in known and name.lower() in datasets():
-        raise InputError(f"{name} has no origin to download from. Put its files in data/{name}.")
+    for _, dataset in datasets().values() if name.lower() not in known else ():
+        if dataset.name == name.lower() and dataset.folder:
+            raise InputError(f"{name} is made from {dataset.folder}. Download that.")
+        if dataset.name == name.lower() and isinstance(dataset, Recorded):
+            raise InputError(
+                f"{name} has no origin to download from. Put its files in data/{name}."
+            )
     if name.lower() not in known:
         raise InputError(f"There is no public data set {name!r}. Use one of {', '.join(known)}.")
     return known[name.lower()]

@@ -19,7 +19,7 @@ _READING_COLUMNS = ("variable", "beats_variable", "encoding", "time_unit", "deci
 def sheet_sources(entry: OwnData) -> list[Source]:
     """The recordings of an entry of `own_data`. Paths in the sheet are relative to the sheet."""
     sheet = Path(entry.sheet)
-    optional = ("abdominal", "thoracic", "leads", "fs", "rate", "beats", "reference_fhr")
+    optional = ("abdominal", "thoracic", "leads", "fs", "rate", "beats", "reference_fhr", "truth")
     rows = read_sheet(sheet, ("record", "file", "subject"), (*optional, *_READING_COLUMNS))
     seen = set()
     for row in rows:
@@ -55,6 +55,7 @@ def _sheet_source(row: dict[str, str], sheet: Path, entry: OwnData) -> Source:
         return None if text.lower() in _BLANKS else text
 
     reading: dict[str, Any] = {column: given(row[column]) for column in _READING_COLUMNS}
+    rate = positive(row["reference_fhr"], "reference_fhr")
     return Source(
         row["record"],
         file(row["file"]),
@@ -65,7 +66,9 @@ def _sheet_source(row: dict[str, str], sheet: Path, entry: OwnData) -> Source:
         beats=file(row["beats"]) if given(row["beats"]) else None,
         beats_unit=entry.beats_unit,
         beats_origin=entry.beats_origin,
-        reference_fhr=positive(row["reference_fhr"], "reference_fhr"),
+        reference_fhr=rate,
+        truth=file(row["truth"]) if given(row["truth"]) else None,
+        is_sound=entry.holds == "sounds" if entry.holds else bool(rate and not given(row["beats"])),
         maternal_removed=entry.maternal_removed,
         **reading,
     )

@@ -25,6 +25,9 @@ class Source:
     encoding: str | None = None
     time_unit: str | None = None
     decimal: str | None = None
+    truth: str | None = None  # a file of the fetal part of each abdominal lead
+    is_sound: bool = False  # in a user's data set
+    has_fetus: bool = True
     scalp: str = ""  # the name of a fetal scalp lead
     excluded: str = ""  # why the recording must not be scored
 

@@ -38,6 +38,12 @@ def bandpass(x: Floats, fs: float, low_hz: float, high_hz: float, order: int = 2
     return _both_ways(_butterworth(order, (low_hz, high_hz), "bandpass", fs), x, 2 * fs / low_hz)
 
 
+def resample_to(x: Floats, fs: float, new_fs: float, length: int) -> Floats:
+    """`resample`, to exactly `length` samples: rounding may leave one over or one short."""
+    moved = resample(x, fs, new_fs)
+    return moved[np.minimum(np.arange(length), len(moved) - 1)]
+
+
 def resample(x: Floats, fs: float, new_fs: float) -> Floats:
     """Polyphase resampling that keeps time zero. Swapping the rates gives the inverse ratio."""
     if fs == new_fs:

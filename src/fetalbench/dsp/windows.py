@@ -45,3 +45,17 @@ def alike(windows: Floats, min_correlation: float) -> Floats:
     if len(windows) == 0:
         return windows
     return windows[correlations(windows, np.median(windows, axis=0)) > min_correlation]
+
+
+def repeated_mean_beat(x: Floats, beats: Ints) -> Floats:
+    """The average beat of `x`, drawn at every beat."""
+    if len(beats) == 0:
+        return np.zeros_like(x)
+    samples = np.arange(len(x))
+    offsets = samples - beats[np.searchsorted((beats[:-1] + beats[1:]) / 2, samples)]
+    offsets -= offsets.min()
+    return np.bincount(offsets, x)[offsets] / np.bincount(offsets)[offsets]
+
+
+def steady_beats(length: int, fs: float, bpm: float) -> Ints:
+    return np.arange(0, length, 60 * fs / bpm).astype(np.int64)

@@ -4,11 +4,13 @@ COLUMNS = [
     *("dataset", "replicate", "record", "subject", "track", "method", "metric", "value"),
     *("group", "note"),
 ]
-# Rows that travel with the scores but are not scores. One of kind METHOD describes a method: its
-# `group` is its colour, and its `note` says whether it is a CONTROL.
+# Rows that travel with the scores but are not scores. One of kind METHOD states a fact about a
+# method: its `group` names the fact, and its `note` holds it.
 LEFT_OUT, REMARK, SECONDS, METHOD = "left_out", "remark", "seconds", "method"
-CONTROL = "control"
+CONTROL, ADDED = "control", "added"  # a method's role
+NOT_APPLICABLE = "not applicable"  # starts the note of a method that lacks the leads it needs
 
 VERDICTS = ("reproduced", "partly", "not reproduced", "no data")  # best first
 OWN = "own data"  # among a claim's data sets: also every real one that the study does not name
 NOT_TESTED = "not tested"  # in `depends_on`, after a run without --sensitivity
+USE = "+"  # in the name of a feed, between its data set and its use

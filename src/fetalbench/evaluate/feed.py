@@ -10,6 +10,7 @@ from fetalbench.datasets.record import Record
 from fetalbench.datasets.sheet import in_study_terms
 from fetalbench.datasets.sources import Source
 from fetalbench.errors import InputError
+from fetalbench.evaluate.columns import USE
 from fetalbench.evaluate.scoring import Scoring
 from fetalbench.evaluate.trial import Note, Trial
 from fetalbench.settings.block import Settings
@@ -19,7 +20,7 @@ from fetalbench.settings.block import Settings
 class Feed:
     """Modules come by name, so that a job loads no other. The plan digests their code."""
 
-    name: str
+    name: str  # unique in its study
     dataset_module: str
     scoring_module: str
     tracks: tuple[str, ...]
@@ -28,6 +29,18 @@ class Feed:
     timed: bool = False
     is_own: bool = False  # from a user's sample sheet
     is_further: bool = False  # the study does not name it: a user's, or one that joins
+    task: str = ""
+    single: bool = False
+    folder: str = ""  # of the recordings from which a simulated set is made
+
+    @property
+    def source_name(self) -> str:
+        return self.name.partition(USE)[0]
+
+    @property
+    def shown(self) -> str:
+        """Its `dataset` in the tables, where its task tells it from the data set's other uses."""
+        return self.source_name + "-single" * self.single
 
     @property
     def dataset(self) -> Simulated | Recorded:
@@ -35,7 +48,7 @@ class Feed:
 
     @property
     def scoring(self) -> Scoring[Any]:
-        return import_module(self.scoring_module).SCORING
+        return getattr(import_module(self.scoring_module), "SINGLE" if self.single else "SCORING")
 
     @property
     def is_simulated(self) -> bool:
@@ -43,7 +56,7 @@ class Feed:
 
     def record(self, index: int, settings: Settings, replicate: int = 0) -> Record:
         if isinstance(dataset := self.dataset, Simulated):
-            return dataset.make(Item(self.name, replicate, index), settings)
+            return dataset.make(Item(dataset.name, replicate, index, self.folder), settings)
         return dataset.load(self.sources[index], settings)
 
     def trials(self, index: int, settings: Settings, replicate: int = 0) -> Iterator[Trial | Note]:

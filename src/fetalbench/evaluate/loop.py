@@ -8,9 +8,10 @@ from itertools import takewhile
 from typing import Any, cast
 
 from fetalbench.errors import reason_of
+from fetalbench.evaluate.columns import NOT_APPLICABLE
 from fetalbench.evaluate.scoring import Entry, Measure, SomeTrial
 from fetalbench.evaluate.trial import Trial
-from fetalbench.methods.method import Member, Method, Observation
+from fetalbench.methods.method import Member, Method, Observation, Timed
 from fetalbench.settings.block import Settings
 
 
@@ -49,12 +50,11 @@ def evaluate(
     for entry, outcome in zip(entries, outcomes, strict=True):
         method, failure = entry.method, outcome.failure
         output = method.task.blank(trial.noisy) if failure else outcome.output
-        seconds = outcome.seconds if entry.seconds is None else entry.seconds
         for column, lead in enumerate(leads):
             part = output[:, column].copy() if trial.leads else output
             scores = (entry.measure or measure)(lead, part, settings)
             scores = dict.fromkeys(scores, math.nan) if failure else scores
-            by_lead[column].append(Result(lead, track, method, scores, failure, seconds))
+            by_lead[column].append(Result(lead, track, method, scores, failure, outcome.seconds))
     return [result for results in by_lead for result in results]
 
 
@@ -62,6 +62,14 @@ def run_methods(
     methods: Sequence[Method], trial: Trial, track: str, alone: bool = False
 ) -> Iterator[Outcome]:
     """An outcome per method. Neighbours of one family share their work, unless `alone`."""
+    lacking = [method.lacks(trial.noisy, trial.thoracic) for method in methods]
+    applicable = [method for method, what in zip(methods, lacking, strict=True) if not what]
+    outcomes = _run(applicable, trial, track, alone)
+    for what in lacking:
+        yield Outcome(None, f"{NOT_APPLICABLE}: it needs {what}") if what else next(outcomes)
+
+
+def _run(methods: Sequence[Method], trial: Trial, track: str, alone: bool) -> Iterator[Outcome]:
     done = 0
     while done < len(methods):
         together = methods[done : done + 1] if alone else _neighbours(methods[done:])
@@ -72,6 +80,8 @@ def run_methods(
             try:
                 output = next(outputs)
                 seconds = time.process_time() - started if len(together) == 1 else None
+                if isinstance(output, Timed):
+                    output, seconds = output.output, output.seconds
                 outcome = Outcome(method.task.checked(output, trial.noisy), seconds=seconds)
             except (Exception, SystemExit) as error:  # an added method can fail in any way
                 yield Outcome(None, " ".join(reason_of(error).split()))

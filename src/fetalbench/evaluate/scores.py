@@ -5,7 +5,16 @@ from pathlib import Path
 
 import pandas as pd
 
-from fetalbench.evaluate.columns import COLUMNS, CONTROL, LEFT_OUT, METHOD, REMARK, SECONDS
+from fetalbench.evaluate.columns import (
+    ADDED,
+    COLUMNS,
+    CONTROL,
+    LEFT_OUT,
+    METHOD,
+    REMARK,
+    SECONDS,
+    USE,
+)
 from fetalbench.io.text.cells import from_spreadsheet
 from fetalbench.metrics.metric import Metric
 
@@ -35,13 +44,23 @@ class Scores:
     def __init__(self, rows: pd.DataFrame, metrics: Iterable[Metric] = ()) -> None:
         self.rows, self._metrics = rows, {metric.name: metric for metric in metrics}
         self.dataset = str(rows["dataset"].iloc[0])
+        # The data set's own name, without what a study adds to tell its uses apart.
+        self.source = self.dataset.partition(USE)[0]
         self.replicate = int(rows["replicate"].iloc[0])
         self.notes = rows[rows["metric"].isin([LEFT_OUT, REMARK])]
         self.timings = rows[rows["metric"] == SECONDS]
         self.table = rows[~rows["metric"].isin([LEFT_OUT, REMARK, SECONDS, METHOD])]
-        described = rows[rows["metric"] == METHOD]
-        self.colours = dict(zip(described["method"], described["group"], strict=True))
-        self.controls = list(described.loc[described["note"] == CONTROL, "method"].unique())
+        self._facts: dict[tuple[str, str], dict[str, None]] = {}
+        for row in rows[rows["metric"] == METHOD].itertuples():
+            self._facts.setdefault((row.method, row.group), {})[row.note] = None
+        self.controls, self.added = (
+            [
+                method
+                for (method, fact), texts in self._facts.items()
+                if fact == "role" and role in texts
+            ]
+            for role in (CONTROL, ADDED)
+        )
         self.track = str(self.table["track"].iloc[0]) if len(self.table) else "blind"
         self._indexed = self.table.set_index(["subject", "record"])[["value", "group"]]
         self._positions = self.table.groupby(["track", "method", "metric"], sort=False).indices
@@ -54,6 +73,10 @@ class Scores:
             rows = self._indexed.iloc[self._positions.get(key[:3], [])]
             self._samples[key] = (rows[rows["group"] == group] if group else rows)["value"]
         return self._samples[key]
+
+    def facts(self, method: str, fact: str) -> list[str]:
+        """Its `colour`, `role` or `citation`, or what it was `developed_on`."""
+        return [text for text in self._facts.get((method, fact), ()) if text]
 
     def methods(self, track: str = "") -> list[str]:
         """In the order in which they were scored."""
@@ -70,7 +93,8 @@ class Scores:
         return self.metric(metric).axis_label
 
     def without(self, groups: Iterable[str]) -> "Scores":
-        return Scores(self.rows[~self.rows["group"].isin(groups)], self._metrics.values())
+        is_kept = ~self.rows["group"].isin(groups) | (self.rows["metric"] == METHOD)
+        return Scores(self.rows[is_kept], self._metrics.values())
 
     def only(self, records: Iterable[str]) -> "Scores":
         """Of these records. The rows that describe the methods belong to none, and stay."""

@@ -20,7 +20,6 @@ class Entry(Generic[SomeTrial]):
 
     method: Method
     measure: Measure[SomeTrial] | None = None
-    seconds: float | None = None  # its run time, if it ran elsewhere; NaN if that is unknown
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from fetalbench.datasets.dataset import Dataset
+from fetalbench.datasets.sources import Source
 from fetalbench.evaluate.trial import BLIND
 from fetalbench.methods.tasks import Task
 from fetalbench.metrics.metric import Metric
@@ -19,6 +20,9 @@ class Use:
     task: Task | None = None  # users' methods of this task run on it too
     tracks: tuple[str, ...] = (BLIND,)
     timed: bool = False
+    suffix: str = ""  # keeps apart the uses of one data set in one study
+    single: bool = False  # each lead alone: the module's `SINGLE`, on the data set NAME-single
+    takes: Callable[[Source], bool] = lambda _: True  # of a user's recordings
 
 
 @dataclass(frozen=True)
@@ -69,11 +73,11 @@ class Study:
         default_factory=dict
     )  # spares work that decides no claim
     # How it scores a user's data set, or one that joins it; like its first arm by default.
-    further: Callable[[Dataset], Use] | None = None
+    further: Callable[[Dataset], tuple[Use, ...]] | None = None
     # If set, the families of methods that its scoring runs. All others join in jobs of their own.
     open_beyond: tuple[str, ...] | None = None
     replicated: bool = True
     position: int = 100  # in the report
 
-    def use_of(self, dataset: Dataset) -> Use:
-        return self.further(dataset) if self.further else self.arms[0].use
+    def uses_of(self, dataset: Dataset) -> tuple[Use, ...]:
+        return self.further(dataset) if self.further else (self.arms[0].use,)

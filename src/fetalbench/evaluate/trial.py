@@ -18,6 +18,7 @@ class Trial:
     thoracic: Floats | None = None
     beats: Ints | None = None
     quiet: Bools | None = None  # where neither heart beats
+    silent: Bools | None = None  # where `noisy` bridges a long gap
     clean: Floats | None = None
     group: str = ""  # a part of the data set, such as a lead or a noise level
     leads: tuple[Self, ...] = ()  # if any, each column of an output is scored as one of these
@@ -26,8 +27,8 @@ class Trial:
     def observation(self, track: str) -> Observation:
         """Of copies, so that a method that works in place cannot change what it is scored by."""
         labels = (self.beats, self.quiet) if track == ANNOTATED else (None, None)
-        beats, quiet, thoracic = map(_copy, (*labels, self.thoracic))
-        return Observation(self.noisy.copy(), self.fs, beats, quiet, thoracic=thoracic)
+        beats, quiet, silent, thoracic = map(_copy, (*labels, self.silent, self.thoracic))
+        return Observation(self.noisy.copy(), self.fs, beats, quiet, silent, thoracic)
 
 
 def _copy(array: Any) -> Any:

@@ -16,7 +16,7 @@ _LATEX = str.maketrans(
     | {"[": "{[}", "]": "{]}", "*": "{*}"}  # after a line break, LaTeX would take these as options
     | {"µ": r"$\mu$", "±": r"$\pm$", "−": "$-$", "–": "--", "×": r"$\times$", "Δ": r"$\Delta$"}
     | {"≤": r"$\le$", "≥": r"$\ge$", "≈": r"$\approx$", "σ": r"$\sigma$", "→": r"$\to$"}
-    | {"†": r"\dag{}", "‡": r"\ddag{}"}
+    | {"²": "$^2$", "†": r"\dag{}", "‡": r"\ddag{}"}
 )
 
 
@@ -56,9 +56,13 @@ def join_csv(path: str | Path, parts: Sequence[Path]) -> None:
 
 
 def write_latex(
-    path: str | Path, columns: Sequence[str], rows: Iterable[Sequence[str]], caption: str
+    path: str | Path,
+    columns: Sequence[str],
+    rows: Iterable[Sequence[str]],
+    caption: str,
+    fit: bool = False,
 ) -> None:
-    """A `table` environment that needs the booktabs package."""
+    """A `table` environment that needs booktabs; and adjustbox, if it must `fit` the line."""
 
     def line(cells: Sequence[str]) -> str:
         return " & ".join(cell.translate(_LATEX) for cell in cells) + r" \\"
@@ -67,9 +71,11 @@ def write_latex(
         r"\begin{table}",
         r"\centering\small",
         rf"\caption{{{caption.translate(_LATEX)}}}",
+        *[r"\begin{adjustbox}{max width=\linewidth}"] * fit,
         rf"\begin{{tabular}}{{{'l' * len(columns)}}}",
         *(r"\toprule", line(columns), r"\midrule", *map(line, rows), r"\bottomrule"),
         r"\end{tabular}",
+        *[r"\end{adjustbox}"] * fit,
         r"\end{table}",
     ]
     with whole_file(path) as scratch:

@@ -8,7 +8,7 @@ from fetalbench.dsp.gaps import bridge, is_dead
 from fetalbench.errors import InputError, warn
 from fetalbench.methods.apply import apply_to_leads, require_usable
 from fetalbench.methods.lookup import find_method
-from fetalbench.methods.tasks import EXTRACT, FECG, FPCG
+from fetalbench.methods.tasks import CANCEL, FECG, FPCG
 from fetalbench.recording import Floats
 
 
@@ -34,7 +34,7 @@ def denoise(
     Raises:
         InputError: If an argument is at fault. The message gives the remedy.
     """
-    chosen = find_method(method, FECG, FPCG, EXTRACT)
+    chosen = find_method(method, FECG, FPCG, CANCEL)
     fs = inputs.as_rate(fs)
     lead = inputs.as_lead(x, "x")
     require_usable(chosen, len(lead), fs)

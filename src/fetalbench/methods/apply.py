@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,8 +10,10 @@ from fetalbench.dsp.gaps import bridge, long_gaps, runs
 from fetalbench.dsp.inputs import require_length
 from fetalbench.errors import InputError
 from fetalbench.methods.method import Batched, Method, Observation
-from fetalbench.methods.tasks import EXTRACT
 from fetalbench.recording import Bools, Floats, Ints
+
+if TYPE_CHECKING:
+    from fetalbench.abdominal.auto import Block
 
 SHORTEST_FLAT_S = 1.0  # longer than any pause between fetal beats: the lead was off
 
@@ -46,6 +49,16 @@ def apply_to_leads(method: Method, leads: Floats, fs: float, beats: Ints | None 
             leads[lost, i] = np.nan
 
 
+def apply_to_block(method: Method, block: "Block") -> Floats:
+    """The last step of `fetalbench ecg`: what a canceller left, denoised with the beats found."""
+    leads = block.leads.abdominal.copy()
+    if len(block.beats) or not method.needs_rhythm:
+        apply_to_leads(method, leads, block.leads.fs, block.beats if len(block.beats) else None)
+    leads[block.silent] = 0.0
+    leads[block.empty] = np.nan
+    return leads
+
+
 def _outputs(method: Method, seen: Sequence[Observation]) -> Sequence[object]:
     return method.run.each(seen) if isinstance(method.run, Batched) else [method.run(seen[0])]
 
@@ -53,7 +66,7 @@ def _outputs(method: Method, seen: Sequence[Observation]) -> Sequence[object]:
 def _observation(method: Method, lead: Floats, fs: float, beats: Ints | None) -> Observation:
     x = np.array(bridge(lead))
     return Observation(
-        x[:, None] if method.task is EXTRACT else x,
+        x[:, None] if method.task.takes_leads else x,
         fs,
         None if beats is None else beats.copy(),
         silent=long_gaps(lead, fs) | _held(x, fs),

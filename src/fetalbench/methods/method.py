@@ -22,7 +22,7 @@ class Observation:
     fs: float
     beats: Ints | None = None  # the fetal beats, on the annotated track only
     quiet: Bools | None = None  # where neither heart beats, on the annotated track only
-    silent: Bools | None = None  # where the lead was off, and so holds no noise either
+    silent: Bools | None = None  # in the shape of `x`: where it was off, and holds no noise either
     thoracic: Floats | None = None  # (samples, leads)
 
 
@@ -33,7 +33,7 @@ class Method:
     about: str  # one line
     run: Callable[[Observation], Any]
     citation: str = ""
-    developed_on: tuple[str, ...] = ()  # real data that shaped it, and so cannot test it
+    developed_on: tuple[str, ...] = ()  # data that shaped it, such as "cinc2013 a01-a25"
     colour: Colour = "purple"
     control: bool = False  # it only shows what a score rewards: unranked, and not for use
     listed: bool = True  # by `fetalbench methods`, and on the leaderboard
@@ -41,7 +41,24 @@ class Method:
     shortest_samples: int = 1
     needs_rhythm: bool = False  # it would polish any leftover, so `ecg` runs it only on a fetus
     needs_thoracic: bool = False
+    fewest_leads: int = 1
     rescales: bool = False  # its output is in per cent of the input's peak
+    is_added: bool = False  # by a user
+
+    def lacks(self, x: Floats, thoracic: Floats | None) -> str:
+        """What it needs that these leads do not have; empty if it applies to them."""
+        if self.needs_thoracic and (thoracic is None or not thoracic.size):
+            return "a chest lead"
+        count = x.shape[1] if x.ndim > 1 else 1
+        return f"{self.fewest_leads} abdominal leads" if count < self.fewest_leads else ""
+
+
+@dataclass(frozen=True)
+class Timed:
+    """The output of a method that ran in another process, with its time; NaN if that is unknown."""
+
+    output: Any
+    seconds: float
 
 
 @dataclass(frozen=True)
@@ -63,3 +80,7 @@ class Batched:
 
     def __call__(self, seen: Observation) -> Any:
         return self.each([seen])[0]
+
+
+# Observations -> for each, a call that returns its output or raises its failure
+Runner = Callable[[Sequence[Observation]], list[Callable[[], Any]]]

@@ -5,6 +5,8 @@ from functools import cache
 from fetalbench.imports import discover
 from fetalbench.methods.method import Method
 
+_ORDER = ["extraction", "fecg", "fpcg", "extract", "detect", "detect-sounds"]
+
 
 @cache
 def families() -> dict[str, list[Method]]:
@@ -27,4 +29,6 @@ def builtin_methods() -> dict[tuple[str, str], Method]:
 def listed_methods() -> list[Method]:
     """Those that users are offered, task by task."""
     usable = (m for m in builtin_methods().values() if m.task.listed_as and not m.control)
-    return sorted((method for method in usable if method.listed), key=lambda m: m.task.name)
+    return sorted(
+        (method for method in usable if method.listed), key=lambda m: _ORDER.index(m.task.listed_as)
+    )

@@ -41,7 +41,25 @@ def match_beats(detected: Ints, reference: Ints, fs: float, tolerance_s: float =
     hits = 0
     if len(detected) and len(reference):
         ordered = np.sort(reference)
-        nearest = np.searchsorted((ordered[:-1] + ordered[1:]) / 2, detected)
+        nearest = _nearest(ordered, detected)
         close = np.abs(detected - ordered[nearest]) / fs < tolerance_s
         hits = len(np.unique(nearest[close]))
     return Matches(hits, len(detected) - hits, len(reference) - hits)
+
+
+def timing_error(detected: Ints, reference: Ints, fs: float, tolerance_s: float = 0.05) -> float:
+    """Of the matched beats, in ms. A constant offset is no error: it only marks another point."""
+    if not (len(detected) and len(reference)):
+        return np.nan
+    offsets_s = (reference - detected[_nearest(detected, reference)]) / fs
+    matched_s = offsets_s[np.abs(offsets_s) < tolerance_s]
+    return (
+        1000 * float(np.mean(np.abs(matched_s - np.median(matched_s))))
+        if len(matched_s)
+        else np.nan
+    )
+
+
+def _nearest(ordered: Ints, beats: Ints) -> Ints:
+    """For each of `beats`, its nearest place in `ordered`."""
+    return np.searchsorted((ordered[:-1] + ordered[1:]) / 2, beats)

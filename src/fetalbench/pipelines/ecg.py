@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from scipy import ndimage
 
-from fetalbench.abdominal.auto import CANCELLERS, Block
+from fetalbench.abdominal.auto import CANCELLERS
 from fetalbench.abdominal.blocks import BeatSeries, extract_blocks
 from fetalbench.detect.fetal import MISSED_BEAT
 from fetalbench.detect.fetal.mother import SLOWEST_ALONE_BPM
@@ -15,9 +15,8 @@ from fetalbench.detect.sources import LOWEST_RATE_HZ
 from fetalbench.dsp.gaps import long_gaps
 from fetalbench.errors import InputError, require_choice, warn
 from fetalbench.io.leads import lead_roles
-from fetalbench.methods.apply import apply_to_leads
+from fetalbench.methods.apply import apply_to_block
 from fetalbench.methods.lookup import find_method
-from fetalbench.methods.method import Method
 from fetalbench.methods.tasks import FECG
 from fetalbench.pipelines.findings import RateCurve
 from fetalbench.pipelines.prepare import Source, inspect, load, require, subset
@@ -41,15 +40,6 @@ def _rate(series: BeatSeries) -> RateCurve:
 def _median_bpm(rate: RateCurve) -> float | None:
     known = rate.bpm[np.isfinite(rate.bpm)]
     return float(np.median(known)) if len(known) else None
-
-
-def _cleaned(block: Block, method: Method) -> Floats:
-    leads = block.leads.abdominal.copy()
-    if len(block.beats) or not method.needs_rhythm:
-        apply_to_leads(method, leads, block.leads.fs, block.beats if len(block.beats) else None)
-    leads[block.silent] = 0.0
-    leads[block.empty] = np.nan
-    return leads
 
 
 def _blank(samples: Floats, fs: float) -> None:
@@ -104,7 +94,7 @@ def process_ecg(
         if block is None:
             _blank(signal.samples[own], fs)
             continue
-        signal.samples[own] = _cleaned(block, denoiser)[own.start - start : own.stop - start]
+        signal.samples[own] = apply_to_block(denoiser, block)[own.start - start : own.stop - start]
         fetal.extend(start + block.beats, own, block.quality)
         if block.leads.maternal_beats is not None:
             maternal.extend(start + block.leads.maternal_beats, own, np.nan)

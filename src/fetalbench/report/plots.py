@@ -58,7 +58,7 @@ def save(figure: Figure, stem: Path) -> None:
 
 def method_colour(scores: Scores, method: str) -> str:
     """As the method declares it, so the same in every figure."""
-    return _COLOURS[scores.colours[method]]
+    return _COLOURS[scores.facts(method, "colour")[0]]
 
 
 def boxes(axes: Axes, samples: Mapping[str, pd.Series], label: str, colours: Sequence[str]) -> None:

@@ -31,13 +31,24 @@ class Section:
     def text(self, text: str) -> None:
         self.blocks.append({"kind": "text", "text": text})
 
+    def paragraph(self, name: str, text: str) -> None:
+        """Text that is also saved, as tables/`name`.txt."""
+        (self.folder / "tables" / f"{name}.txt").write_text(text + "\n", encoding="utf-8")
+        self.text(text)
+
     def figure(self, name: str, figure: Figure, caption: str, key: bool = False) -> None:
         """Saved as figures/`name`.png and .pdf. A `key` figure is also published."""
         plots.save(figure, self.folder / "figures" / name)
         self.blocks.append({"kind": "figure", "name": name, "caption": caption, "key": key})
 
     def table(
-        self, name: str, table: pd.DataFrame, caption: str, folded: bool = False, key: bool = False
+        self,
+        name: str,
+        table: pd.DataFrame,
+        caption: str,
+        folded: bool = False,
+        key: bool = False,
+        fit: bool = False,
     ) -> None:
         """Saved as tables/`name`.csv and .tex. On the page, a `folded` one opens with a click.
 
@@ -50,7 +61,7 @@ class Section:
             [float(f"{v:.6g}") if isinstance(v, float) else v for v in row] for row in values
         )
         write_csv(self.folder / "tables" / f"{name}.csv", columns, rounded)
-        write_latex(self.folder / "tables" / f"{name}.tex", columns, shown, caption)
+        write_latex(self.folder / "tables" / f"{name}.tex", columns, shown, caption, fit)
         self.blocks.append(
             {"kind": "table", "name": name, "caption": caption, "folded": folded, "key": key}
             | {"columns": columns, "rows": shown}

@@ -57,9 +57,11 @@ def headlines() -> str:
 
 
 def declare_rule(
-    added: list[AddedMethod], settings: Settings, file: Path, name: str, study: str, format: str
+    added: list[AddedMethod], settings: Settings, file: Path, *given: str, **named: Any
 ) -> RuleFiles:
     with plain_errors():
-        added.append(declared(name, study, file, format))
-    parameters = settings.of(Run).methods.get(name, {})
-    return RuleFiles(name, format, WORK / "exchange", RESULTS / "logs/methods", parameters)
+        added.append(method := declared(file, *given, **named))
+    parameters = settings.of(Run).methods.get(method.name, {})
+    return RuleFiles(
+        method.name, method.format, WORK / "exchange", RESULTS / "logs/methods", parameters
+    )

@@ -53,11 +53,11 @@ class ScoreOrder(Order):
     feed: Feed
     per_shard: int
     data: str
-    task: str = ""
     family: str = ""  # its module
-    taken: list[str] = []  # names in that family which a user's methods have
+    taken: list[str] = []  # built-in methods whose names a user's methods have
     added: AddedMethod | None = None
     parameters: dict[str, Any] = {}
+    time_limit_s: float = 0
 
 
 class StudyOrder(Order):

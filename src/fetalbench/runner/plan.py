@@ -5,13 +5,15 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from fetalbench.errors import InputError
+from fetalbench.datasets.registry import datasets
+from fetalbench.datasets.women import dataset_in
+from fetalbench.errors import InputError, require_choice
 from fetalbench.evaluate.feed import Feed
 from fetalbench.home import WORK
 from fetalbench.imports import module_file
 from fetalbench.methods.added.declared import AddedMethod
 from fetalbench.methods.added.files import check_parameters
-from fetalbench.methods.registry import families
+from fetalbench.methods.registry import builtin_methods, families
 from fetalbench.runner.arms import PlannedArm, plan_arms
 from fetalbench.runner.fingerprint import digest_code, digest_data
 from fetalbench.runner.order import ReportOrder, ScoreOrder, StudyOrder
@@ -46,18 +48,18 @@ class Plan:
         """
         arm, added = self.arms(study)[dataset], self.added.get(method)
         guests = [] if family not in families() else [f"fetalbench.methods.builtin.{family}"]
-        users = {name.lower() for name in self._added_to(arm)}
+        users = [(arm.feed.task, name.lower()) for name in self._added_to(arm) if not added]
         return ScoreOrder(
             values=self._values(study, [arm.feed], family),
             code=_code("score", [*_modules([arm.feed]), *guests], added.files() if added else ()),
             feed=arm.feed,
             per_shard=arm.per_shard,
             data=digest_data(arm.files(Path(self.run.data))),
-            task=arm.use.task.name if arm.use.task else "",
             family="".join(guests),
-            taken=[m.name for m in families().get(family, ()) if m.name.lower() in users],
+            taken=[builtin_methods()[key].name for key in users if key in builtin_methods()],
             added=added,
             parameters=self.run.methods.get(method, {}),
+            time_limit_s=self.run.time_limit_s if added else 0,
         ).write()
 
     def _study_order(self, study: str, job: str, block: str = "") -> str:
@@ -65,7 +67,9 @@ class Plan:
         variations = {key: one.variation for key, one in self.variations(study).items()}
         shown = variations.values() if job == "plot" else ()
         arms = self.arms(study).values()
-        feeds = [arm.feed for arm in arms if job != "simulate" or arm.feed.is_simulated]
+        feeds = [arm.feed for arm in arms]
+        if job == "simulate":
+            feeds = list({f.dataset_module: f for f in feeds if f.is_simulated and f.size}.values())
         added = {name for arm in arms for name in self._added_to(arm)}
         modules = {
             "simulate": [feed.dataset_module for feed in feeds],
@@ -176,4 +180,11 @@ def _by_name(added: list[AddedMethod], run: Run) -> dict[str, AddedMethod]:
         )
     for name, parameters in run.methods.items():
         check_parameters(by_name[name], parameters)
+    known = {*(d.name for _, d in datasets().values()), *(own.name.lower() for own in run.own_data)}
+    for method in by_name.values():
+        # A misspelt name would let the method be ranked on the data that it was developed on.
+        for text in method.developed_on:
+            require_choice(
+                f"{method.file}: a data set in developed_on", dataset_in(text), sorted(known)
+            )
     return by_name

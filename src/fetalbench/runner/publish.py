@@ -35,7 +35,8 @@ def _publish_study(results: Path, study: str, folder: Path) -> str:
     """Copy the study's files, and return its part of the index."""
     section = json.loads((results / "work" / study / "section.json").read_text(encoding="utf-8"))
     (folder / study).mkdir()
-    used = ", ".join(f"{d['name']} ({d['size']})" for d in section["datasets"] if d["size"])
+    sizes = {d["folder"]: d["size"] for d in section["datasets"] if d["size"]}
+    used = ", ".join(f"{name} ({size})" for name, size in sizes.items())
     lines = [f"\n## {studies()[study].title}\n", f"Data sets (records): {used}.\n"]
     lines += [f"- {finding}" for finding in section["findings"]]
     lines.append("\n| file | content |\n|---|---|")

@@ -34,6 +34,7 @@ class OwnData(Block):
     name: Name
     sheet: Text
     studies: Studies
+    holds: Choice[Literal["ecg", "sounds"]] | None = None
     maternal_removed: Flag = False
     beats_unit: Choice[Literal["samples", "s", "ms"]] | None = None
     beats_origin: Annotated[Whole, Field(ge=0, le=1)] | None = None
@@ -52,6 +53,7 @@ class Run(Block):
     max_recordings: Annotated[Count | None, Quick(3)] = None
     own_data: tuple[OwnData, ...] = ()
     methods: dict[str, dict[str, Any]] = Field(default={})
+    time_limit_s: Annotated[Number, Field(gt=0, le=1_000_000)] = 600
 
 
 class Statistics(Block):

@@ -59,9 +59,21 @@ def heart_potentials(
     `shapes` gives each beat its own morphology, and `path` the heart's position at each sample.
     """
     shapes = shapes or [heart.morphology] * len(beat_times_s)
+    return on_skin(rng, heart, time_s, _moment(time_s, beat_times_s, shapes), path, electrodes)
+
+
+def on_skin(
+    rng: np.random.Generator,
+    heart: Heart,
+    time_s: Floats,
+    moment: Floats,
+    path: Floats | None = None,
+    electrodes: Floats = conductor.ELECTRODES,
+) -> Floats:
+    """The potentials of a (samples, 3) dipole moment, as the heart turns and rises with breath."""
     breath = heart.breath_depth * breathing(rng, time_s, heart.breathing_hz)
     angles = heart.angles_rad + np.outer(breath, _BREATH_TURN_RAD)
-    moment = conductor.rotate(_moment(time_s, beat_times_s, shapes), angles)
+    moment = conductor.rotate(moment, angles)
     moment /= np.abs(moment).max(axis=0)
     source = heart.position if path is None else path
     source = source + np.outer(breath + 0.5, [0.0, 0.0, _BREATH_RISE])

@@ -41,6 +41,18 @@ def _draws(subjects: int, samples: int, seed: int) -> Floats:
     return rng.multinomial(subjects, np.full(subjects, 1 / subjects), samples).astype(np.float64)
 
 
+def mean_interval(
+    values: Floats, subjects: ArrayLike, samples: int, seed: int
+) -> tuple[float, float]:
+    """As `median_interval`, for the mean of finite values."""
+    names, owners = np.unique(np.asarray(subjects), return_inverse=True)
+    if len(names) < 2:
+        return np.nan, np.nan
+    weights = _draws(len(names), samples, seed)[:, owners]
+    low, high = percentiles(weights @ values / weights.sum(axis=1), [2.5, 97.5])
+    return float(low), float(high)
+
+
 def median_interval(
     values: Floats, subjects: ArrayLike, samples: int, seed: int
 ) -> tuple[float, float]:

@@ -1,14 +1,17 @@
-"""Five women in labour: four abdominal leads, and a scalp lead that gives the true beats."""
+"""Five recordings in labour: four abdominal leads, and a scalp lead that gives the true beats."""
 
 from pathlib import Path
 
 from fetalbench.datasets.dataset import PHYSIONET_LICENCE, Origin, Recorded
 from fetalbench.datasets.sources import Source, if_present
+from fetalbench.datasets.women import woman_of
 
 
 def _describe(path: Path) -> Source:
     beats = if_present(path.with_suffix(".edf.qrs"))
-    return Source(path.stem, str(path), path.stem, beats=beats, scalp="Direct_1")
+    return Source(
+        path.stem, str(path), woman_of("adfecgdb", path.stem), beats=beats, scalp="Direct_1"
+    )
 
 
 DATASET = Recorded(

@@ -4,16 +4,9 @@ from pathlib import Path
 
 from fetalbench.datasets.dataset import PHYSIONET_LICENCE, Origin, Recorded
 from fetalbench.datasets.sources import Source, if_present
+from fetalbench.datasets.women import woman_of
 
 _UNRELIABLE = {"a33", "a38", "a47", "a52", "a54", "a71", "a74"}
-# These records are excerpts of adfecgdb's women.
-_EXCERPTS = {
-    "r01": ("a04", "a05", "a22"),
-    "r04": ("a13", "a20", "a25"),
-    "r07": ("a19", "a23", "a24"),
-    "r08": ("a08", "a15", "a17"),
-    "r10": ("a03", "a12", "a14"),
-}
 
 
 def _describe(path: Path) -> Source:
@@ -21,7 +14,7 @@ def _describe(path: Path) -> Source:
     return Source(
         record,
         str(path),
-        next((woman for woman, hers in _EXCERPTS.items() if record in hers), record),
+        woman_of("cinc2013", record),
         beats=if_present(path.with_suffix(".fqrs")),
         excluded="its reference beats are known to be unreliable" if record in _UNRELIABLE else "",
     )

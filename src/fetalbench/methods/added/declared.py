@@ -1,8 +1,13 @@
 """An added method as its file declares it, and the other files that it needs."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
+
+from fetalbench.methods.method import Method, Observation
+from fetalbench.methods.tasks import ADDABLE
 
 
 @dataclass(frozen=True)
@@ -11,6 +16,18 @@ class AddedMethod:
     task: str
     file: Path  # NAME.py with a function, or NAME.smk with a rule
     format: str = ""  # of the files that a rule reads and writes
+    developed_on: tuple[str, ...] = ()
+    needs_thoracic: bool = False
+    fewest_leads: int = 1
+
+    def method(self, run: Callable[[Observation], Any]) -> Method:
+        return Method(
+            *(self.name, ADDABLE[self.task], f"added in {self.file}", run),
+            developed_on=self.developed_on,
+            needs_thoracic=self.needs_thoracic,
+            fewest_leads=self.fewest_leads,
+            is_added=True,
+        )
 
     @property
     def is_rule(self) -> bool:
@@ -31,6 +48,10 @@ class AddedMethod:
                 text = path.read_bytes().decode(errors="replace")
                 waiting.extend(other for other in beside if _is_named(other, text, self.name))
         return {path for path in found if path.is_file()}
+
+
+def too_slow(limit_s: float) -> str:
+    return f"it passed the time limit of {limit_s:g} s (the setting time_limit_s)"
 
 
 def _is_litter(path: Path) -> bool:

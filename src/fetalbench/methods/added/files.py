@@ -2,7 +2,7 @@
 
 import ast
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +19,16 @@ _RESERVED = re.compile(
     r"|reference|all|sw(t|pt)-l([1-9]|10)-(universal|minimax)|swt-l([1-9]|10)-han"
     r"|swpt-l([1-9]|10)-han-(li|ci|sa)"
 )
+_DECLARATIONS: dict[str, tuple[Callable[[Any], bool], str]] = {
+    "developed_on": (
+        lambda v: (
+            isinstance(v, list | tuple) and all(isinstance(t, str) and t.strip(", ") for t in v)
+        ),
+        'a plain list such as ["cinc2013 a01-a25", "adfecgdb"]',
+    ),
+    "needs_thoracic": (lambda value: isinstance(value, bool), "True or False"),
+    "fewest_leads": (lambda value: type(value) is int and value > 0, "a number from 1"),
+}
 
 
 def is_reserved(name: str) -> bool:
@@ -36,17 +46,29 @@ def check_name(name: str) -> None:
         raise InputError(f"The name {name!r} belongs to a built-in method. Choose another.")
 
 
-def declared(name: str, task: str, file: Path, format: str = "") -> AddedMethod:
-    """A method as its file declares it, checked."""
+def declared(
+    file: Path, name: str, study: str = "fecg", format: str = "", task: str = "", **more: Any
+) -> AddedMethod:
+    """A method as its file declares it, checked. `study` is another word for `task`."""
     try:
         check_name(name)
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
-    if task not in ADDABLE:
-        raise InputError(f"{file}: the study is {task!r}. Use one of {', '.join(ADDABLE)}.")
-    if file.suffix == ".smk" and format not in FORMATS:
+    if (task := task or study) not in ADDABLE:
+        raise InputError(f"{file}: the task is {task!r}. Use one of {', '.join(ADDABLE)}.")
+    if file.suffix == ".smk" and (format := format or "npz") not in FORMATS:
         raise InputError(f"{file}: the format is {format!r}. Use one of {', '.join(FORMATS)}.")
-    return AddedMethod(name, task, file, format)
+    if isinstance(more.get("developed_on"), str):
+        more["developed_on"] = [more["developed_on"]]
+    for key, value in more.items():
+        if key not in _DECLARATIONS:
+            raise InputError(
+                f"{file}: {key} is unknown. Use task, format, {', '.join(_DECLARATIONS)}."
+            )
+        if not _DECLARATIONS[key][0](value):
+            raise InputError(f"{file}: {key} is {value!r}. Give {_DECLARATIONS[key][1]}.")
+    more["developed_on"] = tuple(more.get("developed_on", ()))
+    return AddedMethod(name, task, file, format, **more)
 
 
 def rule_files(folder: Path) -> list[Path]:
@@ -58,25 +80,27 @@ def rule_methods(folder: Path, named: str | None = None) -> list[AddedMethod]:
     """The rules whose `method(...)` shows its arguments without being run."""
     found = []
     for path in rule_files(folder):
-        for call in re.findall(r"(?m)^[^#\n]*?\b(method\([^)]*\))", read_text(path)):
+        for call in re.findall(
+            r"(?m)^[^#\n]*?\b(method\((?:[^()]|\([^()]*\))*\))", read_text(path)
+        ):
             if (given := _plain_arguments(call)) and named in (None, given["name"].lower()):
-                found.append(declared(given["name"], given["study"], path, given["format"]))
+                found.append(declared(path, **given))
     return found
 
 
-def _plain_arguments(call: str) -> dict[str, str]:
+def _plain_arguments(call: str) -> dict[str, Any]:
     try:
         node: Any = ast.parse(call, mode="eval").body
         given = dict(zip(("name", "study", "format"), node.args, strict=False))
         given |= {keyword.arg: keyword.value for keyword in node.keywords}
-        values = {key: str(ast.literal_eval(value)) for key, value in given.items()}
+        values = {key: ast.literal_eval(value) for key, value in given.items()}
     except (SyntaxError, ValueError):
         return {}
-    return {"study": "fecg", "format": "npz"} | values if "name" in values else {}
+    return values if isinstance(values.get("name"), str) else {}
 
 
 def function_methods(folder: Path, named: str | None = None) -> list[AddedMethod]:
-    """The Python files that define `denoise` and are not the script of a rule."""
+    """The Python files that are not the script of a rule."""
     rules = " ".join(f"{path.stem}.py {read_text(path)}" for path in rule_files(folder))
     files = [
         path
@@ -85,7 +109,7 @@ def function_methods(folder: Path, named: str | None = None) -> list[AddedMethod
         and named in (None, path.stem.lower())
         and not re.search(rf"(?<![\w-]){re.escape(path.name)}", rules)
     ]
-    return [declared(path.stem, _declared_task(path), path) for path in files]
+    return [declared(path, path.stem, **_declarations(path)) for path in files]
 
 
 def added_methods(folder: Path, named: str | None = None) -> list[AddedMethod]:
@@ -94,24 +118,26 @@ def added_methods(folder: Path, named: str | None = None) -> list[AddedMethod]:
 
 
 def check_parameters(method: AddedMethod, names: Iterable[str]) -> None:
-    """Refuse settings that a plain `def denoise` does not take. Others fail when they load."""
+    """Refuse settings that a plain `def` does not take. Others fail when they load."""
+    function = ADDABLE[method.task].function
     for node in [] if method.is_rule else ast.parse(read_text(method.file)).body:
-        if isinstance(node, ast.FunctionDef) and node.name == "denoise":
+        if isinstance(node, ast.FunctionDef) and node.name == function:
             taken = {argument.arg for argument in (*node.args.args, *node.args.kwonlyargs)}
             unknown = sorted(set(names) - taken)
             if unknown and not node.args.kwarg and not node.decorator_list:
                 raise InputError(
-                    f"methods.{method.name} sets {unknown[0]}, which denoise in {method.file} "
+                    f"methods.{method.name} sets {unknown[0]}, which {function} in {method.file} "
                     "does not take. Add the argument, or correct the setting."
                 )
 
 
-def _declared_task(path: Path) -> str:
+def _declarations(path: Path) -> dict[str, Any]:
+    """What the file sets in capitals, such as TASK, read without running it."""
     try:
         statements = ast.parse(read_text(path), str(path)).body
     except SyntaxError as error:
         raise InputError(f"{path}, line {error.lineno}: {error.msg}. Mend that line.") from None
-    task, names = "fecg", set()
+    names, given = set(), {}
     for node in statements:
         if isinstance(node, ast.FunctionDef):
             names.add(node.name)
@@ -120,11 +146,23 @@ def _declared_task(path: Path) -> str:
         elif isinstance(node, ast.Assign | ast.AnnAssign) and node.value:
             target = ast.unparse(node.targets[0] if isinstance(node, ast.Assign) else node.target)
             names.add(target)
-            if target == "STUDY":
-                task = ast.unparse(node.value).strip("'")
-    if "denoise" not in names:
+            if target.isupper() and target.lower() in ("study", "task", *_DECLARATIONS):
+                given[target.lower()] = _literal(node.value)
+    if "denoise" in names and str(given.get("task")) not in ADDABLE:
+        given.pop("task", None)  # a file of the first release may use that name for its own ends
+    task = str(given.get("task") or given.get("study") or "fecg")
+    if task in ADDABLE and ADDABLE[task].function not in names:
         raise InputError(
-            f"{path} defines no function `denoise(x, fs, beats)`. Add one, or, if the file only "
-            f"serves other methods, rename it _{path.name}."
+            f"{path} defines no function `{ADDABLE[task].signature}`. Add one, or set TASK to "
+            f"another of {', '.join(ADDABLE)}. If the file only serves other methods, rename it "
+            f"_{path.name}."
         )
-    return task
+    return given | {"task": task}
+
+
+def _literal(node: ast.expr) -> Any:
+    """An expression that would have to be run is a value that no declaration accepts."""
+    try:
+        return ast.literal_eval(node)
+    except ValueError:
+        return {"computed": ast.unparse(node)}

@@ -10,13 +10,18 @@ from typing import Any
 
 from fetalbench.errors import InputError
 from fetalbench.io.text.decoding import read_text
-from fetalbench.recording import Floats, Ints
+from fetalbench.methods.tasks import FECG, Task
+from fetalbench.recording import Floats
 
-Denoiser = Callable[[Floats, float, Ints | None], Any]
+Function = Callable[
+    [Floats, float, Any], Any
+]  # the signal, its rate, and the task's third argument
 
 
-def load_function(file: Path, parameters: dict[str, Any] | None = None) -> Denoiser:
-    """The file's `denoise`, as a function of (x, fs, beats) whether or not it takes beats."""
+def load_function(
+    file: Path, parameters: dict[str, Any] | None = None, task: Task = FECG
+) -> Function:
+    """The file's function, with three arguments whether or not it takes the third."""
     module = types.ModuleType(f"added_method_{file.stem}")
     module.__file__ = str(file)
     sys.modules[module.__name__] = module
@@ -25,28 +30,27 @@ def load_function(file: Path, parameters: dict[str, Any] | None = None) -> Denoi
     try:
         # From the source, since cached bytecode misses an edit made within the same second.
         exec(compile(read_text(file), file, "exec"), module.__dict__)
+        function, parameters = getattr(module, task.function), parameters or {}
+        signature = inspect.signature(function)
     except Exception as error:
         raise InputError(
             f"{file} fails to load ({_described(error, file)}). Mend it, or rename it _{file.name}."
         ) from error
-    function, parameters = module.denoise, parameters or {}
-    signature = inspect.signature(function)
-    takes_beats = "beats" in signature.parameters
 
-    def arguments(beats: Ints | None) -> dict[str, Any]:
-        return parameters | ({"beats": beats} if takes_beats else {})
+    def arguments(third: Any) -> dict[str, Any]:
+        return parameters | ({task.third: third} if task.third in signature.parameters else {})
 
     try:
         signature.bind(None, None, **arguments(None))
     except TypeError as error:
         raise InputError(
-            f"{file}: denoise cannot be called ({error}). It takes x, fs, optionally beats, "
-            f"and the settings under methods.{file.stem}."
+            f"{file}: {task.function} cannot be called ({error}). Write it as "
+            f"{task.signature}, followed by the settings under methods.{file.stem}."
         ) from None
 
-    def call(x: Floats, fs: float, beats: Ints | None) -> Any:
+    def call(x: Floats, fs: float, third: Any) -> Any:
         try:
-            return function(x, fs, **arguments(beats))
+            return function(x, fs, **arguments(third))
         except (Exception, SystemExit) as error:
             raise InputError(_described(error, file)) from error
 

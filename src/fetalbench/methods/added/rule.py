@@ -2,10 +2,12 @@
 
 import json
 import os
+import shlex
 import shutil
 import subprocess
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -14,9 +16,11 @@ from fetalbench.errors import InputError
 from fetalbench.home import HOME
 from fetalbench.io.text.decoding import read_text
 from fetalbench.methods.added.declared import AddedMethod
-from fetalbench.methods.added.exchange import read_denoised, write_noisy
+from fetalbench.methods.added.exchange import Answer, read_answers, write_noisy
 from fetalbench.methods.method import Observation
+from fetalbench.methods.tasks import ADDABLE
 
+RUN_METHOD = HOME / "workflow/scripts/run_method.py"
 _LINES_SHOWN = 15
 
 
@@ -28,6 +32,11 @@ class RuleFiles:
         self.denoised = f"{exchange}/{name}/{{job}}.denoised.{format}"
         self.log = f"{logs}/{name}/{{job}}.log"
         self.params: dict[str, Any] = params
+
+
+def guard_command(limit_s: float) -> str:
+    """What a rule's command starts with, followed by its input, its output and the program."""
+    return shlex.join([sys.executable, "-P", str(HOME / "workflow/scripts/guard.py"), str(limit_s)])
 
 
 def conda_flags(rule_files: Iterable[Path]) -> list[str]:
@@ -44,17 +53,28 @@ def conda_flags(rule_files: Iterable[Path]) -> list[str]:
 
 
 def run_rule(
-    added: AddedMethod, parameters: dict[str, Any], workdir: Path, seen: Sequence[Observation]
-) -> list[Any]:
-    """The rule's output for each observation, from one job in `workdir`."""
+    added: AddedMethod,
+    parameters: dict[str, Any],
+    limit_s: float,
+    workdir: Path,
+    seen: Sequence[Observation],
+) -> list[Callable[[], Any]]:
+    """One job in `workdir`. Each call returns an observation's output, or raises its failure."""
+    task = ADDABLE[added.task]
     with TemporaryDirectory(prefix="fetalbench-") as scratch:
         folder = Path(scratch)
         this = RuleFiles(added.name, added.format, folder, folder, parameters)
         noisy, denoised, log = (
             Path(path.replace("{job}", "leads")) for path in (this.noisy, this.denoised, this.log)
         )
-        write_noisy(noisy, ((str(number), lead) for number, lead in enumerate(seen, start=1)))
-        config = {"rule": str(added.file.resolve()), "folder": scratch, "params": parameters}
+        named = ((str(number), lead) for number, lead in enumerate(seen, start=1))
+        write_noisy(noisy, named, task, parameters)
+        config: dict[str, Any] = {
+            "rule": str(added.file.resolve()),
+            "folder": scratch,
+            "params": parameters,
+        }
+        config["time_limit_s"] = limit_s
         (folder / "config.json").write_text(json.dumps(config), encoding="utf-8")
         command = [sys.executable, "-P", "-m", "snakemake", str(denoised), "--cores", "all"]
         command += ["--snakefile", str(HOME / "workflow/one_method.smk"), "--nolock", "--notemp"]
@@ -66,5 +86,9 @@ def run_rule(
             raise InputError(
                 f"The rule in {added.file} failed. Mend it; it printed:\n" + "\n".join(lines)
             )
-        outputs, _ = read_denoised(denoised, added.name)
-    return [outputs.get(position) for position in range(len(seen))]
+        answers = read_answers(denoised, added.name)
+
+    def output_of(position: int) -> Any:
+        return answers.get(position, Answer()).timed(task, added.format).output
+
+    return [partial(output_of, position) for position in range(len(seen))]

@@ -1,6 +1,7 @@
 """An added method as the commands run it: on the terms that the studies give it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,41 +11,46 @@ from fetalbench.methods.added.declared import AddedMethod
 from fetalbench.methods.added.function import load_function
 from fetalbench.methods.added.rule import run_rule
 from fetalbench.methods.builtin.sound_filters.filtering import normalising_gain
-from fetalbench.methods.method import Batched, Method, Observation
-from fetalbench.methods.tasks import ADDABLE, FPCG, checked_signal
+from fetalbench.methods.method import Batched, Method, Observation, Runner
+from fetalbench.methods.tasks import ADDABLE, DETECT_SOUNDS, FPCG
 from fetalbench.settings.shared import Run
 from fetalbench.settings.validation import spelling, validated
 from fetalbench.settings.yaml_file import read_yaml
 
 
-def parameters_of(name: str, workdir: Path) -> dict[str, Any]:
-    """What config.yaml in `workdir` sets under `methods:` for this one."""
+def settings_in(workdir: Path) -> Run:
+    """What config.yaml in `workdir` sets for added methods."""
     path = workdir / "config.yaml"
     content = read_yaml(path) if path.is_file() else {}
-    block = {key: value for key, value in content.items() if spelling(key) == "methods" and value}
-    return validated(Run, block, str(path)).methods.get(name, {})
+    wanted = ("methods", "time_limit_s")
+    block = {key: value for key, value in content.items() if spelling(key) in wanted and value}
+    return validated(Run, block, str(path))
+
+
+def runner_of(added: AddedMethod, workdir: Path) -> Runner:
+    run, task = settings_in(workdir), ADDABLE[added.task]
+    parameters = run.methods.get(added.name, {})
+    if added.is_rule:
+        return partial(run_rule, added, parameters, run.time_limit_s, workdir)
+    function = load_function(added.file, parameters, task)
+    return lambda seen: [partial(function, one.x, one.fs, task.third_of(one)) for one in seen]
 
 
 def standalone(added: AddedMethod, workdir: Path) -> Method:
-    parameters, task = parameters_of(added.name, workdir), ADDABLE[added.task]
-    function = None if added.is_rule else load_function(added.file, parameters)
+    runner, task = runner_of(added, workdir), ADDABLE[added.task]
+    is_sound = task in (FPCG, DETECT_SOUNDS)
 
     def run_each(leads: Sequence[Observation]) -> list[Any]:
         # In the studies a sound peaks at 100, and comes without its beats.
-        gains = [normalising_gain(lead.x) if task is FPCG else 1.0 for lead in leads]
+        gains = [normalising_gain(lead.x) if is_sound else 1.0 for lead in leads]
         seen = [
-            Observation(gain * lead.x, lead.fs, None if task is FPCG else lead.beats)
+            replace(lead, x=gain * lead.x, beats=None if is_sound else lead.beats)
             for gain, lead in zip(gains, leads, strict=True)
         ]
         try:
-            outputs = (
-                [function(lead.x, lead.fs, lead.beats) for lead in seen]
-                if function
-                else run_rule(added, parameters, workdir, seen)
-            )
-            signals = map(partial(checked_signal, x=leads[0].x), outputs)
-            return [signal / gain for signal, gain in zip(signals, gains, strict=True)]
+            outputs = [task.checked(call(), leads[0].x) for call in runner(seen)]
         except InputError as error:
             raise InputError(f"Method {added.name} failed: {error}") from error
+        return outputs if task.gives_beats else [y / g for y, g in zip(outputs, gains, strict=True)]
 
-    return Method(added.name, task, f"added in {added.file}", Batched(run_each))
+    return added.method(Batched(run_each))

@@ -5,7 +5,7 @@ from typing import Any
 
 from fetalbench.errors import warn
 from fetalbench.methods.method import Colour, Method, Observation
-from fetalbench.methods.tasks import EXTRACT
+from fetalbench.methods.tasks import CANCEL
 
 
 def _adaptive(references: int | None, taps: int, forgetting: float, seen: Observation) -> Any:
@@ -29,14 +29,14 @@ def _template(seen: Observation) -> Any:
 def cancellers(taps: int = 20, forgetting: float = 0.999) -> list[Method]:
     def adaptive(name: str, about: str, references: int | None, colour: Colour) -> Method:
         run = partial(_adaptive, references, taps, forgetting)
-        return Method(name, EXTRACT, about, run, "Sulas 2020", colour=colour, needs_thoracic=True)
+        return Method(name, CANCEL, about, run, "Sulas 2020", colour=colour, needs_thoracic=True)
 
     return [
         adaptive("sr", "QRD-RLS with one thoracic reference", 1, "orange"),
         adaptive("mr", "QRD-RLS with all thoracic references", None, "blue"),
         Method(
             "template",
-            EXTRACT,
+            CANCEL,
             "subtraction of the maternal beat; needs no thoracic lead",
             _template,
             colour="green",

@@ -46,15 +46,9 @@ def gate(task: Task, find_beats: Callable[[Observation], Ints]) -> Method:
 
 
 def _mean_beat(seen: Observation) -> Floats:
-    import numpy as np
+    from fetalbench.dsp.windows import repeated_mean_beat
 
-    beats, samples = _fetal_beats(seen), np.arange(len(seen.x))
-    if len(beats) == 0:
-        return np.zeros_like(seen.x)
-    offsets = samples - beats[np.searchsorted((beats[:-1] + beats[1:]) / 2, samples)]
-    offsets -= offsets.min()
-    sums, counts = np.bincount(offsets, _lowpass(seen)), np.bincount(offsets)
-    return sums[offsets] / counts[offsets]
+    return repeated_mean_beat(_lowpass(seen), _fetal_beats(seen))
 
 
 def _knock(seen: Observation) -> Floats:

@@ -43,7 +43,7 @@ def plot_study(order_file: str, folder_name: str, section_file: str, blocks: Seq
         study,
         order.settings,
         scored,
-        _first_tests(parts[0]),
+        _first_tests(parts[0], order),
         pd.DataFrame(claims, columns=None if claims else CLAIM_COLUMNS),
         {feed.name: feed for feed in order.feeds},
         order.added,
@@ -72,9 +72,14 @@ def plot_study(order_file: str, folder_name: str, section_file: str, blocks: Seq
         scratch.write_text(json.dumps(content), encoding="utf-8")
 
 
-def _first_tests(block: Path) -> pd.DataFrame:
+def _first_tests(block: Path, order: StudyOrder) -> pd.DataFrame:
+    """Under their feeds' names again."""
+    names = {(feed.shown, feed.task): feed.name for feed in order.feeds}
     rows = takewhile(lambda row: row["replicate"] == "0", read_rows([block / "tests.csv"]))
-    tests = pd.DataFrame(list(rows), columns=comparisons.COLUMNS)
+    tests = pd.DataFrame(
+        [row | {"dataset": names[row["dataset"], row["task"]]} for row in rows],
+        columns=comparisons.COLUMNS,
+    )
     for column in _TEST_NUMBERS:
         tests[column] = pd.to_numeric(tests[column].mask(tests[column] == ""))
     return tests
@@ -124,7 +129,7 @@ def _with_changes(
 def _counted_notes(blocks: Sequence[Path]) -> list[dict[str, Any]]:
     notes: dict[tuple[str, ...], dict[str, Any]] = {}
     for row in read_rows([block / "notes.csv" for block in blocks]):
-        shared = {key: row[key] for key in ("dataset", "method", "kind", "note")}
+        shared = {key: row[key] for key in ("dataset", "task", "method", "kind", "note")}
         note = notes.setdefault(tuple(shared.values()), shared | {"count": 0, "records": []})
         note["count"] += 1
         if len(note["records"]) < _NAMED_RECORDS and row["record"] not in note["records"]:
@@ -135,7 +140,9 @@ def _counted_notes(blocks: Sequence[Path]) -> list[dict[str, Any]]:
 def _datasets(order: StudyOrder, scored: dict[str, Scores]) -> list[dict[str, Any]]:
     return [
         {
-            "name": feed.name,
+            "name": feed.shown,
+            "task": feed.task,
+            "folder": feed.source_name,
             "simulated": feed.is_simulated,
             "own": feed.is_own,
             "size": feed.size,

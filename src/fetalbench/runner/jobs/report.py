@@ -101,6 +101,7 @@ def _failures(sections: list[dict[str, Any]]) -> list[str]:
                 lines.append(
                     f"No recording of {dataset['name']} could be used in {section['study']}.{cause}"
                 )
+    lines = list(dict.fromkeys(lines))  # a data set's tasks leave out the same records
     if len(lines) > _FAILURES_SHOWN:
         rest = (
             f"{len(lines) - _FAILURES_SHOWN} more kinds of failure are in each study's notes.csv."
@@ -121,7 +122,7 @@ def _headlines(
                 verdicts = ", ".join(f"{counts[v]} {v}" for v in VERDICTS if counts[v])
                 lines.append(f"  {tally['paper']} on {tally['dataset']}: {verdicts}")
         lines += [f"  {finding}" for finding in section["findings"]]
-        if absent := [d["name"] for d in section["datasets"] if not d["size"]]:
+        if absent := {d["folder"]: 0 for d in section["datasets"] if not d["size"]}:
             lines.append(f"  Absent data sets: {', '.join(absent)}")
     lines += [f"\nWarning: {failure}" for failure in failures]
     if tallies and not run.sensitivity:

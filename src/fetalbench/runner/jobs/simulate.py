@@ -22,7 +22,7 @@ def keep_simulated(order_file: str, output: str) -> None:
                 record = feed.record(index, order.settings)
                 source = record.source
                 file = Path(re.sub(r"[^\w.-]+", "_", source.record) + ".mat")
-                keep_record(record, folder / feed.name / file)
+                keep_record(record, folder / feed.dataset.name / file)
                 known = (source.abdominal, files_of(file)[2].name, source.reference_fhr)
                 rows.append((source.record, file.name, source.subject, *known))
-            write_csv(folder / feed.name / "samples.csv", _SHEET, rows)
+            write_csv(folder / feed.dataset.name / "samples.csv", _SHEET, rows)

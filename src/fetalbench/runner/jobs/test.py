@@ -1,7 +1,7 @@
 """The job that tests a block of replicates and judges the claims, one replicate at a time."""
 
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import astuple
 from itertools import groupby
 from pathlib import Path
@@ -11,7 +11,7 @@ from fetalbench.atomic import whole_file
 from fetalbench.errors import require_choice
 from fetalbench.evaluate import columns, comparisons
 from fetalbench.evaluate.claims import NO_DATA, REPRODUCED, Analysis, Claim, Judgement
-from fetalbench.evaluate.columns import OWN
+from fetalbench.evaluate.columns import NOT_APPLICABLE, OWN
 from fetalbench.evaluate.comparisons import Comparisons
 from fetalbench.evaluate.scores import Scores, read_scores
 from fetalbench.io.tables import join_csv, write_csv
@@ -61,15 +61,24 @@ def _write_replicate(
     for tests in tested.values():
         if len(tests.scores.table):
             analysis.run_tests(tests)
-    metrics = (row for s in by_dataset for row in s.table.itertuples(index=False))
-    write_csv(folder / "metrics.csv", columns.COLUMNS, metrics)
+    feeds = {feed.name: (feed.shown, feed.task) for feed in order.feeds}
+
+    def write(table: str, names: list[str], rows: Iterable[Sequence[Any]]) -> None:
+        """A feed's name becomes its data set, and a last column its task."""
+        at = names.index("dataset")
+        named = ((*r[:at], feeds[r[at]][0], *r[at + 1 :], feeds[r[at]][1]) for r in rows)
+        write_csv(folder / f"{table}.csv", [*names, "task"], named)
+
+    write(
+        "metrics", columns.COLUMNS, (r for s in by_dataset for r in s.table.itertuples(index=False))
+    )
     write_csv(
         folder / "claims.csv", CLAIM_COLUMNS, _verdicts(order, analysis.claims, tested, first)
     )
     # After the claims, which add their tests at the papers' sizes to the rows.
     test_rows = (astuple(row) for tests in tested.values() for row in tests.rows)
-    write_csv(folder / "tests.csv", comparisons.COLUMNS, test_rows)
-    write_csv(folder / "notes.csv", NOTE_COLUMNS, (row for s in by_dataset for row in _notes(s)))
+    write("tests", comparisons.COLUMNS, test_rows)
+    write("notes", NOTE_COLUMNS, (row for s in by_dataset for row in _notes(s)))
 
 
 def _verdicts(
@@ -101,4 +110,5 @@ def _notes(found: Scores) -> Iterator[tuple[Any, ...]]:
         yield found.dataset, found.replicate, row.record, "", row.metric, row.note
     failed = found.table[found.table["note"] != ""].drop_duplicates(["record", "method", "note"])
     for row in failed.itertuples():
-        yield found.dataset, found.replicate, row.record, row.method, "failed", row.note
+        kind = NOT_APPLICABLE if row.note.startswith(NOT_APPLICABLE) else "failed"
+        yield found.dataset, found.replicate, row.record, row.method, kind, row.note

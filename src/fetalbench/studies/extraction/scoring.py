@@ -5,7 +5,7 @@ from fetalbench.evaluate.scoring import Entry, Scoring
 from fetalbench.methods.builtin.cancellers import cancellers
 from fetalbench.methods.builtin.raw import raw
 from fetalbench.methods.method import Method
-from fetalbench.methods.tasks import EXTRACT
+from fetalbench.methods.tasks import CANCEL
 from fetalbench.metrics.amplitude import decibels, qrs_amplitude
 from fetalbench.metrics.fidelity import signal_kept, true_snr
 from fetalbench.recording import Floats, Ints
@@ -20,7 +20,7 @@ from fetalbench.studies.fecg.settings import Fecg
 
 def compared(settings: Settings) -> list[Method]:
     options = settings.of(Cancellation)
-    return [raw(EXTRACT), *cancellers(options.taps, options.forgetting)]
+    return [raw(CANCEL), *cancellers(options.taps, options.forgetting)]
 
 
 def lineup(trial: LeadTrial, settings: Settings) -> list[Method | Entry[LeadTrial]]:

@@ -1,52 +1,60 @@
-"""Blind multi-lead detection of fetal beats in whole recordings, as `fetalbench ecg` does it."""
+"""The task `detect`: the fetal beats in raw abdominal leads."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
 
 from fetalbench.datasets.record import Record
 from fetalbench.errors import InputError
 from fetalbench.evaluate.scoring import Scoring
-from fetalbench.evaluate.trial import Trial
-from fetalbench.io.leads import lead_roles
-from fetalbench.methods.builtin.auto_beats import auto_beats
+from fetalbench.evaluate.trial import Note
+from fetalbench.methods.builtin.auto_abdominal import auto_beats
+from fetalbench.methods.builtin.baselines import DETECTORS
 from fetalbench.methods.method import Method
-from fetalbench.metrics.beats import match_beats
+from fetalbench.metrics.beats import match_beats, timing_error
+from fetalbench.metrics.challenge import heart_rate_score, interval_score
+from fetalbench.metrics.rhythm import rate_trace, share_close, short_term_variability
 from fetalbench.recording import Ints
 from fetalbench.settings.block import Settings
+from fetalbench.studies.leaderboard.leads import LeadsTrial, Trials, alone, together
 from fetalbench.studies.leaderboard.settings import RankingDetector
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class DetectionTrial(Trial):
-    """`noisy` is every abdominal lead, (samples, leads), gaps and all."""
-
-    beats: Ints
-    maternal_removed: bool
-
-
-def trials(record: Record, _: Settings) -> Iterator[DetectionTrial]:
-    source, recording, beats = record.source, record.recording, record.fetal_beats()
-    if beats is None or len(beats) == 0:
-        raise InputError("the leaderboard needs reference beats or a reference heart rate")
-    abdominal, thoracic = lead_roles(recording, source.abdominal, source.thoracic)
-    yield DetectionTrial(
-        record=source.record,
-        subject=source.subject,
-        fs=recording.fs,
-        noisy=recording.samples[:, abdominal],
-        thoracic=recording.samples[:, thoracic],
-        beats=beats,
-        maternal_removed=source.maternal_removed,
-    )
+def _labelled(trials: Trials, record: Record, settings: Settings) -> Iterator[LeadsTrial | Note]:
+    for trial in trials(record, settings):
+        if isinstance(trial, LeadsTrial) and trial.beats is None:
+            raise InputError("the leaderboard needs reference beats or a reference heart rate")
+        yield trial
 
 
-def lineup(trial: DetectionTrial, _: Settings) -> list[Method]:
-    return [auto_beats("none" if trial.maternal_removed else "auto")]
+def lineup(trial: LeadsTrial, _: Settings) -> list[Method]:
+    """Where the mother is gone already, the baselines would subtract the fetus."""
+    return [auto_beats("none")] if trial.maternal_removed else [auto_beats(), *DETECTORS]
 
 
-def measure(trial: DetectionTrial, found: Ints, settings: Settings) -> dict[str, float]:
-    matches = match_beats(found, trial.beats, trial.fs, settings.of(RankingDetector).tolerance_s)
-    return {"f1": matches.f1, "tpr": matches.tpr, "acc": matches.acc}
+def reference_for(found: Ints, trial: LeadsTrial, tolerance_s: float) -> Ints:
+    """Of twins, the one that was followed."""
+    hearts = [beats for beats in (trial.beats, trial.twin_beats) if beats is not None]
+    return max(hearts, key=lambda beats: match_beats(found, beats, trial.fs, tolerance_s).f1)
 
 
-SCORING = Scoring(trials, lineup, measure)
+def measure(trial: LeadsTrial, found: Ints, settings: Settings) -> dict[str, float]:
+    fs, tolerance_s = trial.fs, settings.of(RankingDetector).tolerance_s
+    reference, duration_s = reference_for(found, trial, tolerance_s), len(trial.noisy) / fs
+    matches, both_s = match_beats(found, reference, fs, tolerance_s), (found / fs, reference / fs)
+    return {
+        "f1": matches.f1,
+        "tpr": matches.tpr,
+        "acc": matches.acc,
+        "timing_error": timing_error(found, reference, fs, tolerance_s),
+        "within_5_bpm": share_close(*(rate_trace(at, duration_s) for at in both_s)),
+        "stv_error": float(np.ptp([short_term_variability(at, duration_s) for at in both_s])),
+        "challenge_hr": heart_rate_score(*both_s),
+        "challenge_rr": interval_score(*both_s),
+        "answered": float(len(found) > 1),
+    }
+
+
+SCORING = Scoring(partial(_labelled, together), lineup, measure)
+SINGLE = Scoring(partial(_labelled, alone), lineup, measure)

@@ -1,12 +1,18 @@
-"""Who competes, and how they are ranked."""
+"""How the denoisers are ranked."""
 
 import numpy as np
 
 from fetalbench.evaluate.scores import Scores
 from fetalbench.stats.describe import median
+from fetalbench.studies.leaderboard.standings import why_unranked
 
 CLEAN = "clean"  # the row of the clean signal itself
 SHOWN = ("true_snr", "f1", "qrs_error", "tqrs_error", "fhr_abs_error", "snr", "unusual_pearson")
+
+
+def is_denoising(scores: Scores) -> bool:
+    """Only the denoisers have the papers' own SNR."""
+    return "snr" in scores.metrics()
 
 
 def papers_best(scores: Scores) -> tuple[str, str]:
@@ -19,8 +25,9 @@ def tracks(scores: Scores) -> list[str]:
 
 
 def ranked(scores: Scores, track: str) -> list[str]:
-    """By median true SNR, best first, without the controls. A failure counts as the worst score."""
-    competitors = [method for method in scores.methods(track) if method not in scores.controls]
+    """By median true SNR, best first, of held-out scores. A failure counts as the worst score."""
+    unranked = why_unranked(scores)
+    competitors = [method for method in scores.methods(track) if method not in unranked]
     return sorted(competitors, key=lambda method: -typical_snr(scores, method, track))
 
 

@@ -1,6 +1,6 @@
 """The leaderboard's figures."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import cycle
 
 import numpy as np
@@ -12,7 +12,10 @@ from fetalbench.evaluate.trial import Trial
 from fetalbench.recording import Floats
 from fetalbench.report import plots
 from fetalbench.stats.describe import percentiles
+from fetalbench.stats.wording import counted
+from fetalbench.studies.leaderboard.boards import Board
 
+_LEADS = {False: "all leads together", True: "each lead alone"}
 _MARKERS = "osD^vP<>X"
 _TRACK_STYLES = {"blind": (-0.18, plots.BLUE, "o"), "annotated": (0.18, plots.ORANGE, "s")}
 
@@ -50,6 +53,54 @@ def ranking(scores: Scores, table: pd.DataFrame) -> Figure:
     for panel in axes[0]:
         panel.grid()
     figure.legend(loc="outside upper center", ncols=2)
+    return figure
+
+
+def standings(boards: Sequence[Board], yours: str = "") -> Figure:
+    """A panel per data set and a row per method. Of the added methods, only `yours` if named."""
+    sets = list(dict.fromkeys(board.feed.source_name for board in boards))
+    first = boards[0].scores
+    added = [method for method in first.added if yours in ("", method)]
+    built_in = (m for b in boards for m in b.scores.methods("blind") if m not in b.scores.added)
+    methods = [
+        *added,
+        *sorted(dict.fromkeys(built_in), key=lambda method: method in first.controls),
+    ]
+    columns = min(len(sets), 3)
+    rows = -(-len(sets) // columns)
+    figure, axes = plots.panels(
+        rows, columns, 0.3 + rows * (0.8 + 0.16 * len(methods)), sharey=True
+    )
+    has_single = any(board.feed.single for board in boards)
+    for board in boards:
+        panel = axes.flat[sets.index(board.feed.source_name)]
+        shift, colour, marker = _TRACK_STYLES["annotated" if board.feed.single else "blind"]
+        table = board.table.reindex(methods)
+        y, label = np.arange(len(methods)) + shift * has_single, _LEADS[board.feed.single]
+        panel.hlines(y, table["ci_low"], table["ci_high"], color=colour, linewidth=1)
+        panel.plot(table["score"], y, marker, color=colour, markersize=3, label=label)
+        if board.feed.single:
+            continue
+        panel.set_title(f"{board.feed.source_name}, {counted(board.subjects, 'subject')}")
+        panel.set_xlabel(board.held.label(board.metric))
+        panel.grid()
+        if board.metric in ("f1", "lead_f1"):
+            panel.set_xlim(0, 1.03)
+        for place in np.flatnonzero(table["rank"].isin(["not applicable", "developed on"])):
+            words, style = (
+                table["rank"].iloc[place],
+                {"size": 6.5, "color": "#555555", "va": "center"},
+            )
+            panel.text(0.03, place, words, transform=panel.get_yaxis_transform(), **style)
+        if added:
+            panel.axhspan(-0.5, len(added) - 0.5, color=plots.PURPLE, alpha=0.15, linewidth=0)
+    labels = [f"{method} (control)" if method in first.controls else method for method in methods]
+    axes[0, 0].set_yticks(range(len(methods)), labels)
+    axes[0, 0].set_ylim(len(methods) - 0.4, -0.6)
+    for panel in axes.flat[len(sets) :]:
+        panel.set_visible(False)
+    if has_single:
+        figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
     return figure
 
 

@@ -1,9 +1,8 @@
-"""The heart rate from real sounds: our tracker beside the paper's best chain."""
+"""The heart rate that `fetalbench pcg` reports, beside that of the paper's best chain."""
 
 import math
 from dataclasses import replace
 
-from fetalbench.evaluate.scoring import Scoring
 from fetalbench.methods.builtin.sound_auto import TRACKER
 from fetalbench.methods.builtin.sound_filters import sound_filters
 from fetalbench.methods.builtin.sound_filters.grid import PAPER_FILTERS
@@ -13,11 +12,11 @@ from fetalbench.settings.block import Settings
 from fetalbench.studies.fpcg.design import BEST
 from fetalbench.studies.fpcg.scoring import delineate, rate_of
 from fetalbench.studies.fpcg.settings import Fpcg
-from fetalbench.studies.fpcg.signals import SoundTrial, trials
+from fetalbench.studies.fpcg.signals import SoundTrial
 from fetalbench.studies.leaderboard.settings import Filters
 
 
-def lineup(_: SoundTrial, settings: Settings) -> list[Method]:
+def lineup(settings: Settings) -> list[Method]:
     best = sound_filters(
         [PAPER_FILTERS[BEST]], settings.of(Fpcg).shared(settings.of(Filters).scale)
     )[-1]
@@ -37,6 +36,3 @@ def measure(trial: SoundTrial, rate: Rate, _: Settings) -> dict[str, float]:
         "fhr_error": error,
         "fhr_abs_error": math.inf if missed else abs(error),
     }
-
-
-SCORING = Scoring(trials, lineup, measure)

@@ -32,7 +32,7 @@ def trials(record: Record, settings: Settings) -> Iterator[EcgTrial]:
             mixture = Record(
                 source=Source(name, "", source.subject),
                 recording=Recording(noisy[:, None], FS, (source.scalp,), ("uV",), at),
-                group=source.subject,
+                group=source.record,
                 clean=clean[:, None],
             )
             yield from ecg.trials(mixture, settings)

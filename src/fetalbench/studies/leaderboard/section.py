@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from fetalbench.datasets.simulated.stress import CONDITIONS
@@ -15,14 +14,15 @@ from fetalbench.methods.builtin.controls import MEAN_BEAT
 from fetalbench.methods.builtin.stationary import wavelet_methods
 from fetalbench.report.results import Results, Writer, comparison_table
 from fetalbench.report.section import Section
-from fetalbench.stats.describe import median
 from fetalbench.stats.wording import counted, interval, number
 from fetalbench.studies.ecg import EcgTrial
 from fetalbench.studies.fecg.settings import Fecg
 from fetalbench.studies.leaderboard import figures, tables
-from fetalbench.studies.leaderboard.design import papers_best, ranked, typical_snr
-
-_GOOD_F1, _GOOD_ERROR_BPM = 0.95, 5.0
+from fetalbench.studies.leaderboard.boards import Board
+from fetalbench.studies.leaderboard.design import is_denoising, papers_best, ranked, typical_snr
+from fetalbench.studies.leaderboard.paper import write_paper
+from fetalbench.studies.leaderboard.standings import seen_subjects
+from fetalbench.studies.leaderboard.task_sections import write_tasks
 
 
 @dataclass(frozen=True)
@@ -35,25 +35,39 @@ class _Part:
 
 
 def write(section: Section, results: Results) -> None:
+    boards = [Board(results, scores) for scores in results.scores.values()]
+    section.text(
+        "Each subject counts once, however many records she gave. A method declares the data that "
+        "it was developed on, and no rank rests on those subjects."
+    )
+    write_tasks(section, [board for board in boards if not is_denoising(board.scores)])
+    _denoisers(section, results, [board for board in boards if is_denoising(board.scores)])
+    for method in results.added:
+        if its := [board for board in boards if method in board.scores.added and board.metric]:
+            write_paper(section, method, its)
+
+
+def _denoisers(section: Section, results: Results, denoising: list[Board]) -> None:
+    section.heading("Denoising one lead or one channel (tasks fecg and fpcg)")
     section.text(
         "The papers' scores can be won by damaging the signal, and their ECG methods are handed "
         "the true beats. Here methods are ranked by true SNR, the clean signal's power over the "
         "error's, on the blind track, where each finds its own beats. Controls are not methods: "
         "they show what a score rewards."
     )
-    rankings = []
-    with_truth = {name for name, scores in results.scores.items() if "true_snr" in scores.metrics()}
-    for dataset in (name for name in _PARTS | dict(results.scores) if name in with_truth):
-        scores, part = results.scores[dataset], _PARTS.get(dataset, _Part())
+    rankings, by_name = [], {board.scores.dataset: board for board in denoising}
+    for dataset in (name for name in _PARTS | dict(by_name) if name in by_name):
+        board, part = by_name[dataset], _PARTS.get(dataset, _Part())
+        scores = board.held
         section.heading(f"{results.about(dataset)}: {counted(len(scores.records()), 'signal')}")
         rankings.append(tables.ranking(results, scores))
         _ranking(section, results, scores, rankings[-1], part)
+        if any(seen_subjects(board.scores, method) for method in scores.methods()):
+            caption = "Ranks leave out the subjects that a method was developed on. These scores "
+            section.table(f"{dataset}_apart", board.apart(), caption + "include them.", folded=True)
         if part.more:
             part.more(section, results, scores)
-    for scores in results.scores.values():
-        if scores.dataset not in with_truth:
-            _real(section, scores)
-    section.heading("The whole leaderboard")
+    section.heading("All denoisers")
     caption = "Every ranking on both tracks. Run times, in ms, are all that varies between runs."
     section.table("leaderboard", pd.concat(rankings), caption, folded=True, key=True)
 
@@ -102,7 +116,7 @@ def _finding(section: Section, results: Results, scores: Scores, against: pd.Dat
     for test in against[(against["a"] == "auto") & (against["group"] == "")].itertuples():
         gain = interval(test.difference, test.ci_low, test.ci_high, signed=True)
         text += f" Blind auto against {test.b}: {gain} dB."
-    for method in (method for method in order if method in results.added):
+    for method in (method for method in order if method in scores.added):
         snr = number(typical_snr(scores, method, "blind"))
         text += f" Your {method} ranks {order.index(method) + 1} of {len(order)}, with {snr} dB."
     section.finding(text)
@@ -112,7 +126,7 @@ def _rivals(results: Results, scores: Scores) -> dict[str, tuple[str, str]]:
     """The few methods worth a line or a row each, by label."""
     best, track = papers_best(scores)
     rivals = {f"{best}, {track}": (best, track), "mean-beat, annotated": ("mean-beat", "annotated")}
-    rivals |= {method: (method, "blind") for method in ("auto", "lowpass", "raw", *results.added)}
+    rivals |= {method: (method, "blind") for method in ("auto", "lowpass", "raw", *scores.added)}
     return {label: pair for label, pair in rivals.items() if pair[0] in scores.methods("blind")}
 
 
@@ -146,35 +160,6 @@ def _stress(section: Section, results: Results, scores: Scores) -> None:
 def _curves(section: Section, results: Results, scores: Scores) -> None:
     caption = "Medians and quartiles over the same fetuses at each level of noise."
     section.figure("curves", figures.curves(scores, _rivals(results, scores)), caption, key=True)
-
-
-def _real(section: Section, scores: Scores) -> None:
-    dataset = scores.dataset
-    section.heading(f"Whole recordings of {dataset}")
-    if len(f1 := scores.values("f1", "auto")):
-        section.finding(
-            f"Blind multi-lead beat detection on {dataset}: mean F1 {f1.mean():.3f} over "
-            f"{counted(len(f1), 'record')}. Under {_GOOD_F1}: {_named(f1[f1 < _GOOD_F1])}."
-        )
-        section.text(section.findings[-1])
-    if len(errors := scores.values("fhr_abs_error", "auto").dropna()):
-        paper = median(scores.values("fhr_abs_error", "F1"))
-        section.finding(
-            f"Heart rate from sounds on {dataset}: median absolute error {number(median(errors))} "
-            f"bpm over {counted(len(errors), 'record')}, with {np.isinf(errors).sum()} unanswered "
-            f"counted as misses (the paper's F1: {number(paper)}). Over {_GOOD_ERROR_BPM:g} bpm: "
-            f"{_named(errors[errors > _GOOD_ERROR_BPM])}."
-        )
-        section.text(section.findings[-1])
-    section.table(
-        f"{dataset}_records", tables.by_record(scores), f"Each record of {dataset}.", folded=True
-    )
-
-
-def _named(values: pd.Series, most: int = 8) -> str:
-    records = list(values.index.get_level_values(1))
-    rest = f" and {len(records) - most} more" if len(records) > most else ""
-    return (", ".join(records[:most]) or "none") + rest
 
 
 # In the order of the page. Any other ranked data set follows, with the defaults.

@@ -4,8 +4,9 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
+from fetalbench.datasets.record import Record
 from fetalbench.settings.block import Block, Quick
-from fetalbench.settings.kinds import Choice, Count, Fraction, Seconds, Whole
+from fetalbench.settings.kinds import Choice, Count, Flag, Fraction, Seconds, Whole
 from fetalbench.settings.shared import Detector
 from fetalbench.studies.fpcg.settings import Scale
 
@@ -15,6 +16,25 @@ class Scalp(Block):
 
     stretches: Annotated[Count, Quick(2)] = 5
     duration_s: Seconds = 10
+
+
+class Real(Block):
+    KEY = "leaderboard.real"
+
+    duration_s: Annotated[Seconds | None, Quick(15)] = None
+
+    def length(self, record: Record) -> int:
+        """How many samples of it are scored."""
+        whole = len(record.recording.samples)
+        if not (record.source.path and self.duration_s):
+            return whole
+        return min(whole, round(self.duration_s * record.recording.fs))
+
+
+class Mode(Block):
+    """The key that an author's paragraph must own up to."""
+
+    quick: Flag = False
 
 
 class RankingDetector(Detector):

@@ -2,9 +2,10 @@
 
 from fetalbench.datasets.dataset import Dataset, Simulated
 from fetalbench.datasets.simulated.fetal_leads import FetalLeads
+from fetalbench.datasets.sources import Source
 from fetalbench.evaluate.study import Arm, Study, Use
 from fetalbench.evaluate.trial import ANNOTATED, BLIND
-from fetalbench.methods.tasks import DETECT, FECG, FPCG
+from fetalbench.methods.tasks import DETECT, DETECT_SOUNDS, EXTRACT, FECG, FPCG
 from fetalbench.metrics.metric import (
     ACC,
     F1,
@@ -18,25 +19,58 @@ from fetalbench.metrics.metric import (
 )
 from fetalbench.studies.fecg.settings import Fecg
 from fetalbench.studies.fpcg.settings import Fpcg
-from fetalbench.studies.leaderboard.settings import Filters, RankingDetector, Scalp
+from fetalbench.studies.leaderboard.settings import Filters, Mode, RankingDetector, Real, Scalp
 
 _ECG = Use("ecg", FECG, (BLIND, ANNOTATED))
 _SOUNDS = Use("sounds", FPCG, timed=True)
-_BEATS = Use("beats", DETECT)
-_RATES = Use("rates")
+_FIRST_SOUNDS = Use("first_sounds", DETECT_SOUNDS, suffix="sounds", takes=lambda s: s.is_sound)
+_ABDOMINAL = (
+    "hard",
+    "hard_nstdb",
+    "fecgsyn_sample",
+    "fecgsyndb",
+    "cinc2013",
+    "adfecgdb",
+    "matonia",
+)
 
 
-def _further(dataset: Dataset) -> Use:
+def _has_mother_and_truth(source: Source) -> bool:
+    return bool(source.beats or source.truth) and not (source.is_sound or source.maternal_removed)
+
+
+def _needs_beats(source: Source) -> bool:
+    """A recording with no reference at all comes here, to be told so."""
+    return not source.is_sound and bool(source.beats or not source.truth)
+
+
+_RAW_LEADS = tuple(
+    Use(scoring, task, suffix=task.name + "-single" * single, single=single, takes=takes)
+    for scoring, task, takes in (
+        ("waveforms", EXTRACT, _has_mother_and_truth),
+        ("beats", DETECT, _needs_beats),
+    )
+    for single in (False, True)
+)
+
+
+def _further(dataset: Dataset) -> tuple[Use, ...]:
     """A simulated set is ranked by its truth, and a recorded one by its reference."""
-    if isinstance(dataset, Simulated) and dataset.holds != "abdominal ECG":
-        return _SOUNDS if dataset.holds == "sounds" else _ECG
-    return {"sounds": _RATES, "anything": Use("either")}.get(dataset.holds, _BEATS)
+    if dataset.holds == "anything":
+        return (*_RAW_LEADS, _FIRST_SOUNDS)
+    is_simulated = isinstance(dataset, Simulated)
+    if dataset.holds == "sounds":
+        return (_SOUNDS, _FIRST_SOUNDS) if is_simulated else (_FIRST_SOUNDS,)
+    if dataset.holds == "fetal ECG":
+        return (_ECG,) if is_simulated else _RAW_LEADS[2:]
+    return _RAW_LEADS
 
 
 STUDY = Study(
     title="Leaderboard",
     position=5,
-    reads=(Scalp, Fecg, FetalLeads, Fpcg, RankingDetector, Filters),
+    reads=(Scalp, Fecg, FetalLeads, Fpcg, RankingDetector, Filters, Real),
+    judged_by=(Mode,),
     arms=(
         Arm("fetal_leads", Use("ecg", FECG, _ECG.tracks, timed=True)),
         Arm("stress", _ECG),
@@ -47,14 +81,19 @@ STUDY = Study(
             Use("scalp", FECG, _ECG.tracks),
             "Real beat shapes: scalp leads with added noise",
         ),
-        Arm("cinc2013", _BEATS),
-        Arm("sufhsdb", _RATES),
+        *(Arm(dataset, use) for dataset in _ABDOMINAL for use in _RAW_LEADS),
+        *(
+            Arm(name, _FIRST_SOUNDS)
+            for name in ("first_sounds", "sufhsdb", "sufhsdb_mothers", "iisc")
+        ),
     ),
     further=_further,
     open_beyond=(
         "raw",
         "auto",
-        "auto_beats",
+        "auto_abdominal",
+        "baselines",
+        "first_sounds",
         "controls",
         "stationary",
         "sound_auto",
@@ -66,5 +105,17 @@ STUDY = Study(
         Metric("qrs_error", "QRS height error", better="lower"),
         Metric("tqrs_error", "T/QRS error", better="lower"),
         Metric("unusual_pearson", "Correlation of unusual beats"),
+        Metric("lead_f1", "F1 of jqrs per lead"),
+        Metric("qt_error", "QT error", "ms", "lower"),
+        Metric("t_qrs_error", "T/QRS error", better="lower"),
+        Metric("timing_error", "Timing error", "ms", "lower"),
+        Metric("within_5_bpm", "Time within 5 bpm"),
+        Metric("stv_error", "Variability error", "ms", "lower"),
+        Metric("challenge_hr", "Challenge heart rate", "bpm²", "lower"),
+        Metric("challenge_rr", "Challenge RR", "%", "lower"),
+        Metric("answered", "Share answered"),
+        Metric("rate_error", "Rate error", "bpm", "lower"),
+        Metric("coverage", "Coverage"),
+        Metric("fetus_reported", "Share with a fetus reported", better="lower"),
     ),
 )

@@ -1,6 +1,6 @@
 """The ranking, and what the controls reveal."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -101,9 +101,10 @@ def by_group(scores: Scores, rows: Mapping[str, tuple[str, str]], metric: str) -
     )
 
 
-def by_record(scores: Scores) -> pd.DataFrame:
+def by_record(scores: Scores, methods: Sequence[str]) -> pd.DataFrame:
     """Every score of every record."""
-    wide = scores.table.set_index(["record", "method", "metric"])["value"].unstack(sort=False)
+    rows = scores.table[scores.table["method"].isin(methods)]
+    wide = rows.set_index(["record", "method", "metric"])["value"].unstack(sort=False)
     return (
         wide.rename(columns=scores.label)
         .reset_index()

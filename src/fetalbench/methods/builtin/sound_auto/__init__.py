@@ -6,9 +6,9 @@ from functools import cache
 from typing import Any
 
 from fetalbench.methods.method import Member, Method, Observation
-from fetalbench.methods.tasks import FPCG, SOUND_RATE, Rate, Task
+from fetalbench.methods.tasks import DETECT_SOUNDS, FPCG, SOUND_RATE, Rate, Task
 
-_DEVELOPED_ON = ("sufhsdb f1, f9, f65, f79, f83, f85 and f87", "one record of fpcgdb")
+_DEVELOPED_ON = ("sufhsdb f1 f9 f65 f79 f83 f85 f87", "fpcgdb")
 
 
 def _follow(seen: Observation, tasks: Sequence[Task]) -> Iterator[Any]:
@@ -23,15 +23,18 @@ def _follow(seen: Observation, tasks: Sequence[Task]) -> Iterator[Any]:
             yield clean_sounds(
                 seen.x, seen.fs, tracked().beats if seen.beats is None else seen.beats
             )
+        elif task is DETECT_SOUNDS:
+            yield tracked().beats
         else:
             share = float(np.isfinite(tracked().rates_bpm).mean())
             yield Rate(tracked().fhr_bpm or math.nan, share)
 
 
-CLEANER, TRACKER = METHODS = [
+CLEANER, TRACKER, FINDER = METHODS = [
     Method("auto", task, about, Member(_follow, task), developed_on=_DEVELOPED_ON, colour="green")
     for task, about in (
         (FPCG, "our cleaning of heart sounds, which `fetalbench pcg` runs"),
         (SOUND_RATE, "our tracker of the heart rate"),
+        (DETECT_SOUNDS, "the first sounds that `fetalbench pcg` finds"),
     )
 ]

@@ -1,6 +1,7 @@
 import numpy as np
 
-STUDY = "fecg"
+TASK = "TASK_NAME"
+DEVELOPED_ON = []  # public data that shaped the method, such as "cinc2013 a01-a25"
 
 
 def denoise(x, fs, beats=None, width_s=0.005):

@@ -1,0 +1,67 @@
+"""Runs an added rule's command, so that a crash or a hang costs only the signals at fault."""
+
+import os
+import signal
+import subprocess
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory, TemporaryFile
+
+from fetalbench.errors import InputError
+from fetalbench.home import HOME
+from fetalbench.methods.added import exchange
+from fetalbench.methods.added.declared import too_slow
+
+
+def run_guarded(limit_s: float, noisy: Path, output: Path, command: Sequence[str]) -> None:
+    """`command` names both files. If it fails on the whole file, it gets each signal alone."""
+    if not _fault(command, limit_s, output):
+        return
+    answers = []
+    with TemporaryDirectory(dir=output.parent) as scratch:
+        mine, theirs = (Path(scratch, name + noisy.suffix) for name in ("noisy", "denoised"))
+        alone = [
+            a.replace(str(noisy), str(mine)).replace(str(output), str(theirs)) for a in command
+        ]
+        for _ in exchange.each_alone(noisy, mine):
+            fault = _fault(alone, limit_s, theirs)
+            found = {} if fault else exchange.read_answers(theirs, "of this rule")
+            answers.append(found.get(0, exchange.Answer(error=fault)))
+    exchange.write_answers(output, answers)
+
+
+def _fault(command: Sequence[str], limit_s: float, output: Path) -> str:
+    """Why the command wrote no `output`; empty if it did."""
+    output.unlink(missing_ok=True)
+    paths = ("OCTAVE_PATH", "MATLABPATH")  # so that both find run_method.m
+    scripts = str(HOME / "workflow/scripts")
+    env = {name: os.pathsep.join(filter(None, [scripts, os.getenv(name)])) for name in paths}
+    with TemporaryFile() as errors:
+        try:
+            process = subprocess.Popen(
+                command,
+                env=os.environ | env,
+                stdin=subprocess.DEVNULL,
+                stderr=errors,
+                process_group=0,
+            )
+        except OSError as error:  # no fault of any signal, and mended outside the method's files
+            raise InputError(
+                f"{command[0]} cannot be run ({error.strerror}). Install it."
+            ) from None
+        try:
+            status = process.wait(limit_s)
+        except subprocess.TimeoutExpired:
+            return too_slow(limit_s)
+        finally:
+            with suppress(ProcessLookupError, PermissionError):
+                os.killpg(process.pid, signal.SIGKILL)
+            process.wait()
+        errors.seek(0)
+        print(text := errors.read().decode(errors="replace"), end="", file=sys.stderr)
+    if status == 0 and output.is_file():
+        return ""
+    said = " ".join(text.strip().splitlines()[-3:])[-300:]
+    return f"it ended with status {status} and no output" + (f": {said}" if said else "")

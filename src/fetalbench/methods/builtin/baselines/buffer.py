@@ -1,0 +1,52 @@
+"""What the template methods share: a running buffer of the mother's beats, lead by lead."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from fetalbench.abdominal.steps import Leads
+from fetalbench.dsp.windows import MATERNAL_QRS_S, correlations
+from fetalbench.recording import Floats, Ints
+
+BEAT_S = (-0.25, 0.45)
+BUFFERED = 20
+LEAST_CORRELATION = 0.64  # of a beat with the template, for it to enter the buffer
+REACH_S = 0.03
+
+# The buffer, (beats, samples), its median, and one beat -> the mother's part of that beat
+Fit = Callable[[Floats, Floats, Floats], Floats]
+
+
+def subtract_beats(leads: Leads, fit: Fit) -> Floats:
+    """With too few of her beats for a template, the leads stay as they are."""
+    hers = np.asarray(leads.maternal_beats)
+    if len(hers) < 3:
+        return leads.abdominal
+    return np.column_stack([_subtract(x, leads.fs, hers, fit) for x in leads.abdominal.T])
+
+
+def refined(x: Floats, fs: float, beats: Ints) -> Ints:
+    """Each beat, moved to where it best matches this lead's median complex."""
+    half, reach = round(MATERNAL_QRS_S[1] * fs), round(REACH_S * fs)
+    around = sliding_window_view(np.pad(x, half + reach), 2 * (half + reach) + 1)[beats]
+    shifted = sliding_window_view(around, 2 * half + 1, axis=1)
+    shifts = np.full(len(beats), reach)
+    for _ in range(2):  # the first template is blurred by the errors that it corrects
+        template = np.median(shifted[np.arange(len(beats)), shifts], axis=0)
+        shifts = np.argmax(shifted @ template, axis=1)
+    return np.clip(beats + shifts - reach, 0, len(x) - 1)
+
+
+def _subtract(x: Floats, fs: float, beats: Ints, fit: Fit) -> Floats:
+    before, after = round(-BEAT_S[0] * fs), round(BEAT_S[1] * fs)
+    padded, beats = np.pad(x, (before, after)), refined(x, fs, beats)
+    cycles = sliding_window_view(padded, before + after)[beats]
+    buffer, oldest = cycles[:BUFFERED].copy(), 0
+    template, mother = np.median(buffer, axis=0), np.zeros_like(padded)
+    for number, (beat, cycle) in enumerate(zip(beats, cycles, strict=True)):
+        if number >= BUFFERED and abs(correlations(cycle, template)) > LEAST_CORRELATION:
+            buffer[oldest % BUFFERED], oldest = cycle, oldest + 1
+            template = np.median(buffer, axis=0)
+        mother[beat : beat + len(cycle)] = fit(buffer, template, cycle)
+    return x - mother[before:-after]

@@ -1,0 +1,50 @@
+"""The heart rate that a series of beats gives, and how far it is from the reference's."""
+
+import numpy as np
+from scipy import ndimage
+
+from fetalbench.recording import Floats
+
+TRACE_HZ = 4.0
+LONGEST_INTERVAL_S = 1.5  # 40 bpm; a longer one is a gap
+MISSED_BEAT = 1.6  # times the usual interval
+EPOCH_S, EPOCHS_PER_MINUTE = 3.75, 16
+CLOSE_BPM = 5.0
+
+
+def whole_intervals(beats_s: Floats) -> Floats:
+    """The interval after each beat but the last, in s. One that spans a missed beat is NaN."""
+    intervals_s = np.diff(beats_s)
+    usual_s = (
+        ndimage.generic_filter(intervals_s, np.median, 9, mode="mirror") if len(intervals_s) else 0
+    )
+    is_whole = intervals_s < np.minimum(MISSED_BEAT * usual_s, LONGEST_INTERVAL_S)
+    return np.where(is_whole, intervals_s, np.nan)
+
+
+def rate_trace(beats_s: Floats, duration_s: float) -> Floats:
+    """The rate in bpm four times a second, as monitors give it; NaN where it is unknown."""
+    times_s = np.arange(0, duration_s, 1 / TRACE_HZ)
+    rates = np.concatenate([[np.nan], 60 / whole_intervals(beats_s), [np.nan]])
+    return rates[np.searchsorted(beats_s, times_s, side="right")]
+
+
+def share_close(trace: Floats, reference: Floats) -> float:
+    """Of the time at which the reference has a rate, the share with one within 5 bpm of it."""
+    known = np.isfinite(reference)
+    return float(np.mean(np.abs(trace - reference)[known] <= CLOSE_BPM)) if known.any() else np.nan
+
+
+def short_term_variability(beats_s: Floats, duration_s: float) -> float:
+    """Of Dawes and Redman, in ms. Minutes that are more than half unknown do not count."""
+    intervals_s, count = whole_intervals(beats_s), int(duration_s / EPOCH_S)
+    epochs = (beats_s[1:] / EPOCH_S).astype(np.int64)
+    used = np.isfinite(intervals_s) & (epochs < count)
+    sums, beats = (np.bincount(epochs[used], w, count) for w in (intervals_s[used], None))
+    means = np.divide(sums, beats, out=np.full(count, np.nan), where=beats > 0)
+    steps, minutes = np.abs(np.diff(means, prepend=np.nan)), []
+    for start in range(0, count, EPOCHS_PER_MINUTE):
+        minute = slice(start, start + EPOCHS_PER_MINUTE)
+        if np.mean(sums[minute]) >= EPOCH_S / 2 and np.isfinite(steps[minute]).any():
+            minutes.append(np.nanmean(steps[minute]))
+    return 1000 * float(np.mean(minutes)) if minutes else np.nan

@@ -1,0 +1,65 @@
+"""The task `detect-sounds`. Each data set is scored by as much as is known of it."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fetalbench.datasets.record import Record
+from fetalbench.dsp.windows import beats_in
+from fetalbench.evaluate.scoring import Entry, Scoring
+from fetalbench.evaluate.trial import Note
+from fetalbench.methods.builtin import first_sounds
+from fetalbench.methods.builtin.sound_auto import FINDER
+from fetalbench.methods.method import Method
+from fetalbench.metrics.beats import match_beats, timing_error
+from fetalbench.metrics.rhythm import rate_trace
+from fetalbench.recording import Ints
+from fetalbench.settings.block import Settings
+from fetalbench.studies.fpcg import signals
+from fetalbench.studies.fpcg.settings import Fpcg
+from fetalbench.studies.fpcg.signals import SoundTrial
+from fetalbench.studies.leaderboard import rates
+from fetalbench.studies.leaderboard.settings import Real
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class HeardTrial(SoundTrial):
+    has_fetus: bool
+
+
+def trials(record: Record, settings: Settings) -> Iterator[HeardTrial | Note]:
+    source, whole = record.source, record.recording
+    length, beats = settings.of(Real).length(record), record.fetal_beats()
+    cut = replace(record, recording=replace(whole, samples=whole.samples[:length]))
+    for trial in signals.trials(cut, settings):
+        if isinstance(trial, SoundTrial):
+            start = (length - len(trial.noisy)) // 2  # of a very long one, the middle is scored
+            at = None if beats is None else beats_in(beats, start, len(trial.noisy))
+            yield HeardTrial(**vars(replace(trial, beats=at)), has_fetus=source.has_fetus)
+        elif "FHR error" not in trial.text:
+            yield trial
+
+
+def lineup(trial: HeardTrial, settings: Settings) -> list[Method | Entry[HeardTrial]]:
+    """On real recordings with a rate, also the rates that `pcg` and the paper's chain report."""
+    has_rate = trial.clean is None and not math.isnan(trial.reference_fhr)
+    reported = [Entry[HeardTrial](m, rates.measure) for m in rates.lineup(settings) if has_rate]
+    return [FINDER, *reported, *first_sounds.METHODS]
+
+
+def measure(trial: HeardTrial, found: Ints, settings: Settings) -> dict[str, float]:
+    trace = rate_trace(found / trial.fs, len(trial.noisy) / trial.fs)
+    known, scores = trace[np.isfinite(trace)], {}
+    if not trial.has_fetus:
+        return {"fetus_reported": float(len(known) > 0)}
+    if trial.beats is not None:
+        compared = (found, trial.beats, trial.fs, settings.of(Fpcg).delineator.tolerance_s)
+        scores = {"f1": match_beats(*compared).f1, "timing_error": timing_error(*compared)}
+    if not math.isnan(trial.reference_fhr):
+        scores["rate_error"] = abs(known.mean() - trial.reference_fhr) if len(known) else math.inf
+    return scores | {"coverage": len(known) / len(trace)}
+
+
+SCORING = Scoring(trials, lineup, measure)
