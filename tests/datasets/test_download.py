@@ -2,13 +2,16 @@
 
 import gzip
 import hashlib
+import io
 import threading
+import zipfile
 from collections import Counter
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from types import SimpleNamespace
 
 import pytest
 
+from fetalbench.cli.download import command
 from fetalbench.datasets.download import download
 from fetalbench.datasets.registry import downloads
 from fetalbench.errors import InputError, InputWarning
@@ -116,3 +119,37 @@ def test_the_command_prints_licence_and_citations(server, tmp_path, cli):
     unknown = cli("download", "../x", "--data", tmp_path, "--mirror", server.url)
     assert unknown.returncode == 2
     assert "cinc2013, daisy" in unknown.stderr
+
+
+def test_the_large_set_states_its_size_and_offers_a_subset(server, tmp_path, cli):
+    names = [f"sub01/snr{db}dB/sub01_snr{db}dB_l1_c0_mecg.hea" for db in ("06", "12")]
+    server.publish(downloads()["fecgsyndb"].origin, dict.fromkeys(names, b"header"))
+    command = ("download", "fecgsyndb", "--data", tmp_path, "--mirror", server.url)
+    refused = cli(*command)
+    assert refused.returncode == 2 and "35 GB" in refused.stderr and not server.requests
+    assert cli(*command, "--subset").returncode == 0
+    assert contents(tmp_path).keys() == {"sub01_snr06dB_l1_c0_mecg.hea"}
+    assert cli(*command, "--whole").returncode == 0 and len(contents(tmp_path)) == 2
+
+
+def test_all_leaves_the_large_set_out(monkeypatch, capsys, tmp_path):
+    asked = []
+    fetch = lambda _, folder, *rest: asked.append(folder.name) or (0, 0)  # noqa: E731
+    monkeypatch.setattr("fetalbench.datasets.download.download", fetch)
+    command(["all"], tmp_path)
+    assert set(downloads()) - set(asked) == {"fecgsyndb"}
+    assert "fecgsyndb is left out" in capsys.readouterr().out
+
+
+def test_an_archive_is_unpacked_flat_and_once(server, tmp_path):
+    origin, packed = downloads()["matonia"].origin, io.BytesIO()
+    server.files[f"/{origin.slug}"] = b"<html>Sign in</html>"
+    with pytest.raises(InputError, match="did not deliver the archive"):
+        download(origin, tmp_path / "matonia", server.url)
+    with zipfile.ZipFile(packed, "w") as archive:
+        for name in ("../B2/B2_abSignals_01.ecg", "B2/B2_Fetal_R_01.txt", "B2/B2_dFECG_01.ecg"):
+            archive.writestr(name, b"data")
+    server.files[f"/{origin.slug}"] = packed.getvalue()
+    assert download(origin, tmp_path / "matonia", server.url) == (2, 0)
+    assert download(origin, tmp_path / "matonia", server.url) == (0, 2)
+    assert [path.parent.name for path in tmp_path.rglob("*.ecg")] == ["matonia"]

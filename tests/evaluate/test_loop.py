@@ -73,8 +73,8 @@ def test_a_family_shares_its_work_and_goes_on_after_a_failure(alone, calls):
         (FECG, None, "no signal"),
         (FECG, np.ones(3), "3 samples"),
         (FECG, np.full(4, np.inf), "NaN or infinite"),
-        (DETECT, [0.5], "no sample numbers"),
-        (DETECT, [4], "no sample numbers"),
+        (DETECT, [0.5], "not whole sample numbers"),
+        (DETECT, [4], "out of range"),
     ],
 )
 def test_a_faulty_output_keeps_its_rows(task, output, reason):

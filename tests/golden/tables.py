@@ -21,6 +21,9 @@ def _read(path):
 def scores(results, study):
     """A row per record and method, and a column per score. An undefined score is `nan`."""
     long = _read(results / study / "metrics.csv")
+    if study == "leaderboard":  # the only one that uses a data set for several tasks
+        is_new = long["task"].isin(["extract", "detect", "detect-sounds"])
+        long.loc[is_new, "dataset"] += " " + long["task"]
     long["value"] = [f"{float(value or 'nan'):.7g}" for value in long["value"]]
     wide = long.set_index([*SCORE_KEY, "metric"])["value"].unstack(sort=False).fillna("")
     return wide.reindex(pd.MultiIndex.from_frame(long[SCORE_KEY].drop_duplicates())).reset_index()

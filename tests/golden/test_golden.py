@@ -51,9 +51,10 @@ def test_every_study_gives_its_golden_tables(cli, tmp_path):
         # Without this, a data set that is at hand but no longer scored would go unnoticed.
         for name, records in expected.groupby("dataset")["record"]:
             ours = set(found.loc[found["dataset"] == name, "record"])
-            if name in ("synthetic", "stress", "curve", "sounds"):
+            folder = name.split()[0].removesuffix("-single")
+            if folder in ("synthetic", "stress", "curve", "sounds", "hard", "first-sounds"):
                 assert ours == set(records), (study, name)
-            elif data and Path(data, name).is_dir():
+            elif data and Path(data, folder).is_dir():
                 assert ours, (study, name)
         different = strays(found, expected)
         assert len(different) <= MOST_STRAYS, f"{study}:\n{different}"

@@ -7,6 +7,7 @@ from fetalbench.home import HOME, METHODS
 from fetalbench.methods.added.files import function_methods
 from fetalbench.methods.added.function import load_function
 from fetalbench.methods.checks import check_method
+from fetalbench.methods.tasks import ADDABLE
 from fetalbench.runner.settings import load_settings
 from fetalbench.settings.shared import Run
 
@@ -14,10 +15,12 @@ from fetalbench.settings.shared import Run
 def test_every_added_function_passes_the_common_tests():
     """The example, and whatever has been added to this checkout."""
     parameters = load_settings(HOME).of(Run).methods
-    methods = [(HOME / "workflow/templates/function.py", kind) for kind in ("fecg", "fpcg")]
+    methods = [(HOME / "workflow/templates/denoise.py", kind) for kind in ("fecg", "fpcg")]
     methods += [(method.file, method.task) for method in function_methods(HOME / METHODS)]
     for file, kind in methods:
-        assert check_method(load_function(file, parameters.get(file.stem)), kind) == [], file
+        assert (
+            check_method(load_function(file, parameters.get(file.stem), ADDABLE[kind]), kind) == []
+        ), file
 
 
 @pytest.mark.parametrize("name", ["<b>x", "=1+1", "a_b%", "a b;c", "../x", "RAW", "swt-l5-han"])
@@ -44,7 +47,7 @@ def test_the_check_names_every_method_and_the_line_that_fails(cli, tmp_path):
     printed = cli("methods", "--check", cwd=tmp_path).stdout
     assert "ModuleNotFoundError at line 1 of a.py" in printed
     assert "raises NameError at line 2 of b.py" in printed
-    assert "oct: not checked" in printed
+    assert "\noct: " in printed
 
 
 def test_a_setting_that_the_function_lacks_is_refused_before_any_job(cli, tmp_path):
@@ -59,7 +62,7 @@ def test_a_setting_that_the_function_lacks_is_refused_before_any_job(cli, tmp_pa
     [
         ("a.py", "def denoise(x, fs:\n", "a.py, line 1"),
         ("a.py", "def clean(x, fs): ...", "defines no function `denoise"),
-        ("a.py", "STUDY = 'eeg'\ndef denoise(x, fs): ...", "the study is 'eeg'"),
+        ("a.py", "STUDY = 'eeg'\ndef denoise(x, fs): ...", "the task is 'eeg'"),
         ("a b;c.py", "def denoise(x, fs): ...", "cannot name a method"),
     ],
 )

@@ -44,5 +44,5 @@ def test_each_fault_is_reported_once(method, words):
 
 
 def test_an_unknown_kind_is_refused():
-    with pytest.raises(InputError, match="fecg or fpcg"):
+    with pytest.raises(InputError, match="one of fecg, fpcg, extract"):
         check_method(lambda x, *_: x, "eeg")

@@ -9,7 +9,11 @@ from fetalbench.methods.checks import check_method
 from fetalbench.methods.registry import listed_methods
 from fetalbench.methods.tasks import FPCG
 
-METHODS = [method for method in listed_methods() if not method.needs_thoracic]
+METHODS = [
+    method
+    for method in listed_methods()
+    if method.task.function == "denoise" and not method.needs_thoracic
+]
 pytestmark = [
     pytest.mark.parametrize("method", METHODS, ids=lambda m: f"{m.task.name}-{m.name}"),
     pytest.mark.filterwarnings("ignore::fetalbench.InputWarning"),

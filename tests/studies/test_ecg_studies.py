@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 import fetalbench
+from fetalbench.datasets.record import Record
 from fetalbench.datasets.registry import downloads
+from fetalbench.datasets.sources import Source
 from fetalbench.detect.jqrs import jqrs
 from fetalbench.evaluate.loop import outputs_of
 from fetalbench.methods.method import Method
@@ -63,9 +65,11 @@ def test_the_leaderboard_scores_the_beats_that_the_command_finds(settings, monke
     belly[:, 0], belly[2000:2400] = 5.0, np.nan
     names = ("abd1", "abd2", "abd3", "abd4", "thorax1", "thorax2", "thorax3")
     recording = fetalbench.Recording(np.hstack([belly, chest]), 500, names, ("uV",) * 7)
-    given = {"noisy": belly, "thoracic": chest, "beats": woman.fetal_beats}
-    trial = beats.DetectionTrial(record="r", subject="s", fs=500, maternal_removed=False, **given)
-    found = outputs_of(beats.lineup(trial, settings), trial, "blind")["auto"]
+    labelled = replace(recording, beats=woman.fetal_beats)
+    _, trial = beats.SCORING.trials(
+        Record(source=Source("r", "", "s"), recording=labelled), settings
+    )
+    found = outputs_of(beats.lineup(trial, settings)[:1], trial, "blind")["auto"]
     assert len(found) > 25
     assert np.array_equal(found, fetalbench.process_ecg(recording, method="raw").beats)
 
@@ -81,11 +85,11 @@ def test_three_references_remove_most_of_a_simulated_mother(arm, settings):
     assert len([method for method in scores if "+" in method]) == 3 * 8
 
 
-def test_without_a_thoracic_lead_only_its_cancellers_fail(arm, settings):
+def test_without_a_thoracic_lead_only_its_cancellers_do_not_apply(arm, settings):
     study = arm("extraction", "synthetic", settings)
     results = study.results(replace(study.trials(0)[0], thoracic=None))
     failures = {(r.method.name.split("+")[0], r.failure) for r in results}
-    reason = "the recording has no usable thoracic lead"
+    reason = "not applicable: it needs a chest lead"
     assert failures == {("raw", ""), ("template", ""), ("sr", reason), ("mr", reason)}
 
 

@@ -32,7 +32,7 @@ def test_each_example_joins_the_run_and_an_edit_reruns_only_its_jobs(empty, clon
     (empty.path / "config.yaml").write_text(SMALL)
 
     run = ("pilot", "leaderboard", "--quick")
-    assert "beat detection on clinic" in empty.cli("run", *run).stdout
+    assert " on clinic (F1 " in empty.cli("run", *run).stdout
     claims = pd.read_csv(empty.results / "claims.csv").set_index("id")
     assert claims.loc["pilot-gain", "verdict"] == "reproduced"
     board = pd.read_csv(empty.results / "leaderboard/tables/leaderboard.csv")

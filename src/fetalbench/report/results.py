@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 from matplotlib.figure import Figure
 
+from fetalbench.evaluate.columns import USE
 from fetalbench.evaluate.feed import Feed
 from fetalbench.evaluate.scores import Scores
 from fetalbench.evaluate.scoring import SomeTrial
@@ -36,8 +37,8 @@ class Results:
     def about(self, dataset: str) -> str:
         """What the study says of the data set, or else its title."""
         feed = self.feeds[dataset]
-        file = feed.dataset_module.rpartition(".")[2]
-        said = (arm.about for arm in self.study.arms if arm.dataset == file)
+        place = (feed.dataset_module.rpartition(".")[2], feed.name.partition(USE)[2])
+        said = (arm.about for arm in self.study.arms if (arm.dataset, arm.use.suffix) == place)
         return next(said, "") or feed.dataset.title
 
     def trials(self, dataset: str, kind: type[SomeTrial], index: int) -> Iterator[SomeTrial]:

@@ -43,9 +43,9 @@ def trials(record: Record, settings: Settings) -> Iterator[HeardTrial | Note]:
 
 
 def lineup(trial: HeardTrial, settings: Settings) -> list[Method | Entry[HeardTrial]]:
-    """On real recordings with a rate, also the rates that `pcg` and the paper's chain report."""
-    has_rate = trial.clean is None and not math.isnan(trial.reference_fhr)
-    reported = [Entry[HeardTrial](m, rates.measure) for m in rates.lineup(settings) if has_rate]
+    """On real recordings, also the rates that `pcg` and the paper's chain report."""
+    is_real = trial.clean is None and trial.has_fetus
+    reported = [Entry[HeardTrial](m, rates.measure) for m in rates.lineup(settings) if is_real]
     return [FINDER, *reported, *first_sounds.METHODS]
 
 

@@ -23,9 +23,8 @@ def choose(found: Sequence[Ints], hers: Ints, fs: float, length: int) -> int:
 
     def faults(beats: Ints) -> tuple[bool, bool, int]:
         is_sparse = len(beats) < SLOWEST_BPM / 60 * length / fs
-        is_hers = match_beats(beats, hers, fs).precision >= MATERNAL_SHARE
         jumps = np.abs(np.diff(60 * fs / np.diff(beats))) > JUMP_BPM
-        return is_sparse, is_hers, int(jumps.sum())
+        return is_sparse, _is_hers(beats, hers, fs), int(jumps.sum())
 
     return min(range(len(found)), key=lambda channel: faults(found[channel]))
 
@@ -45,15 +44,21 @@ def fetal_beats(x: Floats, fs: float, hers: Ints, separate: Separate | None = No
 
 
 def fetal_part(x: Floats, fs: float, hers: Ints, separate: Separate) -> Floats:
-    """What the chosen source, and those that beat with it, contribute to each lead."""
+    """What the chosen source, and those that beat with it, contribute; nothing if all are hers."""
     fetal = np.zeros_like(x)
     for start, end in _minutes(len(x), fs):
         sources = separate(x[start:end])
         if found := [jqrs(source, fs) for source in sources.T]:
             best = found[choose(found, hers - start, fs, end - start)]
+            if _is_hers(best, hers - start, fs):
+                continue
             kept = sources[:, [match_beats(b, best, fs).f1 >= SAME_HEART_F1 for b in found]]
             fetal[start:end] = kept @ np.linalg.lstsq(kept, x[start:end])[0]
     return fetal
+
+
+def _is_hers(beats: Ints, hers: Ints, fs: float) -> bool:
+    return match_beats(beats, hers, fs).precision >= MATERNAL_SHARE
 
 
 def _minutes(length: int, fs: float) -> list[tuple[int, int]]:

@@ -1,0 +1,64 @@
+"""Extractors and detectors, added as a user would."""
+
+import re
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+from fetalbench.home import HOME
+
+SMALL = """
+leaderboard: {stress: {duration_s: 4}, curve: {records: 1, snr_db: [0]}, sounds: {records: 1}}
+own_data: [{name: matonia, sheet: lab/samples.csv, studies: [leaderboard], beats_unit: s}]
+"""
+
+
+@pytest.mark.parametrize("flags", [["--rule"], ["--lang", "octave"], []], ids=str)
+def test_every_example_passes_its_check(empty, enabled, flags):
+    if "octave" in flags:
+        enabled("OCTAVE", "Octave")
+    tasks = ["extract"] if "--rule" in flags else ["extract", "detect", "detect-sounds"]
+    for task in tasks:
+        empty.cli("new-method", f"my-{task}", "--task", task, *flags)
+    assert empty.cli("methods", "--check").stdout.count(": passes") == len(tasks)
+
+
+def test_the_trained_example_is_ranked_and_reruns_nothing_else(empty):
+    page = (HOME / "docs/add-a-method.md").read_text(encoding="utf-8")
+    empty.methods.mkdir(parents=True)
+    for name, code in re.findall(r"(?s)```python\n# (\S+\.py)\n(.*?)```", page):
+        (empty.path / name).write_text(code)
+    command = re.search(r"(?m)^fetalbench (run leaderboard --workdir training) (--.*)", page)
+    empty.cli(*command[1].split(), "--quick", *command[2].split())
+    subprocess.run([sys.executable, "train.py"], cwd=empty.path, check=True)
+    # A user's data set may have the name of one that came later.
+    empty.cli("simulate", "ecg", "--out", "lab/a.csv", "--duration", "10")
+    (empty.path / "lab/samples.csv").write_text(
+        "record,file,subject,beats,truth\na,a.csv,w,a_beats.csv,a_truth.csv\n"
+    )
+    empty.configure(SMALL)
+    empty.cli("new-method", "ts-pca", "--task", "fecg")
+    run = ("leaderboard", "--quick")
+    output = empty.cli("run", *run).stdout
+    assert re.search(r"Your trained ranks \d+ of 17 on hard \(F1 0\.[6-9]", output)
+
+    results = empty.results / "leaderboard"
+    metrics = pd.read_csv(results / "metrics.csv", dtype={"group": str, "note": str})
+    own = metrics[metrics["dataset"].str.startswith("matonia")]
+    assert set(zip(own["dataset"], own["task"], strict=True)) == {
+        (name, task) for name in ("matonia", "matonia-single") for task in ("extract", "detect")
+    }
+    assert own.query("metric == 'true_snr' and method == 'ts-pca'")["value"].notna().sum() == 8
+    tasks = pd.read_csv(results / "tables/tasks.csv").set_index(["task", "dataset", "method"])
+    assert tasks.loc[("detect", "hard-single", "esn"), "rank"] == "not applicable"
+    f1 = metrics.query("dataset == 'hard' and metric == 'f1' and method == 'trained'")["value"]
+    assert tasks.loc[("detect", "hard", "trained"), "score"] == pytest.approx(f1.mean(), abs=1e-5)
+    assert "Cerutti 1986" in (results / "tables/paper_trained.tex").read_text()
+    assert "a quick run" in (results / "tables/paper_trained_protocol.txt").read_text()
+    assert (results / "figures/paper_ts-pca.pdf").is_file()
+
+    empty.cli("new-method", "second", "--task", "detect-sounds")
+    summaries = {"test_leaderboard": 1, "plot_leaderboard": 1, "write_report": 1}
+    assert empty.planned(*run) == {"score_added": 1} | summaries
