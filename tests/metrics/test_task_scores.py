@@ -62,3 +62,7 @@ def test_a_gaussian_t_wave_ends_two_deviations_after_its_peak(t_s, height):
     assert waves.qt_ms == pytest.approx(1000 * t_s + 2 * 25 + 13.5, abs=3)
     assert waves.t_qrs == pytest.approx(height, rel=0.05)
     assert np.isnan(measure_waves(np.zeros(10_000), fs, beats)).all()
+
+
+def test_a_last_beat_just_past_the_last_label_costs_nothing():
+    assert heart_rate_score(steady(140, 9) + 0.002, steady(140, 9)) < 0.01

@@ -81,9 +81,9 @@ def test_a_signal_without_the_mother_needs_no_cancelling():
     assert process(woman.abdominal(woman.maternal + woman.noise), cancel="none").fhr_bpm is None
 
 
-def test_a_slow_series_at_the_mother_s_rate_is_withheld():
+def test_a_clear_fetus_near_the_mothers_rate_is_told_from_her():
     woman = simulate_pregnancy(np.random.default_rng(0), FS, SECONDS, -12, 18, 78, fetal_bpm=82)
-    assert process(leads(woman)).fhr_bpm is None
+    assert_finds(process(leads(woman)), woman.fetal_beats)
 
 
 def test_noise_gives_no_fetal_rate():

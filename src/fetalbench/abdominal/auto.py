@@ -1,15 +1,22 @@
-"""The recipe of `fetalbench ecg`, on the few minutes of signal that it holds in memory."""
+"""The recipe of `fetalbench ecg`, on the minute or so of signal that it holds in memory."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
+from scipy import ndimage
 
+from fetalbench import hearts
 from fetalbench.abdominal import steps
+from fetalbench.abdominal.continuity import Thread
 from fetalbench.abdominal.steps import Leads
+from fetalbench.detect.fetal.rhythms import Rhythm, find_rhythms
+from fetalbench.detect.roles import SURE, Traits, is_doubtful, odds_of_roles, traits_of
 from fetalbench.dsp.filters import bandpass
 from fetalbench.dsp.flat import flat_stretches
 from fetalbench.dsp.gaps import bridge, long_gaps
+from fetalbench.hearts.kinds import may_hide_beats
 from fetalbench.recording import Bools, Floats, Ints
 
 CANCELLERS = ("auto", "qrd-rls", "template", "none")
@@ -19,41 +26,124 @@ MUCH_CLEANER = 2.0
 MOST_UNREFERENCED = 0.01  # the share of a block that a thoracic lead may miss and still be used
 QRS_BAND_HZ = (12.0, 45.0)
 QRS_S = 0.025  # on either side of the R wave
+FAINT = 0.15  # of the loud parts' height
+MUCH_LARGER = np.log(3)
+
+# What a block has to say of its beats.
+UNDECIDED, LARGER, OTHER_TWIN = "undecided", "larger", "other twin"
 
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """What one canceller leaves, and the fetal beats in that."""
+    """What one canceller leaves, and the fetal rhythms in that."""
 
     canceller: str
+    whole: Floats  # the abdominal leads before it ran
     leads: Leads
-    beats: Ints  # none unless the rhythm is credible
-    quality: float
+    rhythms: list[Rhythm]  # the fetus that is followed, and perhaps its twin
     clarity: Floats  # for each lead, how far the fetal complexes stand out
     empty: Bools  # (samples, abdominal leads): in a long gap
     silent: Bools  # likewise: in a long gap or on a flat line
+    remark: str = ""
+
+    @property
+    def quality(self) -> float:
+        return self.rhythms[0].quality if self.rhythms else 0.0
+
+    @cached_property
+    def beats(self) -> Ints:
+        """With those of another shape, which show only once the hearts are separated."""
+        if not self.rhythms:
+            return np.empty(0, dtype=np.int64)
+        beats = self.rhythms[0].beats
+        if may_hide_beats(beats):
+            beats = np.union1d(beats, self._separated[0].further_beats)
+        return beats[~self.silent[beats].all(axis=1)]
+
+    @property
+    def fetal(self) -> Floats:
+        """The fetal part of each lead; with twins, both. Zero without a rhythm."""
+        return sum((part.signal for part in self._separated), np.zeros_like(self.whole))
+
+    @cached_property
+    def _separated(self) -> list[hearts.Part]:
+        if not self.rhythms:
+            return []
+        hers = [] if self.canceller == "none" else [np.asarray(self.leads.maternal_beats)]
+        # The later a heart comes, the cleaner the leads in which it is first fitted.
+        beats = [*hers, *(rhythm.beats for rhythm in self.rhythms)]
+        return hearts.separate(self.whole, self.leads.fs, beats, self.silent)[len(hers) :]
 
 
-def extract_block(samples: Floats, count: int, fs: float, cancel: str) -> Block | None:
+def extract_block(
+    samples: Floats, count: int, fs: float, cancel: str, thread: Thread | None = None
+) -> Block | None:
     """The first `count` leads are abdominal, the others thoracic. None if the first are silent."""
     empty = np.column_stack([long_gaps(lead, fs) for lead in samples.T])
     samples = bridge(samples)
     silent = empty | np.column_stack([flat_stretches(lead, fs) for lead in samples.T])
-    unheard = np.logical_and.reduce(silent[:, :count], axis=1)
-    if unheard.all():
+    if silent[:, :count].all():
         return None
-    leads = Leads(fs, samples[:, :count], samples[:, count:])
-    leads = steps.without_drift(steps.without_mains(leads), silent=silent)
-    is_reference = silent[~unheard, count:].mean(axis=0) <= MOST_UNREFERENCED
+    leads = steps.without_mains(Leads(fs, samples[:, :count], samples[:, count:]))
+    block = _best(steps.without_drift(leads, silent=silent), cancel, empty, silent)
+    if not block.rhythms and not block.remark:
+        # A detector judges a whole block, so a long stretch without any heart hides the rest.
+        faint = _faint(block.whole, fs, silent[:, :count])[:, None]
+        if faint.any():
+            again = _best(
+                steps.without_drift(leads, silent=silent | faint), cancel, empty, silent | faint
+            )
+            block = again if again.rhythms else block
+    rhythms = (thread or Thread()).follow(block.leads.abdominal, fs, list(block.rhythms))
+    return replace(
+        block, rhythms=rhythms, remark=OTHER_TWIN if block.rhythms and not rhythms else block.remark
+    )
+
+
+def _best(leads: Leads, cancel: str, empty: Bools, silent: Bools) -> Block:
+    count = leads.abdominal.shape[1]
+    heard = ~silent[:, :count].all(axis=1)
+    is_reference = silent[heard, count:].mean(axis=0) <= MOST_UNREFERENCED
     leads = replace(leads, thoracic=leads.thoracic[:, is_reference])
     if leads.has_chest or cancel != "none":
         leads = _with_mother(leads)
-    best, *rivals = (
-        _searched(canceller, residual, empty[:, :count], silent[:, :count])
-        for canceller, residual in _residuals(leads, cancel)
-    )
+
+    def searched(canceller: str, residual: Leads) -> Block:
+        residual = replace(residual, abdominal=residual.abdominal * ~silent[:, :count])
+        rhythms = find_rhythms(residual.abdominal, leads.fs, residual.maternal_beats)
+        beats = rhythms[0].beats if rhythms else np.empty(0, dtype=np.int64)
+        clarity = _clarity(residual.abdominal, leads.fs, beats)
+        masks = (empty[:, :count], silent[:, :count])
+        return Block(canceller, leads.abdominal, residual, rhythms, clarity, *masks)
+
+    best, *rivals = (searched(*way) for way in _residuals(leads, cancel))
     best = next((rival for rival in rivals if _is_better(rival, best)), best)
-    return replace(best, beats=best.beats[~unheard[best.beats]])
+    if leads.has_chest or cancel == "none" or not best.rhythms:
+        return best
+    # Without a chest lead, nothing but their traits says which heart is hers.
+    if odds_of_roles(*_traits(best)) < -SURE:
+        swapped = replace(leads, maternal_beats=best.rhythms[0].beats.clip(0, len(silent) - 1))
+        best = searched("template", steps.after_template(swapped))
+    if not best.rhythms or is_doubtful(*_traits(best)):
+        return replace(best, rhythms=[], remark=UNDECIDED)
+    mother, fetus = _traits(best)
+    return replace(best, remark=LARGER if fetus.size - mother.size > MUCH_LARGER else "")
+
+
+def _traits(block: Block) -> tuple[Traits, Traits]:
+    """Of the mother and of the fetus, as the block has them."""
+    leads, hers = block.leads, np.asarray(block.leads.maternal_beats)
+    return traits_of(block.whole, leads.fs, hers), traits_of(
+        leads.abdominal, leads.fs, block.rhythms[0].beats
+    )
+
+
+def _faint(leads: Floats, fs: float, silent: Bools) -> Bools:
+    """Where for seconds on end no lead holds anything near the complexes of the loudest tenth."""
+    height = np.abs(bandpass(leads, fs, *QRS_BAND_HZ)).max(axis=1)
+    tops = ndimage.maximum_filter1d(height, round(2 * fs))
+    is_faint = (tops < FAINT * np.quantile(tops, 0.9)) & ~silent.all(axis=1)
+    return is_faint & (0.2 < is_faint.mean() < 0.9)
 
 
 def _with_mother(leads: Leads) -> Leads:
@@ -80,13 +170,6 @@ def _residuals(leads: Leads, cancel: str) -> Iterator[tuple[str, Leads]]:
         yield "template", steps.after_template(leads)
 
 
-def _searched(canceller: str, leads: Leads, empty: Bools, silent: Bools) -> Block:
-    leads = replace(leads, abdominal=leads.abdominal * ~silent)
-    rhythm = steps.fetal_rhythm(leads)
-    clarity = _clarity(leads.abdominal, leads.fs, rhythm.beats)
-    return Block(canceller, leads, rhythm.beats, rhythm.quality, clarity, empty, silent)
-
-
 def _clarity(leads: Floats, fs: float, beats: Ints) -> Floats:
     """The power of each lead's median complex, against that of the whole lead; 0 without beats."""
     reach = round(QRS_S * fs)
@@ -100,6 +183,6 @@ def _clarity(leads: Floats, fs: float, beats: Ints) -> Floats:
 
 def _is_better(rival: Block, held: Block) -> bool:
     """Clearly more well-supported beats, or about as many in a much cleaner lead."""
-    theirs, ours = (len(block.beats) * block.quality for block in (rival, held))
+    theirs, ours = (sum(len(r.beats) * r.quality for r in block.rhythms) for block in (rival, held))
     is_cleaner = rival.clarity.max() > MUCH_CLEANER * held.clarity.max()
     return theirs > CLEARLY_MORE * ours or (is_cleaner and CLEARLY_MORE * theirs > ours)

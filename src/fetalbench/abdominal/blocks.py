@@ -4,11 +4,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from fetalbench.abdominal.auto import Block, extract_block
+from fetalbench.abdominal.continuity import Thread
 from fetalbench.recording import Floats, Ints
 
-BLOCK_S = 120.0
+BLOCK_S = 60.0
 OVERLAP_S = 5.0  # on either side, so that filters and trackers have settled where a block counts
-SAME_BEAT_S = 0.15  # two blocks may place one beat on both sides of their border
+SAME_BEAT_S = 0.12  # two blocks may place one beat on both sides of their border
 
 
 def extract_blocks(
@@ -17,11 +18,13 @@ def extract_blocks(
     """Equal blocks: the samples that each answers for, where it starts, and its result."""
     length, overlap = len(samples), round(OVERLAP_S * fs)
     number = max(1, round(length / fs / BLOCK_S))
+    thread, start = Thread(), 0
     for i in range(number):
         own = slice(i * length // number, (i + 1) * length // number)
+        thread.advance(max(0, own.start - overlap) - start)
         start = max(0, own.start - overlap)
         piece = samples[start : own.stop + overlap].take([*abdominal, *thoracic], axis=1)
-        yield own, start, extract_block(piece, len(abdominal), fs, cancel)
+        yield own, start, extract_block(piece, len(abdominal), fs, cancel, thread)
 
 
 @dataclass

@@ -8,6 +8,7 @@ import typer
 from fetalbench.cli import reading
 
 _CANCELLERS = {"qrd-rls": "QRD-RLS", "template": "template subtraction", "none": "none, as asked"}
+_NOTHING = "none: auto needs a fetal rhythm, so the signal is zero. To see the leads: --method raw"
 
 
 def _steps(summary: dict[str, Any], cancel: str, is_cleaned: bool) -> dict[str, str]:
@@ -26,7 +27,7 @@ def _steps(summary: dict[str, Any], cancel: str, is_cleaned: bool) -> dict[str, 
         "Mains": f"{mains:g} Hz, removed" if mains else "none found",
         "Maternal rate": f"{mother:.0f} bpm" if mother else "none found",
         "Cancellation": cancellation or "none: the leads are flat",
-        "Cleaning": method if is_cleaned else f"none: {method} needs a fetal rhythm",
+        "Cleaning": method if is_cleaned else _NOTHING,
     }
 
 
@@ -48,7 +49,7 @@ def command(
     ] = "auto",
     method: Annotated[
         str,
-        typer.Option(metavar="NAME", help="The denoiser: auto, raw, a wavelet method or yours."),
+        typer.Option(metavar="NAME", help="The cleaning: auto, raw, a wavelet method or yours."),
     ] = "auto",
     variable: reading.Variable = None,
     encoding: reading.Encoding = None,

@@ -24,3 +24,10 @@ def align(leads: Floats, beats: Ints, reach: int, largest_shift: int) -> Ints:
         beats = np.clip(beats + shifts, 0, len(leads) - 1)
         largest_shift //= 2
     return beats
+
+
+def around(values: Floats, size: int) -> Floats:
+    """Each value with its neighbours, (values, `size`), mirrored at the ends. `size` is odd."""
+    if len(values) == 0:
+        return np.empty((0, size))
+    return sliding_window_view(np.pad(values, size // 2, mode="reflect"), size)

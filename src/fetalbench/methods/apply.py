@@ -50,9 +50,9 @@ def apply_to_leads(method: Method, leads: Floats, fs: float, beats: Ints | None 
 
 
 def apply_to_block(method: Method, block: "Block") -> Floats:
-    """The last step of `fetalbench ecg`: what a canceller left, denoised with the beats found."""
-    leads = block.leads.abdominal.copy()
-    if len(block.beats) or not method.needs_rhythm:
+    """The last step of `fetalbench ecg`: our own separation, or a denoiser after the canceller."""
+    leads = block.fetal if method.needs_rhythm else block.leads.abdominal.copy()
+    if not method.needs_rhythm:
         apply_to_leads(method, leads, block.leads.fs, block.beats if len(block.beats) else None)
     leads[block.silent] = 0.0
     leads[block.empty] = np.nan

@@ -10,9 +10,10 @@ _FIRST_RATE_BPM, _FIRST_SPREAD_BPM = 80.0, 40.0
 
 def heart_rate_score(beats_s: Floats, reference_s: Floats) -> float:
     """The mean squared difference between two smoothed rates, in bpm²."""
-    if (inside := _inside(beats_s, reference_s)) is None:
+    if _inside(beats_s, reference_s) is None:
         return np.nan
-    ours, theirs = (_rates(s, reference_s[0], reference_s[-1]) for s in (inside, reference_s))
+    # All beats, since an interval that straddles an end of the span counts by its fraction.
+    ours, theirs = (_rates(s, reference_s[0], reference_s[-1]) for s in (beats_s, reference_s))
     return float(np.mean((ours - theirs)[_DROPPED:] ** 2))
 
 

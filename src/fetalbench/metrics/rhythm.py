@@ -1,8 +1,8 @@
 """The heart rate that a series of beats gives, and how far it is from the reference's."""
 
 import numpy as np
-from scipy import ndimage
 
+from fetalbench.dsp.cycles import around
 from fetalbench.recording import Floats
 
 TRACE_HZ = 4.0
@@ -15,9 +15,7 @@ CLOSE_BPM = 5.0
 def whole_intervals(beats_s: Floats) -> Floats:
     """The interval after each beat but the last, in s. One that spans a missed beat is NaN."""
     intervals_s = np.diff(beats_s)
-    usual_s = (
-        ndimage.generic_filter(intervals_s, np.median, 9, mode="mirror") if len(intervals_s) else 0
-    )
+    usual_s = np.median(around(intervals_s, 9), axis=1)
     is_whole = intervals_s < np.minimum(MISSED_BEAT * usual_s, LONGEST_INTERVAL_S)
     return np.where(is_whole, intervals_s, np.nan)
 

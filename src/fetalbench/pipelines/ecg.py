@@ -7,18 +7,18 @@ from pathlib import Path
 import numpy as np
 from scipy import ndimage
 
-from fetalbench.abdominal.auto import CANCELLERS
+from fetalbench.abdominal.auto import CANCELLERS, UNDECIDED
 from fetalbench.abdominal.blocks import BeatSeries, extract_blocks
 from fetalbench.detect.fetal import MISSED_BEAT
-from fetalbench.detect.fetal.mother import SLOWEST_ALONE_BPM
 from fetalbench.detect.sources import LOWEST_RATE_HZ
 from fetalbench.dsp.gaps import long_gaps
-from fetalbench.errors import InputError, require_choice, warn
+from fetalbench.errors import InputError, require_choice
 from fetalbench.io.leads import lead_roles
 from fetalbench.methods.apply import apply_to_block
 from fetalbench.methods.lookup import find_method
 from fetalbench.methods.tasks import FECG
 from fetalbench.pipelines.findings import RateCurve
+from fetalbench.pipelines.notes import ecg_notes
 from fetalbench.pipelines.prepare import Source, inspect, load, require, subset
 from fetalbench.pipelines.result import Result
 from fetalbench.recording import Floats
@@ -47,14 +47,6 @@ def _blank(samples: Floats, fs: float) -> None:
         lead[:] = np.where(long_gaps(lead, fs), np.nan, 0.0)
 
 
-def _hint_if_fetus_was_cancelled(fhr_bpm: float | None, maternal_bpm: float | None) -> None:
-    if fhr_bpm is None and maternal_bpm is not None and maternal_bpm > SLOWEST_ALONE_BPM:
-        warn(
-            f"The only rhythm, at {maternal_bpm:.0f} bpm, is taken to be the mother's. "
-            "If her ECG was removed beforehand, give --cancel none."
-        )
-
-
 def process_ecg(
     source: Source,
     abdominal: str | None = None,
@@ -64,7 +56,7 @@ def process_ecg(
     method: str = "auto",
     workdir: str | Path = "",
 ) -> Result:
-    """Remove mains, drift and the maternal ECG, find the fetal beats, and denoise.
+    """Remove mains, drift and the maternal ECG, find the fetal beats, and clean the signal.
 
     Args:
         source: A Recording, or the path of a file that needs no options to be read.
@@ -72,7 +64,8 @@ def process_ecg(
             are found by name. `thoracic="none"` uses no thoracic lead.
         cancel: "qrd-rls", "template", or "none" if the maternal ECG is already removed. "auto"
             takes QRD-RLS where there are thoracic leads, unless templates do clearly better.
-        method: The denoiser: "auto", "raw", a wavelet method such as "swt-l7-han", or your own.
+        method: "auto" separates the fetus from all leads together. Any other is a denoiser for
+            what `cancel` leaves: "raw", a wavelet method such as "swt-l7-han", or your own.
         workdir: The folder whose workflow/methods/ holds your own; by default the current one.
     """
     require_choice("--cancel", cancel, CANCELLERS)
@@ -86,7 +79,8 @@ def process_ecg(
         raise InputError("--cancel qrd-rls needs a thoracic lead. Name one with --thoracic.")
 
     signal, fs = subset(recording, belly), recording.fs
-    fetal, maternal = BeatSeries(fs), BeatSeries(fs)
+    fetal, maternal, twin = BeatSeries(fs), BeatSeries(fs), BeatSeries(fs)
+    remarks_s: Counter[str] = Counter()
     cancellers: Counter[str] = Counter()
     mains: Counter[float] = Counter()
     clarity = np.zeros(len(belly))
@@ -96,24 +90,28 @@ def process_ecg(
             continue
         signal.samples[own] = apply_to_block(denoiser, block)[own.start - start : own.stop - start]
         fetal.extend(start + block.beats, own, block.quality)
-        if block.leads.maternal_beats is not None:
+        for second in block.rhythms[1:]:
+            twin.extend(start + second.beats, own, second.quality)
+        remarks_s[block.remark] += round((own.stop - own.start) / fs)
+        if block.leads.maternal_beats is not None and block.remark != UNDECIDED:
             maternal.extend(start + block.leads.maternal_beats, own, np.nan)
         cancellers[block.canceller] += own.stop - own.start
         mains.update([block.leads.mains_hz] if block.leads.mains_hz else [])
         clarity += block.clarity
 
     fhr_bpm, maternal_bpm = _median_bpm(_rate(fetal)), _median_bpm(_rate(maternal))
-    if not chest:
-        _hint_if_fetus_was_cancelled(fhr_bpm, maternal_bpm)
+    second_bpm, quality = _median_bpm(_rate(twin)), float(np.mean(fetal.confidence or [0]))
+    notes = ecg_notes(fhr_bpm, maternal_bpm, second_bpm, quality, remarks_s, bool(chest))
     beats, clearest = np.array(fetal.samples, dtype=np.int64), int(clarity.argmax())
     choices = {
         "maternal_bpm": maternal_bpm and round(maternal_bpm, 2),
+        "second_fhr_bpm": second_bpm and round(second_bpm, 2),
         "thoracic_leads": [recording.leads[i] for i in chest],
         "mains_hz": max(mains, key=mains.__getitem__, default=None),
         "cancellation_s": {name: count / fs for name, count in cancellers.most_common()},
         "method": denoiser.name,
     }
-    return Result(
+    result = Result(
         signal=replace(signal, beats=beats),
         beats=beats,
         fhr_bpm=fhr_bpm,
@@ -126,3 +124,4 @@ def process_ecg(
         sources=tuple(sources),
         is_cleaned=len(beats) > 0 or not denoiser.needs_rhythm,
     )
+    return result.noted(notes)

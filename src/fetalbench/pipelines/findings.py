@@ -31,6 +31,7 @@ class Findings:
     maternal_rate: RateCurve | None = None
     sources: tuple[Path, ...] = ()
     is_cleaned: bool = True  # false if the method needs a fetal rhythm, and there was none
+    notes: tuple[str, ...] = ()  # on how far the beats can be trusted, or why there are none
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -38,16 +39,18 @@ class Findings:
         return {
             "fhr_bpm": None if self.fhr_bpm is None else round(self.fhr_bpm, 2),
             "beats": len(self.beats),
-            "rhythm_s": round(self._rhythm_s(), 1),
+            "rhythm_s": round(self.rhythm_s, 1),
             "duration_s": self.signal.duration_s,
             "fs": self.signal.fs,
             "leads": list(self.signal.leads),
             "units": list(self.signal.units),
             "clearest_lead": self.signal.leads[self.clearest],
             **self.choices,
+            "notes": list(self.notes),
         }
 
-    def _rhythm_s(self) -> float:
+    @property
+    def rhythm_s(self) -> float:
         """For how long the fetal rate is known."""
         steps = np.diff(self.rate.times_s)
         known = np.isfinite(self.rate.bpm)

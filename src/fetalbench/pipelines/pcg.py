@@ -64,4 +64,4 @@ def process_pcg(
         before=before,
         before_unit=recording.units[index],
         sources=tuple(sources),
-    )
+    ).noted([rate.note] if rate.note else [])

@@ -3,18 +3,28 @@
 import json
 from collections.abc import Iterable
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
+from typing import Self
 
 from fetalbench.atomic import whole_file
-from fetalbench.errors import InputError
+from fetalbench.errors import InputError, warn
 from fetalbench.io.write import protect_inputs, write_signal_csv, write_time_series
 from fetalbench.pipelines.findings import Findings
+from fetalbench.pipelines.notes import coverage_notes
 
 OUTPUTS = ("signal.csv", "beats.csv", "rate.csv", "overview.png", "summary.json")
 
 
 class Result(Findings):
     """What a pipeline found, and the means to save it."""
+
+    def noted(self, notes: list[str]) -> Self:
+        """With these notes and one on a low coverage, each of which is also issued as a warning."""
+        notes = [*notes, *coverage_notes(self.rhythm_s, self.signal.duration_s)]
+        for note in notes:
+            warn(note)
+        return replace(self, notes=tuple(notes))
 
     def save(self, folder: str | Path) -> None:
         """Write signal.csv, beats.csv, rate.csv, overview.png and summary.json, or none of them."""

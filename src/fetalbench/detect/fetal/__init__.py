@@ -59,12 +59,12 @@ def find_fetal_beats(
         series = search(x, live, hers)
         if series is None:
             continue
-        kept = _where_present(series)
-        if _is_credible(series, kept, hers):
+        kept = where_present(series)
+        if is_credible(series, kept, hers):
             found.append(
                 (span.start + (series.beats + series.offsets)[kept] * fs / WORKING_HZ, own)
             )
-            support.append(_support(series)[kept])
+            support.append(support_of(series)[kept])
 
     beats = joined(found, len(residual), fs, PACE.shortest_s)
     intervals_s = unbroken_intervals(beats, fs)
@@ -87,13 +87,13 @@ def unbroken_intervals(beats: Ints, fs: float) -> Floats:
     return intervals_s[intervals_s < MISSED_BEAT * usual_s]
 
 
-def _support(series: Series) -> Floats:
+def support_of(series: Series) -> Floats:
     return series.evidence - np.pad(PACE.costs(series.beats), 1)
 
 
-def _where_present(series: Series) -> Bools:
+def where_present(series: Series) -> Bools:
     """Which beats to keep. A rhythm may coast through a few seconds of noise, but no further."""
-    support = _support(series)
+    support = support_of(series)
     # The clearer the signal elsewhere, the less likely that a faint stretch is the fetus too.
     needed = NOISE_SUPPORT + 0.15 * np.quantile(support, 0.75)
     # The best split into stretches with and without: `lead` is how far "with" is ahead so far.
@@ -109,11 +109,11 @@ def _where_present(series: Series) -> Bools:
     return present & (series.evidence > ABSENT)
 
 
-def _is_credible(series: Series, kept: Bools, maternal_beats: Ints) -> bool:
+def is_credible(series: Series, kept: Bools, maternal_beats: Ints, uneven: float = UNEVEN) -> bool:
     beats = series.beats[kept]
-    if len(beats) < FEWEST_BEATS or _unevenness(beats) > UNEVEN:
+    if len(beats) < FEWEST_BEATS or _unevenness(beats) > uneven:
         return False
-    support = (_support(series)[kept].sum() - PACE.break_cost) / len(beats)
+    support = (support_of(series)[kept].sum() - PACE.break_cost) / len(beats)
     if support < NOISE_SUPPORT + NOISE_MARGIN / np.sqrt(len(beats)):
         return False
     if len(maternal_beats):

@@ -49,8 +49,8 @@ def follows_mother(beats: Ints, maternal_beats: Ints) -> bool:
     return bool(locked.mean() > LOCKED_SHARE)
 
 
-def at_her_rate(beats: Ints, maternal_beats: Ints, fs: float) -> bool:
-    """Whether a series has the mother's rate: beat for beat, or roughly if it is a slow one."""
+def at_her_rate(beats: Ints, maternal_beats: Ints, fs: float, roughly: bool = True) -> bool:
+    """Whether a series has the mother's rate: beat for beat, or `roughly` if it is a slow one."""
     if min(len(beats), len(maternal_beats)) < 2:
         return False
     nearest = np.searchsorted((maternal_beats[:-1] + maternal_beats[1:]) / 2, beats)
@@ -58,4 +58,4 @@ def at_her_rate(beats: Ints, maternal_beats: Ints, fs: float) -> bool:
     if np.median(np.abs(np.diff(beats - maternal_beats[nearest]))) <= SAME_INTERVAL_S * fs:
         return True
     bpm, hers = (60 * fs / np.median(np.diff(series)) for series in (beats, maternal_beats))
-    return bool(bpm < SLOWEST_ALONE_BPM and abs(bpm / hers - 1) < SAME_RATE)
+    return bool(roughly and bpm < SLOWEST_ALONE_BPM and abs(bpm / hers - 1) < SAME_RATE)

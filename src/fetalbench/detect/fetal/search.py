@@ -42,18 +42,18 @@ class Series:
     evidence: Floats  # for each beat, as log-likelihood
 
 
-def search(x: Floats, live: Bools, maternal_beats: Ints) -> Series | None:
+def search(x: Floats, live: Bools, maternal_beats: Ints, pace: Pace = PACE) -> Series | None:
     """The likeliest series in (samples, leads) that does not just follow the mother."""
     trust = trust_between_complexes(bandpass(x, WORKING_HZ, *GUESS_BAND_HZ), maternal_beats)
     matched = MatchedFilter(x, live, trust)
     best = None
-    for guess in _guesses(x, live, trust, maternal_beats):
-        series = _refine(matched, guess, trust, FIRST_ROUNDS)
+    for guess in _guesses(x, live, trust, maternal_beats, pace):
+        series = _refine(matched, guess, trust, FIRST_ROUNDS, pace)
         if series is None or follows_mother(series.beats, maternal_beats):
             continue
         if best is None or series.score > best.score:
             best = series
-    return best and _refine(matched, best.beats, trust, LAST_ROUNDS)
+    return best and _refine(matched, best.beats, trust, LAST_ROUNDS, pace)
 
 
 def _levelled(x: Floats, trust: Floats) -> Floats:
@@ -62,7 +62,7 @@ def _levelled(x: Floats, trust: Floats) -> Floats:
     return x * np.sqrt(trust[:, None] / (power + 1e-6 * power.mean(axis=0) + 1e-100))
 
 
-def _guesses(x: Floats, live: Bools, trust: Floats, maternal_beats: Ints) -> list[Ints]:
+def _guesses(x: Floats, live: Bools, trust: Floats, maternal_beats: Ints, pace: Pace) -> list[Ints]:
     """The most regular distinct series among the peaks of the leads and of their sources."""
     x = bandpass(x, WORKING_HZ, *GUESS_BAND_HZ) * live
     columns = leads = _levelled(x, trust)
@@ -75,7 +75,7 @@ def _guesses(x: Floats, live: Bools, trust: Floats, maternal_beats: Ints) -> lis
     ranked = []
     for column in (*columns.T, *-columns.T):
         peaks = signal.find_peaks(column, height=0.7)[0]
-        ranked.append(track(peaks, 2.5 * (np.minimum(column[peaks], 3.5) - 1.1), WORKING_HZ, PACE))
+        ranked.append(track(peaks, 2.5 * (np.minimum(column[peaks], 3.5) - 1.1), WORKING_HZ, pace))
     guesses: list[Ints] = []
     for beats, _ in sorted(ranked, key=lambda entry: -entry[1]):
         if len(beats) < FEWEST_BEATS or follows_mother(beats, maternal_beats):
@@ -92,17 +92,19 @@ def _shared(beats: Ints, others: Ints) -> float:
     return close.sum() / max(len(beats), len(others))
 
 
-def _refine(matched: MatchedFilter, beats: Ints, trust: Floats, rounds: int) -> Series | None:
+def _refine(
+    matched: MatchedFilter, beats: Ints, trust: Floats, rounds: int, pace: Pace
+) -> Series | None:
     series = None
     for _ in range(rounds):
-        series = _retrack(matched, beats, trust)
+        series = _retrack(matched, beats, trust, pace)
         if series is None:
             break
         beats = np.clip(series.beats + round(np.median(series.offsets)), 0, len(trust) - 1)
     return series
 
 
-def _retrack(matched: MatchedFilter, beats: Ints, trust: Floats) -> Series | None:
+def _retrack(matched: MatchedFilter, beats: Ints, trust: Floats, pace: Pace) -> Series | None:
     """Learn the complex from `beats`, and choose the beats anew."""
     response = matched.respond(beats)
     near_beat = np.zeros(len(trust), dtype=bool)
@@ -132,7 +134,7 @@ def _retrack(matched: MatchedFilter, beats: Ints, trust: Floats) -> Series | Non
     )
     loud_enough = matched.power[peaks] > 2 * quiet
     evidence[loud_enough] = np.maximum(evidence[loud_enough], -ODD_SHAPE_COST / 2)
-    found, score = track(peaks, evidence, WORKING_HZ, PACE)
+    found, score = track(peaks, evidence, WORKING_HZ, pace)
     if len(found) < FEWEST_BEATS:
         return None
 

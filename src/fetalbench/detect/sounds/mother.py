@@ -78,13 +78,13 @@ def _maternal_part(cycles: Floats, period_s: float) -> Floats:
         return np.zeros(PHASES)
     # A fetus in step with her, at twice her rate, leaves two sounds in both halves of the cycle.
     in_both = np.minimum(*np.split(mean, 2))
-    if _has_two_sounds(in_both):
+    if has_two_sounds(in_both):
         hers = mean - np.tile(in_both, 2)
         return hers - hers.mean()
     return np.zeros(PHASES) if _is_slow_fetus(mean, period_s) else mean
 
 
-def _has_two_sounds(cycle: Floats) -> bool:
+def has_two_sounds(cycle: Floats) -> bool:
     from_quietest = np.roll(cycle, -int(cycle.argmin()))
     closed = np.append(from_quietest, from_quietest[0])
     return len(signal.find_peaks(closed, height=0, prominence=CLEAR_PROMINENCE)[0]) > 1

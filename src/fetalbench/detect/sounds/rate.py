@@ -1,6 +1,6 @@
 """The fetal heart rate of a phonocardiogram, found blindly, with a confidence for each second."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import ndimage
@@ -8,6 +8,7 @@ from scipy import ndimage
 from fetalbench.detect.sounds.beats import place_beats
 from fetalbench.detect.sounds.envelopes import ENVELOPE_HZ, band_envelopes
 from fetalbench.detect.sounds.mother import remove_mother
+from fetalbench.detect.sounds.octaves import bpm_of, is_the_mothers, unhalved
 from fetalbench.detect.sounds.periodicity import FETAL_LAGS, periodicity
 from fetalbench.detect.sounds.tracking import (
     NOISE_SCORE,
@@ -27,17 +28,20 @@ WEIGHT_STRETCHES = 21  # over which a band earns its weight
 FEWEST_BEATS = 3
 INTERVALS_AVERAGED = 5
 CONFIDENT = 0.5
+SAME_RATE = 0.08
+_NO_RHYTHM = "No fetal rhythm stands out of the noise, so there is no rate."
 
 
 @dataclass(frozen=True, eq=False)
 class SoundRate:
-    """The last three fields have one value for each stretch of one second."""
+    """The three arrays after `beats` have one value for each stretch of one second."""
 
     fhr_bpm: float | None  # over the confident stretches; None if there are none
     beats: Ints  # S1, in confident stretches only
     times_s: Floats  # the middle of each stretch
     rates_bpm: Floats  # NaN where the stretch is not confident
     confidence: Floats  # 0 to 1; confident from 0.5. It ranks stretches, and is no probability
+    note: str = ""  # why there is no rate, or why a rhythm was left out
 
 
 def estimate_rate(x: Floats, fs: float) -> SoundRate:
@@ -52,16 +56,36 @@ def estimate_rate(x: Floats, fs: float) -> SoundRate:
     if len(x) < SHORTEST_S * fs or is_dead(x):
         return _summarise([], np.zeros(len(times_s)), times_s, fs)
 
-    bands = np.array([remove_mother(band) for band in band_envelopes(bridge(x), fs)])
+    heard = band_envelopes(bridge(x), fs)
+    bands = np.array([remove_mother(band) for band in heard])
     envelope = _pool(bands, times_s)
     scores = periodicity(envelope)
     track = best_track(scores, FETAL_LAGS)
     score = np.where(_empty(x, fs, len(track)), 0, scores[np.arange(len(track)), track])
-    series_s = [
-        (samples[0] + place_beats(envelope[samples], periods)) / ENVELOPE_HZ
+    series = [
+        samples[0] + place_beats(envelope[samples], periods)
         for samples, periods in credible_runs(score, FETAL_LAGS[track], len(envelope))
     ]
-    return _summarise([s for s in series_s if len(s) >= FEWEST_BEATS], score, times_s, fs)
+    series, note = _checked([s for s in series if len(s) >= FEWEST_BEATS], heard, envelope)
+    found = _summarise([beats / ENVELOPE_HZ for beats in series], score, times_s, fs)
+    return replace(found, note=note or ("" if series else _NO_RHYTHM))
+
+
+def _checked(series: list[Floats], bands: Floats, envelope: Floats) -> tuple[list[Floats], str]:
+    """The runs whose rate is the fetus's own, and why any other was left out."""
+    hers = [bpm_of(beats) for beats in series if is_the_mothers(bands, envelope, beats)]
+    # A run that is too short to tell goes with a longer one at its rate.
+    ours = [s for s in series if not any(abs(bpm_of(s) / bpm - 1) < SAME_RATE for bpm in hers)]
+    found = [unhalved(bands, envelope, beats) for beats in ours]
+    kept = [beats for beats in found if beats is not None and len(beats) >= FEWEST_BEATS]
+    if hers:
+        return kept, (
+            f"Sounds at {hers[0]:.0f} a minute are left out. They are of two kinds in turn, as "
+            f"from the mother's own heart at {hers[0] / 2:.0f} bpm."
+        )
+    return kept, "A rhythm is left out, since its rate could as well be twice as high." * (
+        len(kept) < len(found)
+    )
 
 
 def _pool(bands: Floats, times_s: Floats) -> Floats:

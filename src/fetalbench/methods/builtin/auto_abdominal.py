@@ -9,7 +9,7 @@ from fetalbench.methods.builtin.auto import AUTO
 from fetalbench.methods.method import Method, Observation
 from fetalbench.methods.tasks import DETECT, EXTRACT
 
-_DEVELOPED_ON = ("cinc2013 a01-a25", "daisy", "nifecgdb", "ninfea")
+_DEVELOPED_ON = ("cinc2013 a01-a25", "fecgsyn_sample sub01 sub02", "daisy", "nifecgdb", "ninfea")
 
 
 def _blocks(cancel: str, seen: Observation) -> Iterator[tuple[list[int], slice, int, Any]]:
@@ -53,7 +53,5 @@ def auto_beats(cancel: str = "auto") -> Method:
     return Method("auto", DETECT, about, run, "", _DEVELOPED_ON, "green", shortest_s=4.0)
 
 
-AUTO_EXTRACTOR = replace(
-    auto_beats(), task=EXTRACT, run=_extract, developed_on=_DEVELOPED_ON + AUTO.developed_on
-)
+AUTO_EXTRACTOR = replace(auto_beats(), task=EXTRACT, run=_extract)
 METHODS = [AUTO_EXTRACTOR, auto_beats()]

@@ -46,6 +46,7 @@ def measure(trial: LeadsTrial, found: Ints, settings: Settings) -> dict[str, flo
     return {
         "f1": matches.f1,
         "tpr": matches.tpr,
+        "precision": matches.precision,
         "acc": matches.acc,
         "timing_error": timing_error(found, reference, fs, tolerance_s),
         "within_5_bpm": share_close(*(rate_trace(at, duration_s) for at in both_s)),

@@ -19,7 +19,16 @@ from fetalbench.studies.leaderboard.standings import AVERAGED, by_record, by_sub
 
 SHOWN = (
     *("true_snr", "f1", "qt_error", "t_qrs_error", "lead_f1", "timing_error", "within_5_bpm"),
-    *("stv_error", "challenge_hr", "challenge_rr", "rate_error", "coverage", "fetus_reported"),
+    *(
+        "tpr",
+        "precision",
+        "stv_error",
+        "challenge_hr",
+        "challenge_rr",
+        "rate_error",
+        "coverage",
+        "fetus_reported",
+    ),
     "answered",
 )
 

@@ -12,9 +12,10 @@ from fetalbench.settings.shared import Statistics
 from fetalbench.stats.wording import counted
 from fetalbench.studies.leaderboard import figures
 from fetalbench.studies.leaderboard.boards import Board
-from fetalbench.studies.leaderboard.settings import Mode, RankingDetector
+from fetalbench.studies.leaderboard.settings import Mode, RankingDetector, Real
 from fetalbench.studies.leaderboard.standings import by_record
 
+_QUICK = " This was a quick run, with too few and too short records for a paper."
 _WORST = 5  # records of each data set
 _DENOISING = (
     "Outputs were scored by true SNR, the power of the clean signal over that of the error."
@@ -22,7 +23,7 @@ _DENOISING = (
 _PROTOCOLS = {
     "extract": "Methods received the raw leads, together and each alone. Where the fetal part is "
     "known, each lead was scored by true SNR after a 1 Hz high-pass; on real recordings, by the F1 "
-    "of the detector jqrs within {ms:g} ms.",
+    "of one fixed energy detector (jqrs, Behar 2014) within {ms:g} ms.",
     "detect": "Methods received the raw leads, together and each alone. Beats were matched one to "
     "one within {ms:g} ms, and scored by F1.",
     "detect-sounds": "First sounds were scored by F1 where they are labelled, and otherwise by the "
@@ -32,9 +33,9 @@ _PROTOCOLS = {
 
 def write_paper(section: Section, method: str, boards: Sequence[Board]) -> None:
     """Its files are named paper_METHOD. `boards` are those that have the method and a ranking."""
-    name = f"paper_{method}"
+    name, quick = f"paper_{method}", _QUICK * boards[0].results.settings.of(Mode).quick
     section.heading(f"For a paper on {method}")
-    section.paragraph(f"{name}_protocol", _protocol(method, boards))
+    section.paragraph(f"{name}_protocol", _protocol(method, boards) + quick)
     for suffix, single in (("", False), ("_single", True)):
         if part := [board for board in boards if board.feed.single == single]:
             caption = (
@@ -42,9 +43,9 @@ def write_paper(section: Section, method: str, boards: Sequence[Board]) -> None:
                 f"subjects, with 95 % intervals. * differs from {method} after Bonferroni's "
                 "correction."
             )
-            section.table(name + suffix, _beside(method, part), caption, fit=True)
+            section.table(name + suffix, _beside(method, part), caption + quick, fit=True)
     caption = f"{method} beside the baselines, with 95 % intervals."
-    section.figure(name, figures.standings(boards, method), caption)
+    section.figure(name, figures.standings(boards, method), caption + quick)
     tests = [
         comparison_table(rows)
         .drop(columns="p, per subject")
@@ -119,7 +120,8 @@ def _protocol(method: str, boards: Sequence[Board]) -> str:
         about = "; ".join(filter(None, [board.results.about(board.feed.name), size, credit]))
         sets.append(f"{board.feed.shown} ({about})")
     developed = "; ".join(boards[0].scores.facts(method, "developed_on")) or "none of these data"
-    quick = " This was a quick run, with too few and too short records for a paper."
+    longest_s = settings.of(Real).duration_s
+    length = f"their first {longest_s:g} s" if longest_s else "their whole length"
     return (
         f"We evaluated {method} on the task {task} of fetalbench {version('fetalbench')}, with "
         f"seed {settings.seed}. No method saw labels, and no lead was chosen by them. {scored} A "
@@ -129,6 +131,6 @@ def _protocol(method: str, boards: Sequence[Board]) -> str:
         f"The 95 % intervals come from {settings.of(Statistics).bootstrap_samples} bootstrap "
         "samples of subjects. Methods were compared by Wilcoxon's signed-rank test, with "
         f"Bonferroni's correction within each data set. The data sets were {', '.join(sets)}."
-        + quick
-        * settings.of(Mode).quick
+        f" Recordings were scored over {length}. The baselines are fetalbench's own "
+        "implementations, and auto is its own method."
     )

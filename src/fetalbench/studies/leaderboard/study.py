@@ -105,6 +105,7 @@ STUDY = Study(
         Metric("qrs_error", "QRS height error", better="lower"),
         Metric("tqrs_error", "T/QRS error", better="lower"),
         Metric("unusual_pearson", "Correlation of unusual beats"),
+        Metric("precision", "Positive predictive value"),
         Metric("lead_f1", "F1 of jqrs per lead"),
         Metric("qt_error", "QT error", "ms", "lower"),
         Metric("t_qrs_error", "T/QRS error", better="lower"),

@@ -17,7 +17,8 @@ TASKS = {
         "A method gets raw abdominal leads and returns the fetal part of each. Where that part is "
         "known, methods are ranked by true SNR, in which silence scores 0 dB. On real recordings "
         "they are ranked by the F1 of one fixed detector on every lead; the control mean-beat "
-        "shows that this says nothing of the waveform.",
+        "shows that this says nothing of the waveform. That control also beats most methods in "
+        "true SNR, since they remove the mother but not the noise.",
     ),
     "detect": (
         "Detecting fetal beats",

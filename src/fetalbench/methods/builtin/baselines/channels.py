@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from fetalbench.detect.jqrs import jqrs
+from fetalbench.dsp.windows import MATERNAL_QRS_S, beat_windows
 from fetalbench.metrics.beats import match_beats
 from fetalbench.recording import Floats, Ints
 
@@ -44,17 +45,23 @@ def fetal_beats(x: Floats, fs: float, hers: Ints, separate: Separate | None = No
 
 
 def fetal_part(x: Floats, fs: float, hers: Ints, separate: Separate) -> Floats:
-    """What the chosen source, and those that beat with it, contribute; nothing if all are hers."""
+    """What the chosen source, and those that beat with it, contribute, unless mostly hers."""
     fetal = np.zeros_like(x)
     for start, end in _minutes(len(x), fs):
         sources = separate(x[start:end])
         if found := [jqrs(source, fs) for source in sources.T]:
             best = found[choose(found, hers - start, fs, end - start)]
-            if _is_hers(best, hers - start, fs):
-                continue
-            kept = sources[:, [match_beats(b, best, fs).f1 >= SAME_HEART_F1 for b in found]]
+            its, theirs = (_locked_energy(sources, fs, at) for at in (best, hers - start))
+            agree = [match_beats(beats, best, fs).f1 >= SAME_HEART_F1 for beats in found]
+            kept = sources[:, agree & (its > theirs) & (not _is_hers(best, hers - start, fs))]
             fetal[start:end] = kept @ np.linalg.lstsq(kept, x[start:end])[0]
     return fetal
+
+
+def _locked_energy(sources: Floats, fs: float, beats: Ints) -> Floats:
+    """The energy of each source that repeats at these beats."""
+    rows = beat_windows(sources, fs, beats, MATERNAL_QRS_S)
+    return np.sum(rows.sum(axis=0) ** 2, axis=0) / max(len(rows), 1)
 
 
 def _is_hers(beats: Ints, hers: Ints, fs: float) -> bool:

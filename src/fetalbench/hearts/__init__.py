@@ -1,0 +1,63 @@
+"""Separates the hearts from each other and from the noise, using all leads together.
+
+Each heart is fitted in turn to what the others leave. The noise is then judged anew from what is
+left of all, so that the next round listens wherever it is quiet.
+"""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from fetalbench.dsp.filters import resample_to
+from fetalbench.hearts.bands import FS, precision, split
+from fetalbench.hearts.heart import Heart, aligned, fit, with_best_stretch
+from fetalbench.hearts.kinds import sorted_by_kind
+from fetalbench.hearts.many_leads import MOST_LEADS, in_leads, mixtures
+from fetalbench.recording import Bools, Floats, Ints
+
+_DEPTHS = (1, 1, 2, 3)  # of the fit in each round; see `average`
+_LEAST_NOISE = 1e-9  # of a lead's variance
+_SAME_BEAT_S = 0.1
+
+
+class Part(NamedTuple):
+    signal: Floats  # (samples, leads)
+    further_beats: Ints  # of another shape, in gaps between the beats that were given
+
+
+def separate(x: Floats, fs: float, beats: Sequence[Ints], silent: Bools) -> list[Part]:
+    """Each heart's part of (samples, leads), given three or more of its beats. Largest first."""
+    if x.shape[1] > MOST_LEADS:
+        few = mixtures(x, fs, beats, silent)
+        found = separate(
+            few, fs, beats, np.broadcast_to(silent.all(axis=1, keepdims=True), few.shape)
+        )
+        signals = in_leads([part.signal for part in found], x, fs, silent)
+        return [part._replace(signal=y) for part, y in zip(found, signals, strict=True)]
+    length, scale = round(len(x) * FS / fs), np.maximum(x.std(axis=0), 1e-100)
+    left = split(resample_to(x / scale, fs, FS, length))
+    is_off = silent[np.minimum(np.arange(length) * fs / FS, len(x) - 1).astype(int)]
+    precision_of = partial(precision, silent=is_off, floor=_LEAST_NOISE)
+    hearts = [Heart(at * FS / fs, np.zeros(len(at), dtype=np.int64), length) for at in beats]
+    parts = [np.zeros_like(left) for _ in hearts]
+    for number, depth in enumerate(_DEPTHS):
+        for i, heart in enumerate(hearts):
+            if depth < 3 or i == 0:  # single beats take in some noise, which must still count
+                weights = precision_of(left)
+            own = left + parts[i]
+            if number:
+                heart = aligned(heart, parts[i], own, weights)
+            if number and depth < 3:
+                heart = sorted_by_kind(heart, own, weights, precision_of)
+            if depth == 2:
+                heart = with_best_stretch(heart, own, weights)
+            hearts[i], parts[i] = heart, fit(heart, own, weights, depth)
+            left = own - parts[i]
+    found = []
+    for heart, part, given in zip(hearts, parts, beats, strict=True):
+        at = np.rint(heart.beats * fs / FS).astype(np.int64)
+        is_new = np.abs(at[:, None] - given).min(axis=1) > _SAME_BEAT_S * fs
+        found.append(Part(scale * resample_to(part.sum(axis=0), FS, fs, len(x)), at[is_new]))
+    return found
