@@ -21,7 +21,7 @@ set-resources:
   score_fpcg: {mem_mb: 1200 * attempt, runtime: 15 * attempt}
   score_extraction: {mem_mb: 800 * attempt, runtime: 10 * attempt}
   score_compression: {mem_mb: 800 * attempt, runtime: 10 * attempt}
-  score_leaderboard: {mem_mb: 1000 * attempt, runtime: 15 * attempt}
+  score_leaderboard: {mem_mb: 1500 * attempt, runtime: 60 * attempt}
   export_shard: {mem_mb: 1200 * attempt, runtime: 10 * attempt}
   score_added: {mem_mb: 2000 * attempt, runtime: 60 * attempt}
   # These two stand for the rules test_STUDY and plot_STUDY of every study.
