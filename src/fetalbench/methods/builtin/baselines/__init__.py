@@ -8,6 +8,7 @@ from fetalbench.methods.tasks import DETECT, EXTRACT, Task
 
 _CHEST: dict[str, Any] = {"needs_thoracic": True}
 _SEVERAL: dict[str, Any] = {"fewest_leads": 2}
+_OURS: dict[str, Any] = {"developed_on": ("cinc2013 a01-a25",)}
 _CONTROL: dict[str, Any] = {"control": True, "colour": "grey"}
 _BASELINES = [
     ("ts", "subtracts the mother's running median beat", "Cerutti 1986", {}),
@@ -24,7 +25,7 @@ _BASELINES = [
     ("sr", "filtering, then QRD-RLS on one chest lead", "Sulas 2020", _CHEST),
     ("mr", "filtering, then QRD-RLS on all chest leads", "Sulas 2020", _CHEST),
     ("mr+swt-l7-han", "mr, then wavelet denoising", "Baldazzi 2020", _CHEST),
-    ("template", "filtering, then our own template subtraction", "", {}),
+    ("template", "filtering, then our own template subtraction", "", _OURS),
 ]
 
 
