@@ -121,12 +121,14 @@ def _best(leads: Leads, cancel: str, empty: Bools, silent: Bools) -> Block:
     if leads.has_chest or cancel == "none" or not best.rhythms:
         return best
     # Without a chest lead, nothing but their traits says which heart is hers.
-    if odds_of_roles(*_traits(best)) < -SURE:
+    mother, fetus = _traits(best)
+    if odds_of_roles(mother, fetus) < -SURE:
         swapped = replace(leads, maternal_beats=best.rhythms[0].beats.clip(0, len(silent) - 1))
         best = searched("template", steps.after_template(swapped))
-    if not best.rhythms or is_doubtful(*_traits(best)):
+        if best.rhythms:
+            mother, fetus = _traits(best)
+    if not best.rhythms or is_doubtful(mother, fetus):
         return replace(best, rhythms=[], remark=UNDECIDED)
-    mother, fetus = _traits(best)
     return replace(best, remark=LARGER if fetus.size - mother.size > MUCH_LARGER else "")
 
 

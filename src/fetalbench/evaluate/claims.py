@@ -38,6 +38,22 @@ class Claim:
     kind: Kind = "claim"
 
 
+def study_claim(
+    study: str,
+    paper: str,
+    id: str,
+    place: str,
+    text: str,
+    published: str,
+    datasets: tuple[str, ...],
+    judge: Judge,
+    caveat: str = "",
+    kind: Kind = "claim",
+) -> Claim:
+    """A claim whose id starts with its study's name."""
+    return Claim(f"{study}-{id}", paper, text, published, datasets, judge, caveat, place, kind)
+
+
 @dataclass(frozen=True)
 class Analysis:
     """What a study's `analysis` module provides."""

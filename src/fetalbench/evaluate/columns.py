@@ -9,6 +9,7 @@ COLUMNS = [
 LEFT_OUT, REMARK, SECONDS, METHOD = "left_out", "remark", "seconds", "method"
 CONTROL, ADDED = "control", "added"  # a method's role
 NOT_APPLICABLE = "not applicable"  # starts the note of a method that lacks the leads it needs
+DEVELOPED_ON = "developed on"  # stands for the rank of a method that has seen the subjects
 
 VERDICTS = ("reproduced", "partly", "not reproduced", "no data")  # best first
 OWN = "own data"  # among a claim's data sets: also every real one that the study does not name

@@ -1,6 +1,7 @@
 """Every finding of the paper, its place there, and what decides it."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -9,11 +10,10 @@ from fetalbench.evaluate.claims import (
     NO_DATA,
     NOT_REPRODUCED,
     REPRODUCED,
-    Claim,
     Judge,
     Judgement,
-    Kind,
     combined,
+    study_claim,
 )
 from fetalbench.evaluate.comparisons import Comparisons
 from fetalbench.evaluate.judges import HIGHER, LOWER, Expect, by_figure, by_tests
@@ -122,18 +122,7 @@ def _table_5(wavelets: Sequence[str], agrees: Callable[[float, float], bool]) ->
     return judge
 
 
-def _claim(
-    id: str,
-    place: str,
-    text: str,
-    published: str,
-    datasets: tuple[str, ...],
-    judge: Judge,
-    caveat: str = "",
-    kind: Kind = "claim",
-) -> Claim:
-    key = f"compression-{id}"
-    return Claim(key, "almagro2006", text, published, datasets, judge, caveat, place, kind)
+_claim = partial(study_claim, "compression", "almagro2006")
 
 
 _SHIFTS = "The paper computes its shifts by a rule that our copy does not give."

@@ -14,8 +14,8 @@ from fetalbench.evaluate.claims import (
     Claim,
     Judge,
     Judgement,
-    Kind,
     all_of,
+    study_claim,
 )
 from fetalbench.evaluate.comparisons import Comparisons
 from fetalbench.evaluate.judges import (
@@ -147,19 +147,7 @@ def _percentile(metric: str, method: str, percent: float = 50) -> Callable[[Comp
     return lambda tests: float(percentiles(tests.scores.values(metric, method), percent))
 
 
-def _claim(
-    id: str,
-    place: str,
-    text: str,
-    published: str,
-    datasets: tuple[str, ...],
-    judge: Judge,
-    caveat: str = "",
-    kind: Kind = "claim",
-) -> Claim:
-    return Claim(
-        f"fpcg-{id}", "tomassini2019", text, published, datasets, judge, caveat, place, kind
-    )
+_claim = partial(study_claim, "fpcg", "tomassini2019")
 
 
 def _six_snrs(id: str, datasets: tuple[str, ...], table: dict[str, tuple[str, str, str]]) -> Claim:

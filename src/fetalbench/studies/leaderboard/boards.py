@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fetalbench.evaluate.columns import NOT_APPLICABLE
+from fetalbench.evaluate.columns import DEVELOPED_ON, NOT_APPLICABLE
 from fetalbench.evaluate.feed import Feed
 from fetalbench.evaluate.scores import Scores
 from fetalbench.report.results import Results
@@ -75,7 +75,7 @@ class Board:
             row |= {"rank": rank, "subjects": self.subjects, "ranked_by": self.metric}
             row |= dict.fromkeys(["score", "ci_low", "ci_high", "p_adjusted", *SHOWN], np.nan)
             row["failed"] = 0 if rank == NOT_APPLICABLE else int(failures.get(method, 0))
-            if rank not in (NOT_APPLICABLE, "developed on"):
+            if rank not in (NOT_APPLICABLE, DEVELOPED_ON):
                 row |= {m: typical(by_subject(held, m, method), m) for m in self.metrics}
                 if self.metric:
                     values = by_subject(held, self.metric, method).to_numpy()

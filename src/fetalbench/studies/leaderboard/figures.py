@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from fetalbench.evaluate.columns import DEVELOPED_ON, NOT_APPLICABLE
 from fetalbench.evaluate.scores import Scores
 from fetalbench.evaluate.trial import Trial
 from fetalbench.recording import Floats
@@ -86,7 +87,7 @@ def standings(boards: Sequence[Board], yours: str = "") -> Figure:
         panel.grid()
         if board.metric in ("f1", "lead_f1"):
             panel.set_xlim(0, 1.03)
-        for place in np.flatnonzero(table["rank"].isin(["not applicable", "developed on"])):
+        for place in np.flatnonzero(table["rank"].isin([NOT_APPLICABLE, DEVELOPED_ON])):
             words, style = (
                 table["rank"].iloc[place],
                 {"size": 6.5, "color": "#555555", "va": "center"},

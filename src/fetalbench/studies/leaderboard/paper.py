@@ -6,6 +6,7 @@ from importlib.metadata import version
 import pandas as pd
 
 from fetalbench.datasets.dataset import Recorded
+from fetalbench.evaluate.columns import NOT_APPLICABLE
 from fetalbench.report.results import comparison_table
 from fetalbench.report.section import Section
 from fetalbench.settings.shared import Statistics
@@ -103,7 +104,7 @@ def _worst(board: Board, method: str) -> list[dict[str, object]]:
             "Failure": reasons[place[1]],
         }
         for place in (sign * values).sort_values(kind="stable").index[:_WORST]
-        if board.table.loc[method, "rank"] != "not applicable"
+        if board.table.loc[method, "rank"] != NOT_APPLICABLE
     ]
 
 

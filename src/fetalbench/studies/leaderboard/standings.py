@@ -5,7 +5,7 @@ import pandas as pd
 
 from fetalbench.datasets.record import TWINS
 from fetalbench.datasets.women import was_seen
-from fetalbench.evaluate.columns import NOT_APPLICABLE
+from fetalbench.evaluate.columns import DEVELOPED_ON, NOT_APPLICABLE
 from fetalbench.evaluate.scores import Scores
 from fetalbench.stats.describe import median
 
@@ -58,7 +58,7 @@ def held_out(scores: Scores) -> Scores:
 def why_unranked(held: Scores) -> dict[str, str]:
     """By method, of the scores that `held_out` gives."""
     lacking = set(held.table.loc[held.table["note"].str.startswith(NOT_APPLICABLE), "method"])
-    reasons = {method: "developed on" for method in held.methods() if seen_subjects(held, method)}
+    reasons = {method: DEVELOPED_ON for method in held.methods() if seen_subjects(held, method)}
     return (
         reasons | dict.fromkeys(held.controls, "control") | dict.fromkeys(lacking, NOT_APPLICABLE)
     )

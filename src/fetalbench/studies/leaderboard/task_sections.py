@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from fetalbench.evaluate.columns import NOT_APPLICABLE
+from fetalbench.evaluate.columns import DEVELOPED_ON, NOT_APPLICABLE
 from fetalbench.report.section import Section
 from fetalbench.stats.wording import counted, number, with_minus_signs
 from fetalbench.studies.leaderboard import figures, tables
@@ -115,7 +115,7 @@ def _without_real_data(section: Section, title: str, boards: Sequence[Board]) ->
     real = [b for b in boards if b.metric and not b.feed.single and b.feed.sources]
     real = [board for board in real if board.feed.dataset.is_real]
     for method in dict.fromkeys(m for board in real for m in board.table.index):
-        seen = [b.feed.shown for b in real if b.table["rank"].get(method) == "developed on"]
+        seen = [b.feed.shown for b in real if b.table["rank"].get(method) == DEVELOPED_ON]
         if seen:
             none = " That leaves it no real data here." if len(seen) == len(real) else ""
             text = f"{method} has no rank on {', '.join(seen)}, whose women it was developed on."
