@@ -1,39 +1,54 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
+DEV := .venv/.installed-dev
 # Passed on to `fetalbench run`, as in: make study ARGS="--quick --data ~/recordings"
 ARGS ?=
 SNAKEFILES := Snakefile workflow/one_method.smk workflow/rules workflow/templates
+ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
+QUICK_TESTS := $(addprefix tests/,io cli codec dsp golden measure metrics stats wavelets methods/test_api.py)
 
-.PHONY: study install test lint format bench publish
+.PHONY: study install test test-lowest lint format bench publish
 
 study: $(READY)
 	$(BIN)/fetalbench run $(ARGS)
 
-install: $(READY)
+install: $(DEV)
 
 $(READY): pyproject.toml envs/requirements.txt
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	@$(PYTHON) envs/check_python.py
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check $$(grep '^uv==' envs/requirements.txt)
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check $$(grep '^uv==' envs/requirements-dev.txt)
 	$(BIN)/uv pip install --python $(BIN)/python --compile-bytecode -r envs/requirements.txt -e .
 	$(BIN)/python -m compileall -q src
 	touch $@
 
-test: lint
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist worksteal
+$(DEV): $(READY) envs/requirements-dev.txt
+	$(BIN)/uv pip install --python $(BIN)/python --compile-bytecode -r envs/requirements-dev.txt
+	touch $@
 
-lint: $(READY)
+test: lint
+	$(ONE_THREAD) $(BIN)/python -m pytest -n 2 --dist worksteal
+
+# The quick tests, on the oldest version of each library that pyproject.toml allows.
+test-lowest: $(READY)
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv-lowest
+	$(BIN)/uv pip install --quiet --python .venv-lowest --resolution lowest-direct -e .
+	$(BIN)/uv pip freeze --quiet --python .venv-lowest --exclude-editable > .venv-lowest/pins.txt
+	$(BIN)/uv pip install --quiet --python .venv-lowest -c .venv-lowest/pins.txt hypothesis mne padasip pytest pytest-xdist
+	$(ONE_THREAD) FETALBENCH_DATA= .venv-lowest/bin/python -m pytest -n 2 --dist worksteal -q $(QUICK_TESTS)
+
+lint: $(DEV)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/snakefmt --check $(SNAKEFILES)
 	$(BIN)/mypy
 
-format: $(READY)
+format: $(DEV)
 	$(BIN)/ruff format .
 	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/snakefmt $(SNAKEFILES)
 
-bench: $(READY)
+bench: $(DEV)
 	$(BIN)/python -m benchmarks
 
 # Refreshes results/published/. It needs the real data sets: make publish ARGS="--data DIR"

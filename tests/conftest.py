@@ -1,4 +1,5 @@
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -37,3 +38,35 @@ def enabled():
             pytest.skip(f"needs {needs}: set FETALBENCH_{name}=1, as .ci/run does")
 
     return require
+
+
+@pytest.fixture(scope="session")
+def browser():
+    if os.environ.get("FETALBENCH_BROWSER") != "1":
+        pytest.skip("needs Chromium on the PATH: set FETALBENCH_BROWSER=1, as .ci/run does")
+    from playwright.sync_api import sync_playwright
+
+    program = shutil.which("chromium") or shutil.which("google-chrome")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a file. The test fails on any error in the console, dialog or request to a network."""
+    faults, contexts = [], []
+
+    def open_page(path, **options):
+        contexts.append(browser.new_context(offline=True, **options))
+        page = contexts[-1].new_page()
+        page.on("console", lambda m: m.type in ("error", "warning") and faults.append(m.text))
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
+        page.on("request", lambda r: r.url.startswith(("file:", "data:")) or faults.append(r.url))
+        page.goto(Path(path).resolve().as_uri())
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert faults == []

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from fetalbench.io.read import read_recording
     from fetalbench.methods.api import cancel_maternal, denoise
     from fetalbench.methods.task_api import detect_beats, detect_sounds, extract_ecg
+    from fetalbench.pipelines.batch import process_many
     from fetalbench.pipelines.ecg import process_ecg
     from fetalbench.pipelines.pcg import process_pcg
     from fetalbench.recording import Recording
@@ -30,6 +31,7 @@ __all__ = [
     "detect_sounds",
     "extract_ecg",
     "process_ecg",
+    "process_many",
     "process_pcg",
     "read_recording",
 ]
@@ -41,6 +43,7 @@ _MODULE_OF = {
         ["detect_beats", "detect_sounds", "extract_ecg"], "fetalbench.methods.task_api"
     ),
     "process_ecg": "fetalbench.pipelines.ecg",
+    "process_many": "fetalbench.pipelines.batch",
     "process_pcg": "fetalbench.pipelines.pcg",
     "read_recording": "fetalbench.io.read",
     "Recording": "fetalbench.recording",

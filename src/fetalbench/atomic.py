@@ -25,3 +25,16 @@ def whole_file(path: str | Path) -> Iterator[Path]:
             shutil.rmtree(scratch)
         else:
             scratch.unlink(missing_ok=True)
+
+
+@contextmanager
+def whole_files(folder: Path, last: str) -> Iterator[Path]:
+    """Yield a scratch folder whose files move into `folder` if the block succeeds, `last` last."""
+    scratch = folder / f".{os.getpid()}.part"
+    scratch.mkdir(parents=True, exist_ok=True)
+    try:
+        yield scratch
+        for path in sorted(scratch.iterdir(), key=lambda path: path.name == last):
+            path.replace(folder / path.name)
+    finally:
+        shutil.rmtree(scratch)

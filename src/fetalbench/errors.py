@@ -2,7 +2,8 @@
 
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 
@@ -33,3 +34,14 @@ def require_choice(setting: str, value: object, choices: Iterable[object]) -> No
 def reason_of(error: BaseException) -> str:
     """Our own errors explain themselves; any other needs its type."""
     return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+
+
+@contextmanager
+def about(file: Path) -> Iterator[None]:
+    """Name the file in errors from code that sees only its samples."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(str(error) if str(file) in str(error) else f"{file}: {error}") from None
+    except MemoryError:
+        raise InputError(f"{file}: out of memory. Split it, or choose fewer leads.") from None

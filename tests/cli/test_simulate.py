@@ -15,7 +15,9 @@ def test_the_commands_find_the_truth_of_a_simulated_recording(command, name):
     status, printed = command(f"simulate {kind} --out {file} --duration 20 --seed 3")
     assert status == 0, printed
     status, printed = command(printed.splitlines()[-1].split("fetalbench ")[1])
-    assert (status, "Note" in printed) == (0, False)
+    notes = [line for line in printed.splitlines() if line.startswith("Note: ")]
+    expected = ("Note: Variability", "Note: Not measured", "Note: Sounds time")
+    assert status == 0 and all(note.startswith(expected) for note in notes)
     truth, cleaned = read_recording(f"a_truth{file[1:]}"), read_recording("cleaned/signal.csv")
     assert (truth.duration_s, truth.samples.shape) == (20, cleaned.samples.shape)
     found, true = (read_beats(path, truth.fs) for path in ("cleaned/beats.csv", "a_beats.csv"))

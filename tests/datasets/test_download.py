@@ -153,3 +153,20 @@ def test_an_archive_is_unpacked_flat_and_once(server, tmp_path):
     assert download(origin, tmp_path / "matonia", server.url) == (2, 0)
     assert download(origin, tmp_path / "matonia", server.url) == (0, 2)
     assert [path.parent.name for path in tmp_path.rglob("*.ecg")] == ["matonia"]
+
+
+def test_one_failure_stops_no_other_and_a_mirror_need_not_hold_all(monkeypatch, tmp_path):
+    asked = []
+
+    def fetch(_, folder, mirror, progress):
+        asked.append((folder.name, mirror))
+        if folder.name == "daisy" or (folder.name == "matonia" and mirror):
+            raise InputError("404")
+        return 1, 0
+
+    monkeypatch.setattr("fetalbench.datasets.download.download", fetch)
+    mirror = "http://127.0.0.1/files"
+    with pytest.raises(InputError, match=r"Not downloaded: daisy\."):
+        command(["daisy", "matonia", "ninfea"], tmp_path, mirror)
+    assert [name for name, server in asked if server is None] == ["daisy", "matonia"]
+    assert asked[-1] == ("ninfea", mirror)

@@ -2,9 +2,10 @@
 
 import pickle
 
+import edfio
 import h5py
+import mne
 import numpy as np
-import pyedflib
 import pytest
 import soundfile
 import wfdb
@@ -26,12 +27,12 @@ def write_wfdb(folder, samples=SAMPLES):
 
 
 def write_edf(folder, leads=SAMPLES.T, rates=(FS, FS), name="r.edf"):
-    top = 2**23 if name.endswith("bdf") else 2**15
-    headers = [
-        pyedflib.highlevel.make_signal_header(label, unit, rate, -1, 1.5, -top, top - 1)
-        for label, unit, rate in zip(NAMES, ("uV", "mV"), rates, strict=True)
+    kind = (edfio.Bdf, edfio.BdfSignal) if name.endswith("bdf") else (edfio.Edf, edfio.EdfSignal)
+    signals = [
+        kind[1](x.copy(), rate, label=label, physical_dimension=unit, physical_range=(-1, 1.5))
+        for x, label, unit, rate in zip(leads, NAMES, ("uV", "mV"), rates, strict=True)
     ]
-    pyedflib.highlevel.write_edf(str(folder / name), [x.copy() for x in leads], headers)
+    kind[0](signals, annotations=[]).write(folder / name)
     return folder / name
 
 
@@ -168,9 +169,9 @@ def test_a_header_beside_a_wav_only_names_its_channels(tmp_path):
 
 
 @pytest.mark.parametrize("name", ["r.edf", "r.bdf"])
-def test_edf_agrees_with_pyedflib(tmp_path, name):
+def test_edf_agrees_with_mne(tmp_path, name):
     path = write_edf(tmp_path, name=name)
-    expected = pyedflib.highlevel.read_edf(str(path))[0].T * [1, 1000]
+    expected = mne.io.read_raw(path, verbose="error").get_data().T * 1e6
     np.testing.assert_allclose(read_recording(path).samples, expected, atol=1e-9)
 
 
@@ -182,6 +183,8 @@ def test_edf_agrees_with_pyedflib(tmp_path, name):
         (8, "Zoë".encode()),
         (236, b"-1      "),
         (244, b"1,0"),
+        (184, b"0\0\0\0\0\0\0\0"),
+        (256 + 3 * 128, b"32767.0"),
     ],
 )
 def test_an_edf_header_off_the_standard_is_read(tmp_path, position, content):
@@ -258,7 +261,7 @@ def test_an_overlong_recording_is_refused_from_its_header(tmp_path):
     header = write_wfdb(tmp_path).with_suffix(".hea")
     header.write_text(header.read_text().replace(" 2000", f" {week * FS}", 1))
     patch(edf := write_edf(tmp_path), 236, f"{week:<8}".encode())
-    patch(edf, week * edf.stat().st_size // 4, b"\0")  # sparse: it takes no disk
+    patch(edf, 1024 + week * (edf.stat().st_size - 1024) // 4, b"\0")  # sparse: it takes no disk
     with (tmp_path / "r.npy").open("wb") as file:
         fields = {"descr": "<f8", "fortran_order": False, "shape": (week * FS, 2)}
         np.lib.format.write_array_header_1_0(file, fields)

@@ -161,7 +161,7 @@ REFUSED = {
     "rate changes": (with_times(np.cumsum([0.004] * 400 + [0.008] * 300)), {}, "uneven"),
     "time restarts": (CLEAN + BODY, {}, "uneven"),
     "time stands still": (with_times([0] * 700), {}, "does not advance"),
-    "truncated": (CLEAN[:-14], {}, "line 701.*truncated"),
+    "truncated": (CLEAN[:-14] + "\n", {}, "line 701.*truncated"),
     "word among numbers": (CLEAN.replace("\n2.000,", "\n2.000,x"), {}, "line 502, column 2"),
     "word in the first row": ("about " + BODY, {}, "line 1"),
     "header only": (HEADER, {}, "no rows of numbers"),

@@ -1,10 +1,9 @@
 import numpy as np
 import pytest
 
+from fetalbench.measure.rhythm import rate_trace, share_close, short_term_variability
 from fetalbench.metrics.beats import timing_error
 from fetalbench.metrics.challenge import heart_rate_score, interval_score
-from fetalbench.metrics.intervals import measure_waves
-from fetalbench.metrics.rhythm import rate_trace, share_close, short_term_variability
 
 
 def steady(bpm, duration_s=60):
@@ -51,17 +50,6 @@ def test_variability_is_the_step_between_epochs_and_skips_empty_minutes():
     assert short_term_variability(beats, 600) == pytest.approx(step_ms)
     assert short_term_variability(steady(140), 60) == pytest.approx(0, abs=1e-9)
     assert np.isnan(short_term_variability(beats[beats < 25], 60))
-
-
-@pytest.mark.parametrize(("t_s", "height"), [(0.15, 0.2), (0.22, -0.1)])
-def test_a_gaussian_t_wave_ends_two_deviations_after_its_peak(t_s, height):
-    fs, beats = 1000, np.arange(300, 9500, 450)
-    lag_s = (np.arange(10_000)[:, None] - beats) / fs
-    x = np.exp(-0.5 * (lag_s / 0.005) ** 2) + height * np.exp(-0.5 * ((lag_s - t_s) / 0.025) ** 2)
-    waves = measure_waves(7 * x.sum(axis=1) + 3, fs, beats)
-    assert waves.qt_ms == pytest.approx(1000 * t_s + 2 * 25 + 13.5, abs=3)
-    assert waves.t_qrs == pytest.approx(height, rel=0.05)
-    assert np.isnan(measure_waves(np.zeros(10_000), fs, beats)).all()
 
 
 def test_a_last_beat_just_past_the_last_label_costs_nothing():

@@ -11,12 +11,14 @@ from fetalbench import hearts
 from fetalbench.abdominal import steps
 from fetalbench.abdominal.continuity import Thread
 from fetalbench.abdominal.steps import Leads
+from fetalbench.cancel.drift import CUTOFF_HZ
 from fetalbench.detect.fetal.rhythms import Rhythm, find_rhythms
 from fetalbench.detect.roles import SURE, Traits, is_doubtful, odds_of_roles, traits_of
 from fetalbench.dsp.filters import bandpass
 from fetalbench.dsp.flat import flat_stretches
 from fetalbench.dsp.gaps import bridge, long_gaps
 from fetalbench.hearts.kinds import may_hide_beats
+from fetalbench.measure.average import AverageBeat, average_beat
 from fetalbench.recording import Bools, Floats, Ints
 
 CANCELLERS = ("auto", "qrd-rls", "template", "none")
@@ -64,6 +66,16 @@ class Block:
     def fetal(self) -> Floats:
         """The fetal part of each lead; with twins, both. Zero without a rhythm."""
         return sum((part.signal for part in self._separated), np.zeros_like(self.whole))
+
+    def average(self, own: slice) -> AverageBeat | None:
+        """Of the fetus that is followed, over its usual beats among the samples `own`."""
+        if not self.rhythms:
+            return None
+        part, heard = self._separated[0], self.silent.mean(axis=0) < 0.5
+        at = np.rint(part.beats_s * self.leads.fs).astype(np.int64).clip(0, len(self.silent) - 1)
+        usable = part.is_usual & (at >= own.start) & (at < own.stop)
+        usable &= ~self.silent[at][:, heard].any(axis=1)
+        return average_beat(part.unshrunk * heard, part.beats_s, CUTOFF_HZ, usable)
 
     @cached_property
     def _separated(self) -> list[hearts.Part]:

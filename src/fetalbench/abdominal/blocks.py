@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 from fetalbench.abdominal.auto import Block, extract_block
 from fetalbench.abdominal.continuity import Thread
-from fetalbench.recording import Floats, Ints
+from fetalbench.recording import Ints
+from fetalbench.tape import Rows
 
 BLOCK_S = 60.0
 OVERLAP_S = 5.0  # on either side, so that filters and trackers have settled where a block counts
@@ -13,7 +14,7 @@ SAME_BEAT_S = 0.12  # two blocks may place one beat on both sides of their borde
 
 
 def extract_blocks(
-    samples: Floats, fs: float, abdominal: Sequence[int], thoracic: Sequence[int], cancel: str
+    samples: Rows, fs: float, abdominal: Sequence[int], thoracic: Sequence[int], cancel: str
 ) -> Iterator[tuple[slice, int, Block | None]]:
     """Equal blocks: the samples that each answers for, where it starts, and its result."""
     length, overlap = len(samples), round(OVERLAP_S * fs)

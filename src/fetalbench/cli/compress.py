@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from fetalbench.cli import reading
-from fetalbench.cli.decompress import printable
-from fetalbench.errors import InputWarning
+from fetalbench.cli.terminal import print_lines, printable
+from fetalbench.errors import InputWarning, about
 
 if TYPE_CHECKING:
     from fetalbench.metrics.compression import CodingError
-    from fetalbench.recording import Recording
+    from fetalbench.tape import Tape
 
 LARGE_ERROR_PERCENT = 3.0  # from here up, the paper saw damaged peaks
 
@@ -30,27 +30,30 @@ def command(
     encoding: reading.Encoding = None,
     time_unit: reading.TimeUnit = None,
     decimal: reading.Decimal = None,
+    truncated: reading.Truncated = False,
 ) -> None:
     """Compress a recording with the ECG-shaped wavelet. Lossy at every level."""
     from fetalbench.codec.files import compressed_chunks, write_compressed
-    from fetalbench.io.read import read_recording, source_files
+    from fetalbench.io.read import open_recording, source_files
+    from fetalbench.io.understood import understood
     from fetalbench.io.write import protect_inputs
     from fetalbench.metrics.compression import coding_error
 
     sources = source_files(file)
     protect_inputs([out], [*sources, *_companions(sources[0])])
-    recording = read_recording(
-        file, fs, variable=variable, encoding=encoding, time_unit=time_unit, decimal=decimal
+    recording = open_recording(
+        file, **reading.options(fs, variable, encoding, time_unit, decimal, truncated)
     )
-    with reading.about(file):
+    with about(file):
         write_compressed(out, recording, level)
-    size, samples = out.stat().st_size, recording.samples
+    size, samples, count = out.stat().st_size, recording.rows, len(recording.leads)
+    print_lines(understood(recording, dict.fromkeys(range(count), "compressed")))
     print(
         f"Wrote {out}: {len(samples):,} samples of {len(recording.leads)} lead(s) "
         f"at {recording.fs:g} Hz, level {level}, in {size:,} bytes."
     )
     input_size = sum(source.stat().st_size for source in set(sources) if source.is_file())
-    for name, other in ("16-bit samples", 2 * samples.size), ("the input", input_size):
+    for name, other in ("16-bit samples", 2 * len(samples) * count), ("the input", input_size):
         print(f"  Size ratio {other / size:.2f}:1 against {name} ({other:,} bytes)")
     # Measured on the file as written, so the figures hold for what `decompress` will give.
     _report_error(recording, coding_error(samples, compressed_chunks(out)))
@@ -68,7 +71,7 @@ def _companions(entry: Path) -> list[Path]:
     return [p for p in named if p.is_file() and first_bytes(p, len(SIGNATURE)) != SIGNATURE]
 
 
-def _report_error(recording: "Recording", error: "CodingError") -> None:
+def _report_error(recording: "Tape", error: "CodingError") -> None:
     names = [printable(name) for name in recording.leads]
     width = max(map(len, ["lead", *names]))
     columns = {

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from fetalbench.cli.terminal import printable
 from fetalbench.errors import InputError
 
 FEWEST_BYTES_PER_ROW = 10  # the time and the line end; each lead adds at least its comma
@@ -31,11 +32,6 @@ def command(
         leads = [name for name, its in zip(header.leads, header.units, strict=True) if its == unit]
         print(printable(f"  {f'In {unit}' if unit else 'No unit stated'}: {', '.join(leads)}"))
     print(f"Coded at level {header.transform.level}, which is lossy: this is not the original.")
-
-
-def printable(text: str) -> str:
-    """Text from a file, without the control characters that a terminal would act on."""
-    return "".join(letter if letter.isprintable() else "?" for letter in text)
 
 
 def _check_space(out: Path, needed_bytes: int) -> None:

@@ -1,5 +1,6 @@
 """`fetalbench download`."""
 
+import sys
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -35,9 +36,10 @@ def command(
     from rich.console import Console
     from rich.progress import track
 
-    from fetalbench.datasets.download import download
+    from fetalbench.datasets.download import check_mirror, download
     from fetalbench.datasets.registry import downloads, find_download
 
+    check_mirror(mirror)
     chosen = [find_download(name) for name in datasets if name != "all"]
     for dataset in chosen:
         if (large := dataset.origin and dataset.origin.large) and subset == whole:
@@ -45,7 +47,9 @@ def command(
                 f"{dataset.name} has {large.size}. Give either --subset, for {large.subset_size}, "
                 "or --whole."
             )
-    for dataset in downloads().values() if "all" in datasets else dict.fromkeys(chosen):
+    wanted, failed = list(downloads().values() if "all" in datasets else dict.fromkeys(chosen)), []
+    publishers = {dataset.origin.server for dataset in wanted if dataset.origin}
+    for dataset in wanted:
         origin = dataset.origin
         assert origin is not None
         if origin.large and dataset not in chosen:
@@ -56,5 +60,19 @@ def command(
         print(f"{dataset.name}: {dataset.title}\n  Licence: {dataset.licence}")
         print("".join(f"  Cite: {text}\n" for text in dataset.citations), end="", flush=True)
         progress = partial(track, description=f"  {dataset.name}", console=Console(stderr=True))
-        fetched, kept = download(origin, data / dataset.name, mirror, progress)
-        print(f"  {fetched} file(s) downloaded, {kept} already there, in {data / dataset.name}")
+        # One mirror seldom copies several publishers. It is then taken to be PhysioNet's.
+        may_lack = mirror and len(publishers) > 1 and not origin.is_physionet
+        for server in [mirror, None] if may_lack else [mirror]:
+            if may_lack and server is None:
+                print("  The mirror does not have it, so it is fetched from its publisher.")
+            try:
+                fetched, kept = download(origin, data / dataset.name, server, progress)
+            except InputError as error:
+                print(f"  {error}", file=sys.stderr)
+                continue
+            print(f"  {fetched} file(s) downloaded, {kept} already there, in {data / dataset.name}")
+            break
+        else:
+            failed.append(dataset.name)
+    if failed:
+        raise InputError(f"Not downloaded: {', '.join(failed)}. The reasons are above.")

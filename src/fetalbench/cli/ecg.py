@@ -1,39 +1,16 @@
 """`fetalbench ecg`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from fetalbench.cli import reading
-
-_CANCELLERS = {"qrd-rls": "QRD-RLS", "template": "template subtraction", "none": "none, as asked"}
-_NOTHING = "none: auto needs a fetal rhythm, so the signal is zero. To see the leads: --method raw"
-
-
-def _steps(summary: dict[str, Any], cancel: str, is_cleaned: bool) -> dict[str, str]:
-    used = summary["cancellation_s"]
-    cancellation = ", ".join(
-        _CANCELLERS[name] + (f" for {seconds:.0f} s" if len(used) > 1 else "")
-        for name, seconds in used.items()
-    )
-    if "template" in used and summary["thoracic_leads"] and cancel != "template":
-        cancellation += " (QRD-RLS did clearly worse, or its thoracic leads were unusable)"
-    mains, mother = summary["mains_hz"], summary["maternal_bpm"]
-    method = summary["method"]
-    return {
-        "Abdominal leads": ", ".join(summary["leads"]),
-        "Thoracic leads": ", ".join(summary["thoracic_leads"]) or "none",
-        "Mains": f"{mains:g} Hz, removed" if mains else "none found",
-        "Maternal rate": f"{mother:.0f} bpm" if mother else "none found",
-        "Cancellation": cancellation or "none: the leads are flat",
-        "Cleaning": method if is_cleaned else _NOTHING,
-    }
+from fetalbench.cli import measuring, reading
 
 
 def command(
-    file: reading.File,
-    out: reading.Folder,
+    files: measuring.Files,
+    out: measuring.Folder,
     fs: reading.Rate = None,
     abdominal: Annotated[
         str | None, typer.Option(metavar="LEADS", help="Names or numbers from 1, such as 1-5.")
@@ -51,21 +28,20 @@ def command(
         str,
         typer.Option(metavar="NAME", help="The cleaning: auto, raw, a wavelet method or yours."),
     ] = "auto",
+    format: Annotated[
+        str, typer.Option(metavar="NAME", help="Of the cleaned signal: csv, edf, wfdb or mat.")
+    ] = "csv",
+    cores: measuring.Cores = None,
     variable: reading.Variable = None,
     encoding: reading.Encoding = None,
     time_unit: reading.TimeUnit = None,
     decimal: reading.Decimal = None,
+    truncated: reading.Truncated = False,
     workdir: reading.Workdir = Path(),
 ) -> None:
-    """From a raw abdominal recording to the fetal ECG, its beats and its heart rate."""
-    reading.check_output_folder(out, file)
-    recording = reading.read(file, fs, variable, encoding, time_unit, decimal)
-
-    from fetalbench.pipelines.ecg import process_ecg
-
-    with reading.about(file):
-        result = process_ecg(
-            recording, abdominal, thoracic, cancel=cancel, method=method, workdir=workdir
-        )
-    result.save(out)
-    reading.print_result(result.summary, _steps(result.summary, cancel, result.is_cleaned), out)
+    """From raw abdominal recordings to the fetal ECG, its beats, its rate and its intervals."""
+    options = reading.options(fs, variable, encoding, time_unit, decimal, truncated)
+    processing = {"abdominal": abdominal, "thoracic": thoracic, "cancel": cancel, "method": method}
+    measuring.measure(
+        "ecg", files, out, format, cores, options, processing | {"workdir": str(workdir)}
+    )

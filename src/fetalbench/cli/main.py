@@ -16,6 +16,7 @@ COMMANDS = (
     "new-method",
     "download",
     "simulate",
+    "info",
     "denoise",
     "ecg",
     "pcg",

@@ -5,12 +5,12 @@ from typing import Annotated
 
 import typer
 
-from fetalbench.cli import reading
+from fetalbench.cli import measuring, reading
 
 
 def command(
-    file: reading.File,
-    out: reading.Folder,
+    files: measuring.Files,
+    out: measuring.Folder,
     fs: reading.Rate = None,
     method: Annotated[
         str,
@@ -19,26 +19,18 @@ def command(
         ),
     ] = "auto",
     leads: reading.Leads = None,
+    format: Annotated[
+        str, typer.Option(metavar="NAME", help="Of the cleaned signal: csv, wav, edf, wfdb or mat.")
+    ] = "csv",
+    cores: measuring.Cores = None,
     variable: reading.Variable = None,
     encoding: reading.Encoding = None,
     time_unit: reading.TimeUnit = None,
     decimal: reading.Decimal = None,
+    truncated: reading.Truncated = False,
     workdir: reading.Workdir = Path(),
 ) -> None:
-    """From a recording of heart sounds to the cleaned sounds, fetal beats and heart rate."""
-    reading.check_output_folder(out, file)
-    recording = reading.read(file, fs, variable, encoding, time_unit, decimal)
-
-    from fetalbench.pipelines.pcg import process_pcg
-
-    with reading.about(file):
-        result = process_pcg(recording, ",".join(leads or ()), method=method, workdir=workdir)
-    result.save(out)
-    summary, confidence = result.summary, result.rate.confidence
-    steps = {
-        "Leads": f"{', '.join(summary['leads'])}; beats from {summary['clearest_lead']}",
-        "Confidence": f"{confidence.mean():.2f} on average, from {confidence.min():.2f} to "
-        f"{confidence.max():.2f}; second by second in rate.csv",
-        "Cleaning": summary["method"],
-    }
-    reading.print_result(summary, steps, out)
+    """From recordings of heart sounds to the cleaned sounds, fetal beats and heart rate."""
+    options = reading.options(fs, variable, encoding, time_unit, decimal, truncated)
+    processing = {"leads": ",".join(leads or ()), "method": method, "workdir": str(workdir)}
+    measuring.measure("pcg", files, out, format, cores, options, processing)

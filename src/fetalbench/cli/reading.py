@@ -1,22 +1,14 @@
-"""The arguments and the printed lines that the commands on one recording share."""
+"""The arguments that the commands which read a recording share."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
-from fetalbench.errors import InputError
-
-if TYPE_CHECKING:
-    from fetalbench.recording import Recording
-
 File = Annotated[
     Path,
-    typer.Argument(metavar="FILE", help="WFDB, EDF, WAV, .mat, .npy, .npz, CSV or other text."),
+    typer.Argument(metavar="FILE", help="WFDB, EDF, sound, MATLAB, NumPy, HDF5, Excel or text."),
 ]
-Folder = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")]
 Rate = Annotated[
     float | None, typer.Option(metavar="HZ", help="The sampling rate, if the file has none.")
 ]
@@ -32,6 +24,9 @@ TimeUnit = Annotated[
 Decimal = Annotated[
     str | None, typer.Option(metavar="MARK", help="A text file's decimal mark: point or comma.")
 ]
+Truncated = Annotated[
+    bool, typer.Option("--truncated", help="Read as much as there is of a file that is cut short.")
+]
 Workdir = Annotated[
     Path, typer.Option(metavar="DIR", help="Whose workflow/methods/ holds your own methods.")
 ]
@@ -41,51 +36,14 @@ Leads = Annotated[
 ]
 
 
-def check_output_folder(folder: Path, file: Path) -> None:
-    from fetalbench.io.read import source_files
-    from fetalbench.pipelines.result import check_folder
-
-    check_folder(folder, source_files(file))
-
-
-def read(
-    file: Path, fs: Rate, variable: Variable, encoding: Encoding, unit: TimeUnit, decimal: Decimal
-) -> "Recording":
-    from fetalbench.io.read import read_recording
-
-    try:
-        return read_recording(
-            file, fs, variable=variable, encoding=encoding, time_unit=unit, decimal=decimal
-        )
-    except MemoryError:
-        raise InputError(f"{file} does not fit in memory. Split it into shorter files.") from None
-
-
-@contextmanager
-def about(file: Path) -> Iterator[None]:
-    """Name the file in errors from code that sees only its samples."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{file}: {error}") from None
-    except MemoryError:
-        raise InputError(f"{file}: out of memory. Split it, or choose fewer leads.") from None
-
-
-def print_result(summary: dict[str, Any], steps: dict[str, str], folder: Path) -> None:
-    """`steps` are what the pipeline chose, between the recording's size and the heart rate."""
-    rate = "none: no credible fetal rhythm was found"
-    if summary["fhr_bpm"] is not None:
-        share = summary["rhythm_s"] / summary["duration_s"]
-        rate = (
-            f"{summary['fhr_bpm']:.1f} bpm, from {summary['beats']} beats "
-            f"that cover {share:.0%} of the recording"
-        )
-    lines = {
-        "Recording": f"{summary['duration_s']:.1f} s at {summary['fs']:g} Hz",
-        **steps,
-        "Fetal heart rate": rate,
-        "Results": str(folder),
-    }
-    for label, text in lines.items():
-        print(f"{label + ':':<21}{text}")
+def options(
+    fs: Rate,
+    variable: Variable,
+    encoding: Encoding,
+    unit: TimeUnit,
+    decimal: Decimal,
+    truncated: Truncated,
+) -> dict[str, Any]:
+    """As `open_recording` takes them."""
+    text = {"encoding": encoding, "time_unit": unit, "decimal": decimal}
+    return {"fs": fs, "variable": variable, "truncated": truncated, **text}

@@ -39,6 +39,11 @@ def command(
     slurm: Annotated[bool, typer.Option("--slurm", help="Submit the jobs to SLURM.")] = False,
 ) -> None:
     """Run the studies and write results/index.html."""
+    if sys.platform == "win32":
+        raise InputError(
+            "`fetalbench run` needs Linux, macOS or WSL. The commands for your own recordings "
+            "work on Windows as they are."
+        )
     from fetalbench.runner.launch import REPORT_FILES, headlines
     from fetalbench.runner.lock import claim_folder
     from fetalbench.runner.order import content_file
@@ -55,7 +60,7 @@ def command(
     with chdir(workdir):
         dry_run = bool({"-n", "--dry-run", "--dryrun"} & set(passed_on))
         if not dry_run:
-            claim_folder()
+            claim_folder(unlock="--unlock" in passed_on)
         started = time.time()
         status = _snakemake([*_arguments(content_file(settings.values), cores, slurm), *passed_on])
         if status == 0 and not dry_run:

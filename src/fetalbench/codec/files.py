@@ -11,23 +11,28 @@ from fetalbench.codec.mother import MotherWavelet
 from fetalbench.codec.stream import Decoder, Encoder
 from fetalbench.errors import InputError
 from fetalbench.recording import Floats, Recording
+from fetalbench.tape import Tape
 
 MOST_VALUES_IN_MEMORY = 2**27  # 1 GiB of samples
 
 
 def encode_recording(
-    recording: Recording, level: int = 3, wavelet: MotherWavelet | None = None
+    recording: Recording | Tape, level: int = 3, wavelet: MotherWavelet | None = None
 ) -> Iterator[bytes]:
     """The bytes of the compressed file, a frame at a time. Beat labels are not kept."""
     encoder = Encoder(recording.fs, recording.leads, recording.units, level, wavelet)
     step = encoder.header.frame_samples
-    for start in range(0, len(recording.samples), step):
-        yield encoder.push(recording.samples[start : start + step])
+    rows = recording.rows if isinstance(recording, Tape) else recording.samples
+    for start in range(0, len(rows), step):
+        yield encoder.push(rows[start : start + step])
     yield encoder.finish()
 
 
 def write_compressed(
-    path: str | Path, recording: Recording, level: int = 3, wavelet: MotherWavelet | None = None
+    path: str | Path,
+    recording: Recording | Tape,
+    level: int = 3,
+    wavelet: MotherWavelet | None = None,
 ) -> None:
     with whole_file(path) as scratch, scratch.open("wb") as stream:
         stream.writelines(encode_recording(recording, level, wavelet))

@@ -11,6 +11,7 @@ from fetalbench.dsp.gaps import bridge, is_dead, long_gaps
 from fetalbench.dsp.windows import beats_in
 from fetalbench.errors import InputError
 from fetalbench.io.leads import lead_roles
+from fetalbench.io.plausible import is_wild
 from fetalbench.recording import Floats, Ints
 
 SHORTEST_S = 3.0
@@ -41,6 +42,7 @@ def abdominal_of(record: Record, longest_s: float = np.inf) -> Abdominal:
     samples = recording.samples[start : start + length]
     belly, chest = lead_roles(recording, source.abdominal, source.thoracic)
     faults = {lead: _fault(samples[:, lead], fs) for lead in belly + chest}
+    faults |= wild_leads(samples, belly + chest, recording.units)
     belly, chest = ([lead for lead in role if not faults[lead]] for role in (belly, chest))
     if not belly:
         raise InputError("every abdominal lead is empty, constant or has a long gap")
@@ -52,6 +54,15 @@ def abdominal_of(record: Record, longest_s: float = np.inf) -> Abdominal:
         None if beats is None else beats_in(beats, start, length),
         {recording.leads[lead]: fault for lead, fault in faults.items() if fault},
     )
+
+
+def wild_leads(samples: Floats, leads: list[int], units: Sequence[str]) -> dict[int, str]:
+    """Those that reach volts while the others do not, each with that reason."""
+    peaks = [np.fmax.reduce(np.abs(samples[:, i]), initial=0) * (units[i] == "uV") for i in leads]
+    reason = "the lead reaches volts, which no ECG does"
+    return {
+        lead: reason for lead, wild in zip(leads, is_wild(np.array(peaks)), strict=True) if wild
+    }
 
 
 def _fault(lead: Floats, fs: float) -> str:

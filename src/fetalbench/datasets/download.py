@@ -130,12 +130,16 @@ def _zipped_files(origin: Origin, url: str, folder: Path) -> list[bool]:
     return [True] * len(wanted)
 
 
+def check_mirror(mirror: str | None) -> None:
+    if mirror is not None and not re.match(r"https?://[^/\s]", mirror):
+        raise InputError(f"--mirror {mirror!r} is no web address. Start it with https://.")
+
+
 def download(
     origin: Origin, folder: Path, mirror: str | None = None, progress: Progress = iter
 ) -> tuple[int, int]:
     """Fill `folder`. Returns how many files were fetched, and how many were there already."""
-    if mirror is not None and not re.match(r"https?://[^/\s]", mirror):
-        raise InputError(f"--mirror {mirror!r} is no web address. Start it with https://.")
+    check_mirror(mirror)
     pooch.get_logger().setLevel("WARNING")
     url = f"{(mirror or origin.server).rstrip('/')}/{origin.slug}"
     folder.mkdir(parents=True, exist_ok=True)

@@ -79,6 +79,10 @@ def in_study_terms(message: str) -> str:
     for flag in dict.fromkeys(re.findall(r"(?<!\S)--([a-z-]+)", message)):
         if (name := flag.replace("-", "_")) in ("fs", "abdominal", "thoracic", *_READING_COLUMNS):
             message += f" Here --{flag} is the sample sheet's column {name}."
+        elif name == "truncated":
+            message += (
+                " A study takes whole files only: save what there is with `fetalbench denoise`."
+            )
         elif name in ("beats_unit", "beats_origin"):
             message += f" Here --{flag} is own_data's {name}."
     return message

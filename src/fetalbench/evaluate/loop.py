@@ -41,6 +41,7 @@ def evaluate(
     measure: Measure[SomeTrial],
     settings: Settings,
     alone: bool = False,
+    overall: Measure[SomeTrial] | None = None,
 ) -> list[Result]:
     """Each output is scored and dropped before the next is made. A failure keeps its rows."""
     entries = [entry if isinstance(entry, Entry) else Entry(entry) for entry in lineup]
@@ -50,9 +51,10 @@ def evaluate(
     for entry, outcome in zip(entries, outcomes, strict=True):
         method, failure = entry.method, outcome.failure
         output = method.task.blank(trial.noisy) if failure else outcome.output
+        shared = overall(trial, output, settings) if overall else {}
         for column, lead in enumerate(leads):
             part = output[:, column].copy() if trial.leads else output
-            scores = (entry.measure or measure)(lead, part, settings)
+            scores = {**(entry.measure or measure)(lead, part, settings), **shared}
             scores = dict.fromkeys(scores, math.nan) if failure else scores
             by_lead[column].append(Result(lead, track, method, scores, failure, outcome.seconds))
     return [result for results in by_lead for result in results]

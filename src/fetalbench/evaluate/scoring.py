@@ -28,6 +28,8 @@ class Scoring(Generic[SomeTrial]):
     trials: Callable[[Record, Settings], Iterable[SomeTrial | Note]]
     lineup: Callable[[SomeTrial, Settings], Iterable[Method | Entry[SomeTrial]]]
     measure: Measure[SomeTrial]  # an output's scores by name; NaN where one is undefined
+    # For a trial that is scored lead by lead: scores of all leads together, which each one gets.
+    overall: Measure[SomeTrial] | None = None
 
 
 def yardstick(

@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fetalbench.dsp.filters import resample_to
-from fetalbench.hearts.bands import FS, precision, split
+from fetalbench.hearts.bands import FS, precision, split, weighted_sum
 from fetalbench.hearts.heart import Heart, aligned, fit, with_best_stretch
 from fetalbench.hearts.kinds import sorted_by_kind
-from fetalbench.hearts.many_leads import MOST_LEADS, in_leads, mixtures
+from fetalbench.hearts.many_leads import MOST_LEADS, mixtures, to_leads
 from fetalbench.recording import Bools, Floats, Ints
 
 _DEPTHS = (1, 1, 2, 3)  # of the fit in each round; see `average`
@@ -25,6 +25,11 @@ _SAME_BEAT_S = 0.1
 class Part(NamedTuple):
     signal: Floats  # (samples, leads)
     further_beats: Ints  # of another shape, in gaps between the beats that were given
+    # The fit keeps only what stands out of the noise, which would bias a measurement. So this, at
+    # `FS`, adds what the fit leaves, weighted by its precision: its mean beat is unbiased.
+    unshrunk: Floats
+    beats_s: Floats  # lined up
+    is_usual: Bools  # for each of those, whether it has the usual shape
 
 
 def separate(x: Floats, fs: float, beats: Sequence[Ints], silent: Bools) -> list[Part]:
@@ -34,8 +39,11 @@ def separate(x: Floats, fs: float, beats: Sequence[Ints], silent: Bools) -> list
         found = separate(
             few, fs, beats, np.broadcast_to(silent.all(axis=1, keepdims=True), few.shape)
         )
-        signals = in_leads([part.signal for part in found], x, fs, silent)
-        return [part._replace(signal=y) for part, y in zip(found, signals, strict=True)]
+        maps = to_leads([part.signal for part in found], x, fs, silent)
+        return [
+            part._replace(signal=part.signal @ to, unshrunk=part.unshrunk @ to)
+            for part, to in zip(found, maps, strict=True)
+        ]
     length, scale = round(len(x) * FS / fs), np.maximum(x.std(axis=0), 1e-100)
     left = split(resample_to(x / scale, fs, FS, length))
     is_off = silent[np.minimum(np.arange(length) * fs / FS, len(x) - 1).astype(int)]
@@ -55,9 +63,13 @@ def separate(x: Floats, fs: float, beats: Sequence[Ints], silent: Bools) -> list
                 heart = with_best_stretch(heart, own, weights)
             hearts[i], parts[i] = heart, fit(heart, own, weights, depth)
             left = own - parts[i]
-    found = []
+    found, rest = [], weighted_sum(left, weights)
     for heart, part, given in zip(hearts, parts, beats, strict=True):
         at = np.rint(heart.beats * fs / FS).astype(np.int64)
-        is_new = np.abs(at[:, None] - given).min(axis=1) > _SAME_BEAT_S * fs
-        found.append(Part(scale * resample_to(part.sum(axis=0), FS, fs, len(x)), at[is_new]))
+        nearest = given[np.abs(at[:, None] - given).argmin(axis=1)]
+        is_new = np.abs(at - nearest) > _SAME_BEAT_S * fs
+        whole, drift = part.sum(axis=0), np.median(heart.beats - nearest * FS / fs)
+        signal = scale * resample_to(whole, FS, fs, len(x))
+        beats_s = (heart.beats - drift) / FS
+        found.append(Part(signal, at[is_new], scale * (whole + rest), beats_s, heart.kinds == 0))
     return found

@@ -5,7 +5,7 @@ from scipy import fft, ndimage
 
 from fetalbench.recording import Bools, Floats
 
-FS = 500.0
+FS = 500.0  # `measure` works at this rate too
 FRAME = 20  # samples that share a covariance
 CENTRES_HZ = np.array([2.0, 5.0, 11.0, 22.0, 44.0, 88.0])
 SAMPLES_PER_VALUE = FS / CENTRES_HZ / 1.3  # in each band, so many hold one independent value
@@ -47,3 +47,11 @@ def precision(noise: Floats, silent: Bools, floor: float) -> Floats:
         own = np.einsum("fii->fi", local) * _OWN + least + 1e6 * levels.mean() * is_off
         found.append(np.linalg.inv(local + _LEAN * leads * usual + own[:, :, None] * np.eye(leads)))
     return np.array(found) * (1 + _LEAN * leads)
+
+
+def weighted_sum(bands: Floats, precision: Floats) -> Floats:
+    """The sum of the bands, each moment and direction scaled by its share of the precision."""
+    shares = np.linalg.inv(precision.mean(axis=1, keepdims=True)) @ precision
+    padded = np.pad(bands, ((0, 0), (0, -bands.shape[1] % FRAME), (0, 0)))
+    frames = padded.reshape(*precision.shape[:2], FRAME, -1) @ shares.swapaxes(2, 3)
+    return frames.sum(axis=0).reshape(-1, bands.shape[2])[: bands.shape[1]]

@@ -36,14 +36,15 @@ def mixtures(x: Floats, fs: float, beats: Sequence[Ints], silent: Bools) -> Floa
     return x @ np.hstack([best, eigh(noise)[1][:, -MOST_LEADS // 2 :]])
 
 
-def in_leads(parts: Sequence[Floats], x: Floats, fs: float, silent: Bools) -> list[Floats]:
-    """Each heart's share of every lead, from its part of the mixtures."""
-    sources = []
+def to_leads(parts: Sequence[Floats], x: Floats, fs: float, silent: Bools) -> list[Floats]:
+    """For each heart, the matrix from its part of the mixtures to its share of the leads."""
+    unmixers = []
     for part in parts:
-        components, sizes, _ = np.linalg.svd(
-            part / np.maximum(part.std(axis=0), 1e-100), full_matrices=False
-        )
-        sources.append(components[:, sizes > _LEAST_SIZE * sizes[0]])
+        scale = np.maximum(part.std(axis=0), 1e-100)
+        _, sizes, axes = np.linalg.svd(part / scale, full_matrices=False)
+        kept = sizes > _LEAST_SIZE * sizes[0]
+        unmixers.append(axes[kept].T / sizes[kept] / scale[:, None])
+    sources = [part @ unmixer for part, unmixer in zip(parts, unmixers, strict=True)]
     every, fits = np.hstack(sources), []
     for lead, is_off in zip(x.T, silent.T, strict=True):
         weights = (~is_off).astype(float)
@@ -53,4 +54,4 @@ def in_leads(parts: Sequence[Floats], x: Floats, fs: float, silent: Bools) -> li
             weights = ~is_off / np.sqrt(np.abs(power) + 0.05 * power.mean() + 1e-100)
         fits.append(fit)
     shares = np.split(np.transpose(fits), np.cumsum([s.shape[1] for s in sources])[:-1])
-    return [source @ share for source, share in zip(sources, shares, strict=True)]
+    return [unmixer @ share for unmixer, share in zip(unmixers, shares, strict=True)]

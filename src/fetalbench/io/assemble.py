@@ -1,66 +1,110 @@
-"""From what a reader found to a Recording: one clock, one voltage unit, distinct names."""
+"""What a reader hands over, and the way from there to one clock, one unit and distinct names."""
 
+import math
 import unicodedata
-import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from fetalbench.dsp.gaps import bridge
-from fetalbench.errors import InputError, InputWarning
+from fetalbench.errors import InputError, warn
 from fetalbench.io.limits import check_size
-from fetalbench.io.units import MICROVOLTS_PER, known_unit
-from fetalbench.recording import Floats, Recording
+from fetalbench.io.units import in_microvolts
+from fetalbench.recording import Floats
+from fetalbench.tape import CHUNK_VALUES
+
+_MARGIN = 16  # samples of a slow lead that its interpolation reaches across
 
 
-def _distinct(names: Sequence[str]) -> tuple[str, ...]:
+@dataclass(frozen=True, eq=False)
+class Stream:
+    chunks: Iterable[Floats]  # consecutive (samples, leads); they can be taken once
+    fs: float
+    names: Sequence[str]  # "" where there is none
+    units: Sequence[str]
+    format: str
+    set_aside: Sequence[tuple[str, str]] = ()  # the columns that are no leads, and what each is
+
+
+def _distinct(names: Sequence[str]) -> list[str]:
     result: list[str] = []
     for number, given in enumerate(names, start=1):
-        printable = "".join(" " if unicodedata.category(c) == "Cc" else c for c in given)
+        printable = "".join(" " if unicodedata.category(c) in ("Cc", "Cs") else c for c in given)
         name = unicodedata.normalize("NFC", printable).strip() or f"lead_{number}"
         while name in result:
             name = f"{name}_{number}"
         result.append(name)
-    return tuple(result)
+    return result
 
 
-def assemble(
-    path: Path, samples: Floats, fs: float, names: Sequence[str], units: Sequence[str]
-) -> Recording:
-    """A Recording of `samples`, which are converted in place."""
-    if samples.size == 0:
-        raise InputError(f"{path} holds no samples. Export or copy it again.")
-    check_size(path, len(samples), samples.shape[1], fs)
-    final_units = []
-    for lead, text in zip(samples.T, units, strict=True):
-        lead[np.isinf(lead)] = np.nan
-        unit = known_unit(text)
-        if unit is not None and unit in MICROVOLTS_PER:
-            lead *= MICROVOLTS_PER[unit]
-            unit = "uV"
-        final_units.append(text.strip() if unit is None else unit)
-    return Recording(samples, float(fs), _distinct(names), tuple(final_units))
+def settled(path: Path, stream: Stream) -> Stream:
+    """With voltages in µV, and within the limits."""
+    factors, units = zip(*map(in_microvolts, stream.units), strict=True)
+
+    def chunks() -> Iterator[Floats]:
+        length = 0
+        for chunk in stream.chunks:
+            check_size(path, length := length + len(chunk), len(units), stream.fs)
+            with np.errstate(over="ignore"):
+                chunk = chunk * factors if set(factors) != {1.0} else chunk
+            yield np.where(np.isinf(chunk), np.nan, chunk) if np.isinf(chunk).any() else chunk
+        if length == 0:
+            raise InputError(f"{path} holds no samples. Export or copy it again.")
+
+    names = _distinct(stream.names)
+    return replace(stream, chunks=chunks(), fs=float(stream.fs), names=names, units=units)
+
+
+def gap(samples: int, leads: int) -> Iterator[Floats]:
+    size = max(1, CHUNK_VALUES // leads)
+    for start in range(0, samples, size):
+        yield np.full((min(size, samples - start), leads), np.nan)
 
 
 def on_one_clock(
-    path: Path, leads: Sequence[Floats], rates: Sequence[float], names: Sequence[str]
-) -> Floats:
-    """Leads stored at several rates, as (samples, leads) at the highest. Gaps stay gaps."""
-    fs, length = max(rates), max(map(len, leads))
-    samples = np.empty((length, len(leads)))
-    for column, (lead, rate) in enumerate(zip(leads, rates, strict=True)):
-        samples[:, column] = lead if rate == fs else _upsample(lead, rate, fs, length)
-    if slow := [f"{n} ({rate:g} Hz)" for n, rate in zip(names, rates, strict=True) if rate != fs]:
-        warnings.warn(f"{path}: resampled to {fs:g} Hz: {', '.join(slow)}.", InputWarning, 2)
-    return samples
+    read: Callable[[int, int], Sequence[Floats]], frames: int, per_frame: Sequence[int], top: int
+) -> Iterator[Floats]:
+    """Leads with so many samples `per_frame` each, in chunks with `top`. Gaps stay gaps.
+
+    `read` gives each lead from one frame to before another.
+    """
+    size = max(1, 4 * CHUNK_VALUES // (top * len(per_frame)))
+    margin = math.ceil(_MARGIN / min(per_frame)) if min(per_frame) < top else 0
+    for start in range(0, frames, size):
+        first, stop = max(0, start - margin), min(frames, start + size)
+        leads = zip(read(first, min(frames, stop + margin)), per_frame, strict=True)
+        samples = np.column_stack([_upsample(lead, count, top) for lead, count in leads])
+        yield samples[(start - first) * top : (stop - first) * top]
 
 
-def _upsample(lead: Floats, rate: float, fs: float, length: int) -> Floats:
-    from fetalbench.dsp.filters import resample
+def _upsample(lead: Floats, count: int, top: int) -> Floats:
+    if count == top:
+        return lead
+    from fetalbench.dsp.filters import resample_to
 
-    moved = resample(bridge(lead), rate, fs)[:length]
-    moved = np.pad(moved, (0, length - len(moved)), mode="edge")
-    source = np.minimum((np.arange(length) * (rate / fs)).astype(np.int64), len(lead) - 1)
-    moved[np.isnan(lead)[source]] = np.nan
+    length = len(lead) // count * top
+    moved = resample_to(bridge(lead), count, top, length)
+    moved[np.isnan(lead)[np.arange(length) * count // top]] = np.nan
     return moved
+
+
+def note_slow_leads(path: Path, names: Sequence[str], rates: Sequence[float], fs: float) -> None:
+    if slow := [f"{n} ({rate:g} Hz)" for n, rate in zip(names, rates, strict=True) if rate < fs]:
+        warn(f"{path}: resampled to {fs:g} Hz: {', '.join(slow)}.")
+
+
+def cut_short(path: Path, present: str, promised: str, is_allowed: bool) -> None:
+    """Refuses a file that holds less than its header says, unless the user knows."""
+    cause = f"{path} is truncated: it holds {present}, and its header promises {promised}."
+    if not is_allowed:
+        raise InputError(f"{cause} Copy it again, or give --truncated to read what there is.")
+    warn(f"{cause} What there is has been read.")
+
+
+def note_stale(path: Path, stated_s: float, present_s: float) -> None:
+    warn(
+        f"{path}: its header states {stated_s:g} s, but it holds {present_s:g} s, as when a "
+        "recorder is not stopped properly. All of it has been read."
+    )

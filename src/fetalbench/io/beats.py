@@ -1,48 +1,27 @@
-"""Reference beats, from WFDB annotations or from a list of times or sample numbers."""
+"""Reference beats, from WFDB or EDF+ annotations or from a list of times or sample numbers."""
 
-import re
+import math
 import warnings
+from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
 
 from fetalbench.errors import InputError, InputWarning, require_choice
-from fetalbench.io.arrays import choose_variables, load_matrix
+from fetalbench.io import formats
+from fetalbench.io.annotations import edf_beats, is_wfdb_annotation, wfdb_beats
+from fetalbench.io.arrays import choose_variables, matrix_rows, matrix_shape
 from fetalbench.io.columns import Columns, is_time_name
 from fetalbench.io.options import SECONDS_PER, ReadOptions
-from fetalbench.io.read import ARRAY_SUFFIXES
 from fetalbench.io.text.cells import snake_case
-from fetalbench.io.text.decoding import existing_file, first_bytes, is_text
+from fetalbench.io.text.decoding import existing_file, is_text
 from fetalbench.io.text.table import read_columns
 from fetalbench.io.units import known_unit, split_unit
-from fetalbench.io.variables import open_variables
+from fetalbench.io.variables import damage_named, list_variables
+from fetalbench.io.workbook import as_text
 from fetalbench.recording import Floats, Ints
 
 BEAT_UNITS = ("samples", "s", "ms")
-_BEAT_SYMBOLS = list("NLRBAaJSVrFejnE/fQ?")  # WFDB's other symbols mark rhythm, noise and notes
-_END_OF_ANNOTATIONS = b"\0\0"
-_LARGEST_ANNOTATION_BYTES = 2**26
-# The wfdb package never returns from a file with such a note.
-_UNKNOWN_DEFINITION = re.compile(
-    rb"\xfc## (?!time resolution: \d|annotation type definitions|end of definitions)"
-)
-
-
-def _annotated(path: Path, fs: float) -> Floats:
-    import wfdb
-
-    remedy = "Copy it again, or give the beats as a list in a text file."
-    content = first_bytes(path, _LARGEST_ANNOTATION_BYTES)
-    if not path.suffix or len(content) % 2 or not content.endswith(_END_OF_ANNOTATIONS):
-        raise InputError(f"{path} is truncated, or not a WFDB annotation file. {remedy}")
-    if _UNKNOWN_DEFINITION.search(content):
-        raise InputError(f"{path} has a '##' note that is damaged or not standard. {remedy}")
-    try:
-        notes = wfdb.rdann(str(path.absolute().with_suffix("")), path.suffix[1:])
-    except Exception as error:  # the package has no exception of its own for a bad file
-        raise InputError(f"{path} is not a WFDB annotation file ({error}). {remedy}") from None
-    # The rate is the file's own, or its record's; with neither, it counts the signal's samples.
-    return notes.sample[np.isin(notes.symbol, _BEAT_SYMBOLS)] * (fs / (notes.fs or fs))
 
 
 def _stated_unit(name: str, unit: str) -> str | None:
@@ -66,17 +45,23 @@ def _beat_column(path: Path, columns: Columns, unit: str | None) -> int:
     )
 
 
-def _listed(path: Path, unit: str | None, variable: str | None) -> tuple[Floats, str | None]:
+def _listed(
+    path: Path, kind: str | None, unit: str | None, variable: str | None
+) -> tuple[Floats, str | None]:
     """The numbers in a list, and the unit that its heading states."""
-    if path.suffix.lower() in ARRAY_SUFFIXES:
-        with open_variables(path) as variables:
+    if kind == formats.ARRAYS:
+        with ExitStack() as files, damage_named(path):
+            variables = list_variables(path, files)[1]
             name = choose_variables(path, variables, variable, "--beats-variable")[0]
-            values = load_matrix(path, name, variables[name])
+            matrix_shape(path, name, variables[name])
+            values = matrix_rows(variables[name])
         columns = Columns(values, [name] * values.shape[1], [""] * values.shape[1])
     else:
         # Sample numbers are whole, so a comma among them cannot be decimal.
         options = ReadOptions(decimal="point" if unit == "samples" else None)
-        columns = read_columns(path, options, most_columns=1)
+        with ExitStack() as files:
+            text = files.enter_context(as_text(path, variable))[0] if kind else path
+            columns = read_columns(text, options, most_columns=1, first_rows=math.inf)
     index = _beat_column(path, columns, unit)
     values = columns.values[:, index]
     rows = ~columns.empty_rows if columns.empty_rows is not None else np.ones(len(values), bool)
@@ -114,19 +99,24 @@ def read_beats(
     """Beats as rising sample numbers from 0, for a signal sampled at `fs`.
 
     A list needs its `unit` ("samples", "s" or "ms") unless its heading states it, and sample
-    numbers need their `origin` (0 or 1). WFDB annotations need neither.
+    numbers need their `origin` (0 or 1). Annotations need neither.
     """
     require_choice("--beats-unit", unit, (*BEAT_UNITS, None))
     require_choice("--beats-origin", origin, (0, 1, None))
     path = existing_file(path)
-    is_annotation = first_bytes(path, _LARGEST_ANNOTATION_BYTES).endswith(_END_OF_ANNOTATIONS)
-    if path.suffix.lower() in ARRAY_SUFFIXES or (is_text(path) and not is_annotation):
-        values, stated = _listed(path, unit, variable)
+    kind = formats.format_by_content(path)
+    if not kind and path.suffix.lower() in (".mat", ".npy", ".npz") and not is_text(path):
+        kind = formats.ARRAYS
+    is_list = not kind and is_text(path) and not is_wfdb_annotation(path)
+    if kind == formats.EDF:
+        positions = edf_beats(path, fs)
+    elif is_list or kind in (formats.ARRAYS, formats.WORKBOOK):
+        values, stated = _listed(path, kind, unit, variable)
         if stated and unit and stated != unit:
             raise InputError(f"{path} is in {stated}, but --beats-unit says {unit}. Leave it out.")
         positions = _in_samples(path, values, fs, stated or unit, origin)
     else:
-        positions = _annotated(path, fs)
+        positions = wfdb_beats(path, fs)
     if len(positions) == 0:
         raise InputError(f"{path} holds no beats. Check that it is the file you meant.")
     if positions.min() < 0 or positions.max() > 2**53:

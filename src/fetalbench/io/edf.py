@@ -1,42 +1,62 @@
-"""EDF, EDF+ and BDF recordings, continuous or not."""
+"""EDF, EDF+ and BDF recordings, continuous or not. edfio decodes them, some records at a time."""
 
 import re
+from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from fetalbench.errors import InputError
-from fetalbench.io.assemble import assemble, on_one_clock
-from fetalbench.io.edf_header import EdfHeader, EdfSignal, read_header
+from fetalbench.errors import InputError, warn
+from fetalbench.io.assemble import Stream, cut_short, gap, note_slow_leads, note_stale, on_one_clock
+from fetalbench.io.edf_header import EdfHeader, read_header
 from fetalbench.io.limits import check_size
 from fetalbench.io.options import ReadOptions, settle_rate
-from fetalbench.recording import Floats, Recording
+from fetalbench.recording import Floats
 
 _ONSET = re.compile(rb"[+-]\d+(\.\d*)?")
 
 
-def _bytes_of(data: NDArray[np.uint8], header: EdfHeader, signal: EdfSignal) -> NDArray[np.uint8]:
-    end = signal.first_byte + signal.per_record * header.sample_bytes
-    return np.ascontiguousarray(data[:, signal.first_byte : end])
+def _records(path: Path, header: EdfHeader, start: int, stop: int) -> Any:
+    import edfio
+
+    with path.open("rb") as file:
+        file.seek(len(header.mended) + start * header.record_bytes)
+        content = header.with_records(stop - start) + file.read(
+            (stop - start) * header.record_bytes
+        )
+    read = edfio.read_bdf if header.is_bdf else edfio.read_edf
+    return read(content, header_encoding="latin-1")
 
 
-def _physical(data: NDArray[np.uint8], header: EdfHeader, signal: EdfSignal) -> Floats:
-    stored = _bytes_of(data, header, signal).reshape(-1, header.sample_bytes)
-    if header.sample_bytes == 2:
-        digital = stored.view("<i2")
-    else:
-        # Padding the low end and shifting back keeps the sign of a 24-bit number.
-        digital = np.pad(stored, ((0, 0), (1, 0))).view("<i4") >> 8
-    return digital.ravel() * signal.gain + signal.offset
+def _text(field: str) -> str:
+    try:
+        return field.encode("latin-1").decode().strip()
+    except UnicodeDecodeError:
+        return field.encode("latin-1").decode("cp1252", "replace").strip()
 
 
-def _onsets_s(path: Path, data: NDArray[np.uint8], header: EdfHeader) -> Floats:
+def _header(path: Path, truncated: bool) -> EdfHeader:
+    header = read_header(path)
+    stated, present = header.stated_records, header.present_records
+    if present == 0:
+        raise InputError(f"{path} is truncated before its first data record. Copy it again.")
+    if present < stated:
+        cut_short(path, f"{present} whole data records", str(stated), truncated)
+    return header
+
+
+def _onsets_s(path: Path, header: EdfHeader, record_s: float) -> Floats:
     """When each data record starts, from the first. Its first annotation says so."""
-    notes = [signal for signal in header.signals if signal.is_annotation]
-    stamps = [_ONSET.match(r.tobytes()) for s in notes[:1] for r in _bytes_of(data, header, s)]
+    stamps = []
+    with path.open("rb") as file:
+        for record in range(0 if header.first_annotation is None else header.present_records):
+            start = len(header.mended) + record * header.record_bytes
+            file.seek(start + (header.first_annotation or 0))
+            stamps.append(_ONSET.match(file.read(32)))
     onsets = np.array([float(stamp[0]) for stamp in stamps if stamp])
-    if len(onsets) < header.records or np.any(np.diff(onsets) < 0.99 * header.record_s):
+    if len(onsets) < header.present_records or np.any(np.diff(onsets) < 0.99 * record_s):
         raise InputError(
             f"{path} is marked discontinuous (EDF+D), but the start times of its data records "
             "are missing or overlap. Export the recording again."
@@ -44,31 +64,56 @@ def _onsets_s(path: Path, data: NDArray[np.uint8], header: EdfHeader) -> Floats:
     return onsets - onsets[0]
 
 
-def _spread(path: Path, samples: Floats, onsets_s: Floats, fs: float) -> Floats:
-    """The data records at their true times, with gaps between them."""
-    per_record, leads = len(samples) // len(onsets_s), samples.shape[1]
-    check_size(path, onsets_s[-1] * fs + per_record, leads, fs)
-    starts = np.rint(onsets_s * fs).astype(np.int64)
-    spread = np.full((starts[-1] + per_record, leads), np.nan)
-    for start, record in zip(starts, samples.reshape(-1, per_record, leads), strict=True):
-        spread[start : start + per_record] = record
-    return spread
-
-
-def read_edf(path: Path, options: ReadOptions) -> Recording:
-    header = read_header(path)
-    signals = [signal for signal in header.signals if not signal.is_annotation]
-    if not signals:
-        raise InputError(f"{path} holds annotations only. Name the file with the signals.")
+def read_edf(path: Path, options: ReadOptions) -> Stream:
+    header = _header(path, options.truncated)
+    first, count = _records(path, header, 0, 1), header.present_records
+    if not (signals := first.signals):
+        raise InputError(
+            f"{path} holds only annotations, and no signal. Name the file with the signals; this "
+            "one may serve as --beats."
+        )
+    record_s, per_record = first.data_record_duration, [s.samples_per_data_record for s in signals]
     # Rounded, because 100 samples per 0.1 s are not quite 1000 Hz in binary.
-    rates = [round(signal.per_record / header.record_s, 9) for signal in signals]
-    fs = settle_rate(path, max(rates), options.fs)
-    check_size(path, header.records * header.record_s * fs, len(signals), fs)
+    rates, top = [round(n / record_s, 9) for n in per_record], max(per_record)
+    fs, names = settle_rate(path, max(rates), options.fs), [_text(s.label) for s in signals]
+    check_size(path, count * top, len(signals), fs)
+    if 0 <= header.stated_records < count:
+        note_stale(path, header.stated_records * record_s, count * record_s)
+    note_slow_leads(path, names, rates, fs)
+    unscaled = [s.digital_max == s.digital_min or s.physical_max == s.physical_min for s in signals]
+    for name in np.array(names)[unscaled]:
+        warn(
+            f"{path}: the header gives {name} no range, so its samples mean nothing and are empty."
+        )
 
-    shape = (header.records, header.record_bytes)
-    data = np.memmap(path, np.uint8, "r", offset=header.header_bytes, shape=shape)
-    names = [signal.label for signal in signals]
-    samples = on_one_clock(path, [_physical(data, header, s) for s in signals], rates, names)
-    if header.discontinuous:
-        samples = _spread(path, samples, _onsets_s(path, data, header), fs)
-    return assemble(path, samples, fs, names, [signal.unit for signal in signals])
+    starts = np.arange(count) * top
+    if is_broken := header.mended[193:197].upper() == b"DF+D":
+        onsets_s = _onsets_s(path, header, record_s)
+        check_size(path, onsets_s[-1] * fs + top, len(signals), fs)
+        starts = np.rint(onsets_s * fs).astype(np.int64)
+
+    def chunks() -> Iterator[Floats]:
+        edges, end = [0, *(np.flatnonzero(np.diff(starts) > top) + 1).tolist(), count], 0
+        for run, stop in pairwise(edges):
+
+            def read(a: int, b: int, run: int = run) -> list[Floats]:
+                found = zip(_records(path, header, run + a, run + b).signals, unscaled, strict=True)
+                return [s.digital * np.nan if is_void else s.data for s, is_void in found]
+
+            yield from gap(int(starts[run]) - end, len(signals))
+            yield from on_one_clock(read, stop - run, per_record, top)
+            end = max(end, int(starts[run])) + (stop - run) * top
+
+    kind = "EB"[header.is_bdf] + "DF" + "+" * (header.first_annotation is not None)
+    units = [_text(signal.physical_dimension) for signal in signals]
+    return Stream(chunks(), fs, names, units, kind + ", with pauses" * is_broken)
+
+
+def edf_annotations(path: Path) -> list[tuple[float, str]]:
+    """Each one's time in s, and its text."""
+    header = _header(path, truncated=False)
+    try:
+        notes = _records(path, header, 0, header.present_records).annotations
+    except (ValueError, IndexError, ArithmeticError) as error:
+        raise InputError(f"{path} has damaged annotations ({error}). Export it again.") from None
+    return [(note.onset, note.text) for note in notes]

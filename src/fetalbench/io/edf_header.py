@@ -1,8 +1,7 @@
-"""The header of an EDF, EDF+ or BDF file.
+"""Makes the header of an EDF or BDF file one that edfio reads.
 
-pyEDFlib refuses discontinuous recordings, and any header that strays from the standard in a
-field that no analysis needs, such as a start time of 10:00:00. So the header is parsed here,
-and only the fields that decide the samples must be right. The tests compare with pyEDFlib.
+Devices stray from the standard: they pad with NUL, write decimal commas or 32767.0, and leave the
+count of data records as it was when they were switched off.
 """
 
 import math
@@ -11,123 +10,73 @@ from pathlib import Path
 
 from fetalbench.errors import InputError
 
-BLOCK_BYTES = 256  # the fixed part of the header, and each signal's share of the rest
-BDF_MARK = b"\xffBIOSEMI"
-_SIGNAL_FIELDS = {
-    "label": 16,
-    "transducer": 80,
-    "unit": 8,
-    "physical minimum": 8,
-    "physical maximum": 8,
-    "digital minimum": 8,
-    "digital maximum": 8,
-    "prefiltering": 80,
-    "samples per record": 8,
-}
-
-
-@dataclass(frozen=True)
-class EdfSignal:
-    label: str
-    unit: str
-    gain: float  # physical = gain × digital + offset
-    offset: float
-    per_record: int
-    first_byte: int  # within a data record
-
-    @property
-    def is_annotation(self) -> bool:
-        return self.label.lower() in ("edf annotations", "bdf annotations")
+_BLOCK = 256  # bytes in the fixed part of the header, and in each signal's share of the rest
+# Where a field starts in a signal's share.
+_RANGES = {"physical minimum": 104, "physical maximum": 112}
+_COUNTS = {"digital minimum": 120, "digital maximum": 128, "samples per record": 216}
 
 
 @dataclass(frozen=True)
 class EdfHeader:
-    signals: list[EdfSignal]
-    records: int
-    record_s: float
+    mended: bytes
+    is_bdf: bool
+    stated_records: int  # -1 if the recorder was never stopped
+    present_records: int
     record_bytes: int
-    header_bytes: int
-    sample_bytes: int
-    discontinuous: bool
+    first_annotation: int | None  # the byte of a data record at which its start time stands
+
+    def with_records(self, count: int) -> bytes:
+        return self.mended[:236] + _field(count) + self.mended[244:]
 
 
-def _text(field: bytes) -> str:
-    field = field.replace(b"\0", b" ").strip()
-    try:
-        return field.decode()
-    except UnicodeDecodeError:
-        return field.decode("cp1252", "replace")
+def _field(value: object, width: int = 8) -> bytes:
+    return str(value).ljust(width)[:width].encode()
 
 
 def _number(path: Path, field: bytes, name: str, above: float = -math.inf) -> float:
     try:
-        value = float(_text(field).replace(",", "."))
+        value = float(field.replace(b",", b"."))
     except ValueError:
         value = math.nan
     if not above < value < math.inf:
         raise InputError(
-            f"{path} is not a usable EDF file: the header field '{name}' holds {_text(field)!r}. "
-            "Check the format, or export the recording again."
+            f"{path} is not a usable EDF file: the header field '{name}' holds "
+            f"{field.decode('latin-1').strip()!r}. Check the format, or export the recording again."
         )
     return value
 
 
-def _signal(path: Path, fields: dict[str, bytes], first_byte: int) -> EdfSignal:
-    label = _text(fields["label"])
-
-    def number(name: str, above: float = -math.inf) -> float:
-        return _number(path, fields[name], f"{name} of {label}", above)
-
-    per_record = int(number("samples per record", above=0.5))
-    unscaled = EdfSignal(label, "", 1.0, 0.0, per_record, first_byte)
-    if unscaled.is_annotation:
-        return unscaled
-    low, digital_low = number("physical minimum"), number("digital minimum")
-    steps = number("digital maximum", above=digital_low) - digital_low
-    gain = (number("physical maximum") - low) / steps
-    unit = _text(fields["unit"])
-    return EdfSignal(label, unit, gain, low - gain * digital_low, per_record, first_byte)
-
-
-def _count_records(path: Path, field: bytes, data_bytes: int, record_bytes: int) -> int:
-    stated = int(_number(path, field, "number of data records"))
-    present = data_bytes // record_bytes
-    if present < max(stated, 1):
-        raise InputError(
-            f"{path} is truncated: it holds {present} data records, and its header promises "
-            f"{stated if stated > 0 else 'some'}. Copy or download it again."
-        )
-    # A recorder that was never stopped properly leaves the count at -1.
-    return stated if stated > 0 else present
-
-
 def read_header(path: Path) -> EdfHeader:
     with path.open("rb") as file:
-        fixed = file.read(BLOCK_BYTES)
-        if len(fixed) < BLOCK_BYTES:
+        fixed = bytearray(file.read(_BLOCK).replace(b"\0", b" "))
+        if len(fixed) < _BLOCK:
             raise InputError(f"{path} is too short for an EDF file. Copy or download it again.")
-        count = int(_number(path, fixed[252:256], "number of signals", above=0.5))
-        rest = file.read(BLOCK_BYTES * count)
-    if len(rest) < BLOCK_BYTES * count:
+        count = int(_number(path, bytes(fixed[252:]), "number of signals", above=0.5))
+        rest = bytearray(file.read(_BLOCK * min(count, 9999)).replace(b"\0", b" "))
+    if len(rest) < _BLOCK * count:
         raise InputError(f"{path} is truncated within its EDF header. Copy or download it again.")
 
-    sample_bytes = 3 if fixed.startswith(BDF_MARK) else 2
-    signals, record_bytes = [], 0
+    is_bdf, starts, annotations = fixed.startswith(b"\xffBIOSEMI"), [0], []
     for index in range(count):
-        fields, start = {}, 0
-        for name, width in _SIGNAL_FIELDS.items():
-            fields[name] = rest[start + index * width : start + (index + 1) * width]
-            start += count * width
-        signals.append(_signal(path, fields, record_bytes))
-        record_bytes += signals[-1].per_record * sample_bytes
-    header_bytes = BLOCK_BYTES * (count + 1)
-    data_bytes = path.stat().st_size - header_bytes
+        label = bytes(rest[16 * index : 16 * index + 16]).decode("latin-1").strip()
+        if is_annotation := label.lower() in ("edf annotations", "bdf annotations"):
+            rest[16 * index : 16 * index + 16] = _field(f"{'EB'[is_bdf]}DF Annotations", 16)
+            annotations.append(starts[-1])
+        for name, place in (_RANGES | _COUNTS).items():
+            span = slice(place * count + 8 * index, place * count + 8 * index + 8)
+            if (is_length := name == "samples per record") or not is_annotation:
+                least = 0.5 if is_length else -math.inf
+                value = _number(path, bytes(rest[span]), f"{name} of {label}", least)
+                rest[span] = (
+                    _field(int(value)) if name in _COUNTS else rest[span].replace(b",", b".")
+                )
+        starts.append(starts[-1] + int(value) * (2 + is_bdf))
+    least = -1 if len(annotations) == count else 0  # a file of annotations alone has no duration
+    _number(path, bytes(fixed[244:252]), "duration of a data record", least)
+    fixed[244:] = fixed[244:252].replace(b",", b".") + _field(count, 4)
+    fixed[168:192] = b"01.01.8500.00.00" + _field(_BLOCK * (count + 1))
+    stated = int(_number(path, bytes(fixed[236:244]), "number of data records"))
+    present = (path.stat().st_size - _BLOCK * (count + 1)) // starts[-1]
     return EdfHeader(
-        signals=signals,
-        records=_count_records(path, fixed[236:244], data_bytes, record_bytes),
-        record_s=_number(path, fixed[244:252], "duration of a data record", above=0),
-        record_bytes=record_bytes,
-        header_bytes=header_bytes,
-        sample_bytes=sample_bytes,
-        discontinuous=fixed[193:197].upper() == b"DF+D",
+        bytes(fixed + rest), is_bdf, stated, present, starts[-1], min(annotations, default=None)
     )

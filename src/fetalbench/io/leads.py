@@ -3,9 +3,13 @@
 import re
 import warnings
 
-from fetalbench.errors import InputError, InputWarning
+from fetalbench.errors import InputError, InputWarning, warn
 from fetalbench.io.text.cells import snake_case
 from fetalbench.recording import Recording
+from fetalbench.tape import Tape
+
+ABDOMINAL, THORACIC, SCALP, SOUND = "abdominal", "thoracic", "fetal scalp", "sound"
+DEVICE, NOT_ECG = "a reading of the device", "not ECG"
 
 # Each is searched for in a lead's name, reduced to lower-case words joined by underscores.
 _SCALP = re.compile(r"direct|scalp|(^|_)(fse|dfecg)(?![a-z])")
@@ -13,16 +17,23 @@ _ABDOMINAL = re.compile(r"abd|belly|(^|_)(a_?ecg|ab)(?![a-z])")
 _THORACIC = re.compile(r"thora|chest|(^|_)(thor?|thx|m_?ecg|maternal_ecg)(?![a-z])")
 _NOT_ECG = re.compile(
     r"resp|rsp|toco|label|annot|marker|event|trigger|status|sync|qrs|peak|beat"
-    r"|(^|_)([fm]?hr|uc|temp|acc[xyz]?|spo2|pcg)(?![a-z])"
+    r"|(^|_)([fm]?hr|uc|temp|temperature|spo2|pcg|ppg|pleth|eda|gsr|ehg|pressure)(?![a-z])"
 )
+_DEVICE = re.compile(
+    r"accel|gyro|magnet|batter|impedance|rssi|time_?stamp|(analog|digital)_channel"
+    r"|(^|_)(acc|gyr|mag|imu)_?[xyz]?(?![a-z])|^[agm][xyz]$"
+    r"|^(other|not_used|reserved|digital|n?seq|(sample|packet)_(index|number))(_?\d+)*$"
+)
+_SOUND = re.compile(r"pcg|phono|sound|audio|mic", re.IGNORECASE)
+_ANY_ECG = re.compile(r"(^|_)e[ck]g")
 _RANGE = re.compile(r"(\d{1,6})(?:\s*-\s*(\d{1,6}))?", re.ASCII)
 
 
-def _listing(recording: Recording) -> str:
+def _listing(recording: Recording | Tape) -> str:
     return ", ".join(f"{number} {name}" for number, name in enumerate(recording.leads, start=1))
 
 
-def _find(recording: Recording, word: str) -> list[int]:
+def _find(recording: Recording | Tape, word: str) -> list[int]:
     names = recording.leads
     if word in names:
         return [names.index(word)]
@@ -39,18 +50,38 @@ def _find(recording: Recording, word: str) -> list[int]:
     return alike
 
 
-def select_leads(recording: Recording, text: str) -> list[int]:
+def select_leads(recording: Recording | Tape, text: str) -> list[int]:
     """The columns meant by comma-separated names, numbers from 1, or ranges such as 1-4."""
     words = [text] if text in recording.leads else [word.strip() for word in text.split(",")]
     return list(dict.fromkeys(lead for word in words for lead in _find(recording, word)))
 
 
-def _named(recording: Recording, pattern: re.Pattern[str]) -> list[int]:
+def _named(recording: Recording | Tape, pattern: re.Pattern[str]) -> list[int]:
     return [i for i, name in enumerate(recording.leads) if pattern.search(snake_case(name))]
 
 
+def role_by_name(name: str) -> str:
+    """Empty where the name says nothing."""
+    roles = {SCALP: _SCALP, DEVICE: _DEVICE, SOUND: _SOUND, NOT_ECG: _NOT_ECG}
+    roles |= {THORACIC: _THORACIC, ABDOMINAL: _ABDOMINAL}
+    found = [role for role, pattern in roles.items() if pattern.search(snake_case(name))]
+    # "mic" may be part of any word, as in "Abdomen microvolts".
+    return next((r for r in found if r != SOUND or not {ABDOMINAL, THORACIC} & set(found)), "")
+
+
+def signal_leads(recording: Recording | Tape) -> list[int]:
+    """All but the device's own readings, such as those of an accelerometer."""
+    every, own = range(len(recording.leads)), _named(recording, _DEVICE)
+    return [lead for lead in every if lead not in own] or list(every)
+
+
+def sound_leads(recording: Recording | Tape) -> list[int]:
+    named = [i for i, name in enumerate(recording.leads) if _SOUND.search(name)]
+    return named or signal_leads(recording)
+
+
 def lead_roles(
-    recording: Recording, abdominal: str | None = None, thoracic: str | None = None
+    recording: Recording | Tape, abdominal: str | None = None, thoracic: str | None = None
 ) -> tuple[list[int], list[int]]:
     """The abdominal and the thoracic columns: those given, or else those named so.
 
@@ -70,13 +101,19 @@ def lead_roles(
         if lead in belly and lead in chest:
             raise InputError(f"{name!r} is in both --abdominal and --thoracic. Keep it in one.")
 
-    taken = {*scalp, *belly, *chest, *_named(recording, _NOT_ECG)}
+    taken = {*scalp, *belly, *chest, *_named(recording, _NOT_ECG), *_named(recording, _DEVICE)}
     named_chest = [i for i in _named(recording, _THORACIC) if i not in taken]
     if not thoracic:
         chest = named_chest
     free = [i for i in range(len(recording.leads)) if i not in taken and i not in named_chest]
     belly = belly or [i for i in _named(recording, _ABDOMINAL) if i in free]
     if belly:
+        spare = [i for i in _named(recording, _ANY_ECG) if i in free and i not in belly]
+        if spare and not (abdominal or thoracic or chest):
+            warn(
+                f"{', '.join(recording.leads[i] for i in spare)}: not used, since the name does "
+                "not say where it lies. If it is on the mother's chest, name it with --thoracic."
+            )
         return belly, chest
     if not free:
         raise InputError(

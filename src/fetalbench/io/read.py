@@ -1,24 +1,36 @@
 """Read a recording, whatever its format."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from fetalbench.errors import InputError
+from fetalbench.io import formats
 from fetalbench.io.arrays import read_arrays
+from fetalbench.io.assemble import Stream, settled
 from fetalbench.io.edf import read_edf
+from fetalbench.io.limits import check_memory
 from fetalbench.io.options import ReadOptions
+from fetalbench.io.packed import unpacked
+from fetalbench.io.sound import read_sound
 from fetalbench.io.text.decoding import existing_file, is_text
 from fetalbench.io.text.table import read_table
 from fetalbench.io.units import MICROVOLTS_PER, known_unit
-from fetalbench.io.wav import read_wav
-from fetalbench.io.wfdb_record import named_files, read_wfdb, signal_labels
+from fetalbench.io.wfdb_header import named_files, read_header
+from fetalbench.io.wfdb_record import read_wfdb
+from fetalbench.io.workbook import as_text
 from fetalbench.recording import Recording
+from fetalbench.tape import Spool, Tape
 
-ARRAY_SUFFIXES = (".mat", ".npy", ".npz")
 _READERS = {
-    ".hea": read_wfdb,
-    **dict.fromkeys((".edf", ".bdf", ".rec"), read_edf),
-    **dict.fromkeys((".wav", ".flac"), read_wav),
-    **dict.fromkeys(ARRAY_SUFFIXES, read_arrays),
+    formats.EDF: read_edf,
+    formats.SOUND: read_sound,
+    formats.ARRAYS: read_arrays,
+    formats.TEXT: read_table,
+    formats.WFDB: read_wfdb,
 }
 
 
@@ -37,20 +49,54 @@ def _entry_file(path: Path) -> Path:
 
 
 def source_files(path: str | Path) -> list[Path]:
-    """Every file that belongs to the recording at `path`."""
+    """Every file that belongs to the recording at `path`, the one that is opened first."""
     entry = _entry_file(Path(path))
-    return [entry, *named_files(entry)] if entry.suffix.lower() == ".hea" else [entry]
+    if entry.suffix.lower() == ".hea":
+        return [entry, *named_files(entry)]
+    info = entry.with_suffix(".info")
+    return [entry, info] if entry.suffix.lower() == ".mat" and info.is_file() else [entry]
 
 
-def _read_described_sound(header: Path, options: ReadOptions) -> Recording | None:
+def _described_sound(header: Path, options: ReadOptions) -> Stream | None:
     """A sound file under a WFDB header that only names its channels, as it reads on its own."""
     files = named_files(header)
     if len(files) != 1 or files[0].suffix.lower() != ".wav" or not files[0].is_file():
         return None
-    names, units = zip(*signal_labels(header), strict=True)
-    if any(known_unit(unit) in MICROVOLTS_PER for unit in units):
+    signals = read_header(header).signals
+    if any(known_unit(signal.unit) in MICROVOLTS_PER for signal in signals):
         return None
-    return read_wav(existing_file(files[0]), options, names)
+    sound = read_sound(existing_file(files[0]), options)
+    is_named = len(signals) == len(sound.names)
+    return replace(sound, names=[signal.name for signal in signals]) if is_named else sound
+
+
+@contextmanager
+def _stream(path: Path, options: ReadOptions, is_inner: bool = False) -> Iterator[Stream]:
+    """Its chunks may be taken inside the block."""
+    kind = formats.format_of(path, is_text=options.encoding is not None)
+    if kind == formats.WORKBOOK:
+        plain = replace(options, encoding="utf-8", decimal=options.decimal or "point")
+        with as_text(path, options.variable) as (text, sheet):
+            yield replace(read_table(text, plain), format=f"Excel workbook, sheet {sheet}")
+    elif kind == formats.PACKED:
+        if is_inner:
+            raise InputError(f"{path} is packed twice. Unpack it first.")
+        with unpacked(path) as inner, _stream(existing_file(inner), options, True) as stream:
+            yield replace(stream, format=f"{stream.format}, packed")
+    else:
+        sound = _described_sound(path, options) if kind == formats.WFDB else None
+        yield sound or _READERS[kind](path, options)
+
+
+def open_recording(path: str | Path, **options: object) -> Tape:
+    """As `read_recording`, but the samples of a long recording wait in a temporary file."""
+    entry = _entry_file(Path(path))
+    with _stream(entry, ReadOptions(**options)) as found:  # type: ignore[arg-type]
+        stream, rows = settled(entry, found), Spool(len(found.names))
+        for chunk in stream.chunks:
+            rows.append(chunk)
+    labels = tuple(stream.names), tuple(stream.units)
+    return Tape(rows, stream.fs, *labels, stream.format, tuple(stream.set_aside))
 
 
 def read_recording(
@@ -61,31 +107,26 @@ def read_recording(
     encoding: str | None = None,
     time_unit: str | None = None,
     decimal: str | None = None,
+    truncated: bool = False,
 ) -> Recording:
-    """Read WFDB, EDF, WAV, MATLAB, NumPy or text. Voltages come in µV, and gaps as NaN.
+    """Read WFDB, EDF, sound, MATLAB, NumPy, HDF5, Excel or text. Voltages come in µV, gaps as NaN.
 
-    The options settle what a file leaves open:
-    `fs` is the sampling rate in Hz, which must agree with the file's own if it has one;
-    `variable` names the array in a .mat or .npz file, or several, separated by commas;
-    `encoding` is a text file's code page, and `decimal` its mark, "point" or "comma";
-    `time_unit` is that of a time column ("s", "ms", "us", "ns", "min", "days"), or "ignore".
+    The format is told by the content. The options settle what a file leaves open.
+
+    Args:
+        path: The file, or the name of a WFDB record.
+        fs: The sampling rate in Hz, which must agree with the file's own if it has one.
+        variable: The array to take, or several, separated by commas; or a workbook's sheet.
+        encoding: A text file's code page.
+        time_unit: That of a time column ("s", "ms", "us", "ns", "min", "days"), or "ignore".
+        decimal: A text file's decimal mark, "point" or "comma".
+        truncated: Whether to read as much as there is of a file that is cut short.
     """
-    options = ReadOptions(fs, variable, encoding, time_unit, decimal)
-    path = _entry_file(Path(path))
-    suffix = path.suffix.lower()
-    if suffix == ".hea" and (sound := _read_described_sound(path, options)):
-        return sound
-    if suffix in _READERS:
-        return _READERS[suffix](path, options)
-    if suffix == ".fbz":
-        raise InputError(f"{path} is compressed. Run `fetalbench decompress` on it first.")
-    if encoding is not None or is_text(path):
-        return read_table(path, options)
-    if suffix == ".dat":
-        raise InputError(
-            f"{path} is binary, and its WFDB header {path.stem}.hea is missing. Put it beside it."
-        )
-    raise InputError(
-        f"{path} is not in a format that fetalbench reads. "
-        "Save it as WFDB, EDF, WAV, .mat, .npy, .npz, or as text such as CSV."
-    )
+    options = ReadOptions(fs, variable, encoding, time_unit, decimal, truncated)
+    entry, chunks, values = _entry_file(Path(path)), [], 0
+    with _stream(entry, options) as found:
+        stream = settled(entry, found)
+        for chunk in stream.chunks:
+            chunks.append(chunk)
+            check_memory(entry, values := values + chunk.size)
+    return Recording(np.concatenate(chunks), stream.fs, tuple(stream.names), tuple(stream.units))

@@ -6,11 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from fetalbench.errors import InputError, InputWarning
-from fetalbench.io.options import RATE_TOLERANCE, SECONDS_PER, settle_rate
+from fetalbench.io.options import PLAUSIBLE_HZ, RATE_TOLERANCE, SECONDS_PER, settle_rate
 from fetalbench.recording import Floats, Ints
 
-# Three decades wide, so that exactly one of s, ms, µs and ns gives a rate inside it.
-PLAUSIBLE_HZ = (49.0, 49_000.0)
 JITTER_STEPS = 0.5  # how far apart the earliest and the latest stamp may lie, beyond rounding
 MOST_JUMPS = 0.02  # as a share of the rows; with more, the steps are uneven rather than gapped
 MEAN_RATE_TOLERANCE = 0.02
@@ -64,7 +62,7 @@ def _skipped_rows(times: Floats, rows: Ints, rounding: float) -> Ints:
     return skipped
 
 
-def _infer_unit(path: Path, step: float, fs: float | None) -> str:
+def infer_unit(path: Path, step: float, fs: float | None) -> str:
     if fs is not None and abs(step - 1) < RATE_TOLERANCE:
         return "samples"
     for unit in ("s", "ms", "us", "ns"):
@@ -105,7 +103,9 @@ def _uneven(path: Path, times: Floats, rows: Ints, mean_rate: float, fs: float |
     return fs
 
 
-def time_axis(path: Path, column: Floats, unit: str | None, fs: float | None) -> tuple[float, Ints]:
+def time_axis(
+    path: Path, column: Floats, unit: str | None, fs: float | None, first_row: int = 0
+) -> tuple[float, Ints]:
     """The sampling rate, and the sample number of each row. `fs` is the user's, if given."""
     rows = np.flatnonzero(np.isfinite(column))
     if len(rows) < 2 or column[rows[-1]] <= column[rows[0]]:
@@ -120,7 +120,7 @@ def time_axis(path: Path, column: Floats, unit: str | None, fs: float | None) ->
     step = _fitted_step(times, positions)
     mean_step = times[-1] / (rows[-1] - rows[0])
     if unit not in (*SECONDS_PER, "samples"):
-        unit = _infer_unit(path, step if step > 0 else mean_step, fs)
+        unit = infer_unit(path, step if step > 0 else mean_step, fs)
     seconds = 1 / settle_rate(path, None, fs) if unit == "samples" else SECONDS_PER[unit]
 
     # Single precision, in which times are often kept, and the spacing of large time stamps.
@@ -128,7 +128,9 @@ def time_axis(path: Path, column: Floats, unit: str | None, fs: float | None) ->
     spread = _spread(times, positions, step)
     allowed = rounding * (2 if skipped.any() else 1) + JITTER_STEPS * step + noise
     if spread > 1.1 * allowed or np.diff(times).min() < -noise:
-        return _uneven(path, times, rows, 1 / (mean_step * seconds), fs), np.arange(len(column))
+        return _uneven(path, times, first_row + rows, 1 / (mean_step * seconds), fs), np.arange(
+            len(column)
+        )
     # Times that fit a line far better than their digits suggest were not rounded.
     fit = min(max(rounding, 1.2 * spread), 3 * spread) + noise
     if fs is not None and _spread(times, positions, 1 / (fs * seconds)) <= fit:

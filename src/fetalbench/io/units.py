@@ -11,8 +11,8 @@ _SPELLINGS = {
     "uV": "uv muv microv microvolt microvolts",
     "nV": "nv nanovolt nanovolts",
     "s": "s sec secs second seconds",
-    "ms": "ms msec millis millisecond milliseconds",
-    "us": "us usec micros microsecond microseconds",
+    "ms": "ms msec millisec millis millisecond milliseconds",
+    "us": "us usec microsec micros microsecond microseconds",
     "ns": "ns nanosecond nanoseconds",
     "min": "min minutes",
     "samples": "samples",
@@ -20,6 +20,7 @@ _SPELLINGS = {
 }
 _CANONICAL = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
 _IN_BRACKETS = re.compile(r"(.*?)[\s_]*(?:[(\[]([^()\[\]]+)[)\]]|(?:/|, | in )\s*(\S+))")
+_LONGEST_HEADING = 200
 _SUFFIX = re.compile(r".+[\s_-](\w+)")
 
 
@@ -29,8 +30,18 @@ def known_unit(text: str) -> str | None:
     return _CANONICAL.get(word)
 
 
+def in_microvolts(text: str) -> tuple[float, str]:
+    """The factor to apply to values in this unit, and the unit that they then have."""
+    unit = known_unit(text)
+    if unit in MICROVOLTS_PER:
+        return MICROVOLTS_PER[unit], "uV"
+    return 1.0, text.strip() if unit is None else unit
+
+
 def split_unit(heading: str) -> tuple[str, str]:
     """Name and unit of a heading such as `Abdomen 1 (mV)`. A suffix, as in `abd_mV`, stays on."""
+    if len(heading) > _LONGEST_HEADING:  # the patterns below are slow on very long text
+        return heading, ""
     if match := _IN_BRACKETS.fullmatch(heading):
         unit = known_unit(match[2] or match[3])
         if unit is not None:

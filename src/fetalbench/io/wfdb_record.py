@@ -1,126 +1,152 @@
-"""WFDB records: a header, and the signal files that it names."""
+"""WFDB records: the signal files that a header names, in one segment or in several."""
 
-import re
+import shutil
+import tempfile
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
-from fetalbench.errors import InputError
-from fetalbench.io.assemble import assemble, on_one_clock
+import numpy as np
+
+from fetalbench.errors import InputError, warn
+from fetalbench.io.assemble import Stream, cut_short, gap, note_slow_leads, on_one_clock
 from fetalbench.io.limits import check_size
 from fetalbench.io.options import ReadOptions, settle_rate
-from fetalbench.io.text.decoding import existing_file, first_bytes, read_text
-from fetalbench.recording import Recording
+from fetalbench.io.units import in_microvolts
+from fetalbench.io.wfdb_header import Header, Signal, read_header
+from fetalbench.recording import Floats
 
 # The compressed formats are absent, because their size says nothing of their length.
-BYTES_PER_SAMPLE = {"8": 1, "80": 1, "16": 2, "61": 2, "160": 2, "24": 3, "32": 4}
-BYTES_PER_SAMPLE_PACKED = {"212": 3 / 2, "310": 4 / 3, "311": 4 / 3}
-_RECORD_LINE = re.compile(r"\S+\s+\d+(\s+\d*\.?\d+(/\S+)?(\s+\d+(\s.*)?)?)?")
+_BYTES = {"8": 1, "80": 1, "16": 2, "61": 2, "160": 2, "24": 3, "32": 4}
+_BYTES_PACKED = {"212": 3 / 2, "310": 4 / 3, "311": 4 / 3}
+_NOTHING = "~"  # in place of a segment or a file
+_DIFFERENCES = "8"  # a format that can be read only from its start
 
 
-def header_lines(header: Path) -> list[str]:
-    """The record line, then one line for each signal or segment."""
-    lines = (line.strip() for line in read_text(existing_file(header)).splitlines())
-    return [line for line in lines if line and not line.startswith("#")]
-
-
-def named_files(header: Path) -> list[Path]:
-    """The files that a header refers to, through its segments if it has any."""
-    record, *lines = header_lines(header) or [""]
-    names = dict.fromkeys(line.split()[0] for line in lines)
-    if "/" not in record.split(" ")[0]:
-        return [header.parent / name for name in names]
-    segments = [s for name in names if (s := header.parent / f"{name}.hea").is_file()]
-    return segments + [s.parent / line.split()[0] for s in segments for line in header_lines(s)[1:]]
-
-
-def signal_labels(header: Path) -> list[tuple[str, str]]:
-    """Each signal's name and unit. The wfdb package drops what is not ASCII: µV would become V."""
-    labels = []
-    for line in header_lines(header)[1:]:
-        fields = [*line.split(maxsplit=8), *[""] * 8]
-        labels.append((fields[8], fields[2].partition("/")[2] or "mV"))
-    return labels
-
-
-def _frames_on_disk(header: Path, fields: Any) -> tuple[float, Path] | None:
-    """The length of the shortest signal file, and that file."""
-    sizes = BYTES_PER_SAMPLE | BYTES_PER_SAMPLE_PACKED
-    lengths = []
-    for name in dict.fromkeys(fields.file_name):
-        file = header.parent / name
-        if not file.is_file():
+def _frames(path: Path, header: Header, truncated: bool) -> int:
+    """How many the signal files hold, up to those that the header states."""
+    sizes, frames = _BYTES | _BYTES_PACKED, header.frames
+    for name in dict.fromkeys(s.file for s in header.signals if s.file != _NOTHING):
+        if not (file := path.parent / name).is_file():
             raise InputError(
-                f"{header} is a header without its data: {name} is missing. Put it beside it."
+                f"{path} is a header without its data: {name} is missing. Put it beside it."
             )
-        signals = [i for i, other in enumerate(fields.file_name) if other == name]
-        if all(fields.fmt[i] in sizes for i in signals):
-            frame = sum(sizes[fields.fmt[i]] * (fields.samps_per_frame[i] or 1) for i in signals)
-            data = file.stat().st_size - (fields.byte_offset[signals[0]] or 0)
-            lengths.append((data / frame, file))
-    return min(lengths, default=None)
+        signals = [signal for signal in header.signals if signal.file == name]
+        if all(signal.format in sizes for signal in signals):
+            frame = sum(sizes[signal.format] * signal.per_frame for signal in signals)
+            present = max(0, int((file.stat().st_size - signals[0].first_byte) / frame + 1e-6))
+            if present < header.frames:
+                cut_short(file, f"{present} samples per lead", str(header.frames), truncated)
+            frames = min(frames or present, present)
+    if not frames:
+        raise InputError(f"{path} and its signal files hold no samples. Copy them again.")
+    return frames
 
 
-def _check_files(header: Path, fields: Any) -> None:
-    if len(fields.file_name or ()) != fields.n_sig:
-        raise InputError(
-            f"{header} announces {fields.n_sig} signals but describes "
-            f"{len(fields.file_name or ())}. Copy it again, or correct its first line."
-        )
-    if (found := _frames_on_disk(header, fields)) is None:
-        return
-    frames, file = found
-    if frames + 0.5 < (fields.sig_len or 1):
-        raise InputError(
-            f"{file} is truncated: it holds {max(frames, 0):.0f} samples per lead, and its header "
-            f"promises {fields.sig_len or 'some'}. Copy or download it again."
-        )
-    most = max(count or 1 for count in fields.samps_per_frame)
-    check_size(header, (fields.sig_len or frames) * most, fields.n_sig, fields.fs * most)
-
-
-def _read(header: Path, options: ReadOptions) -> Recording:
+def _decoded(path: Path, header: Header, top: int) -> Iterator[Floats]:
+    """Through a plain header of ours, with a gain of 1, beside links to the signal files."""
     import wfdb
 
-    # An absolute path, because the package takes some relative ones for network addresses.
-    name = str(header.absolute().with_suffix(""))
-    fields = wfdb.rdheader(name)
-    if not fields.n_sig:
-        raise InputError(f"{header} describes no signal. Name the header of a recording.")
-    fs = settle_rate(header, fields.fs, None)
-    check_size(header, fields.sig_len or 0, fields.n_sig, fs)
-    if isinstance(fields, wfdb.MultiRecord):
-        record = wfdb.rdrecord(name)
-        fs = settle_rate(header, fs, options.fs)
-        return assemble(header, record.p_signal, fs, record.sig_name, record.units)
+    signals = header.signals
+    files = list(dict.fromkeys(signal.file for signal in signals))
+    lines = [f"record {len(signals)} 1000 {header.frames}"] + [
+        f"file{files.index(s.file)}.dat {s.format}x{s.per_frame}{s.skew}+{s.first_byte} "
+        f"1(0)/x 16 0 {s.first_value} 0 0 signal{i}"
+        for i, s in enumerate(signals)
+    ]
+    with tempfile.TemporaryDirectory(prefix="fetalbench-") as folder:
+        Path(folder, "record.hea").write_text("\n".join(lines) + "\n")
+        for number, name in enumerate(files):
+            _link(path.parent / name, Path(folder, f"file{number}.dat"))
 
-    _check_files(header, fields)
-    names, units = zip(*signal_labels(header), strict=True)
-    rates = [fs * (count or 1) for count in fields.samps_per_frame]
-    top = settle_rate(header, max(rates), options.fs)
-    if top == fs:
-        samples = wfdb.rdrecord(name).p_signal
-    else:
-        leads = wfdb.rdrecord(name, smooth_frames=False).e_p_signal
-        samples = on_one_clock(header, leads, rates, names)
-    return assemble(header, samples, top, names, units)
+        def read(start: int, stop: int) -> list[Floats]:
+            first = 0 if any(s.format == _DIFFERENCES for s in signals) else start
+            try:
+                found = wfdb.rdrecord(str(Path(folder, "record")), first, stop, smooth_frames=False)
+            except Exception as error:  # the package has no exception of its own for a bad record
+                raise InputError(
+                    f"{path} is not a readable WFDB record ({error}). "
+                    "Check the header and its signal files, or copy them again."
+                ) from None
+            return [
+                (x[(start - first) * s.per_frame :] - s.baseline) / s.gain
+                for x, s in zip(found.e_p_signal, signals, strict=True)
+            ]
+
+        yield from on_one_clock(read, header.frames, [s.per_frame for s in signals], top)
 
 
-def read_wfdb(header: Path, options: ReadOptions) -> Recording:
-    lines = header_lines(header)
-    # The package skips a rate that it cannot parse and assumes 250 Hz.
-    if not lines or not _RECORD_LINE.fullmatch(lines[0]):
-        raise InputError(
-            f"{header} is not a WFDB header. Its first line should give the record's name, "
-            "signals, rate and length, as in 'a01 4 1000 60000'."
-        )
-    if b"\0" in first_bytes(header):
-        raise InputError(f"{header} is in UTF-16, which WFDB does not allow. Save it as UTF-8.")
+def _link(file: Path, link: Path) -> None:
     try:
-        return _read(header, options)
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:  # the package has no exception of its own for a bad record
-        raise InputError(
-            f"{header} is not a readable WFDB record ({error}). "
-            "Check the header and its signal files, or copy them again."
-        ) from None
+        link.symlink_to(file.absolute())
+    except OSError:  # as on Windows, for most users
+        shutil.copyfile(file, link)
+
+
+def _segments(path: Path, header: Header, truncated: bool) -> list[tuple[Path, Header]]:
+    """With their true lengths. A gap has no signals, and a layout no frames."""
+    if not header.segments:
+        return [(path, replace(header, frames=_frames(path, header, truncated)))]
+    found = []
+    for name, frames in header.segments:
+        file = path.parent / f"{name}.hea"
+        if name != _NOTHING and not file.is_file():
+            raise InputError(
+                f"{path} has a segment whose {file.name} is missing. Put it beside it."
+            )
+        own = Header(header.fs, frames, [], []) if name == _NOTHING else read_header(file)
+        if own.segments or own.fs != header.fs:
+            raise InputError(
+                f"{file} does not fit as a segment of {path}. Check their first lines."
+            )
+        own = replace(own, frames=frames)
+        has_data = frames and own.signals
+        found.append(
+            (file, replace(own, frames=_frames(file, own, truncated)) if has_data else own)
+        )
+    return found
+
+
+def _columns(path: Path, own: list[Signal], leads: list[Signal]) -> list[int]:
+    """Where a segment's signals belong: by name, unless it has the same as the record."""
+    names, its = [lead.name for lead in leads], [signal.name for signal in own]
+    if its == names:
+        return list(range(len(names)))
+    if not set(its) <= set(names):
+        raise InputError(f"{path} has a signal that its record lacks. Check their headers.")
+    return [names.index(name) for name in its]
+
+
+def read_wfdb(path: Path, options: ReadOptions) -> Stream:
+    header = read_header(path)
+    check_size(path, header.frames, len(header.signals), settle_rate(path, header.fs, None))
+    segments = _segments(path, header, options.truncated)
+    if not (leads := next((own.signals for _, own in segments if own.signals), [])):
+        raise InputError(f"{path} describes no signal. Name the header of a recording.")
+    stored = [
+        (file, replace(own, signals=[s for s in own.signals if s.file != _NOTHING]), own.signals)
+        for file, own in segments
+    ]
+    rates = {s.name: s.per_frame * header.fs for _, own, _ in stored for s in own.signals}
+    top = max(s.per_frame for _, own in segments for s in own.signals)
+    fs = settle_rate(path, header.fs * top, options.fs)
+    check_size(path, top * sum(own.frames for _, own in segments), len(leads), fs)
+    note_slow_leads(path, list(rates), list(rates.values()), fs)
+    for lead in (lead for lead in leads if lead.name not in rates):
+        warn(f"{path}: no file holds samples of {lead.name}, so it is empty.")
+
+    def chunks() -> Iterator[Floats]:
+        for file, own, listed in stored:
+            if not (own.signals and own.frames):
+                yield from gap(top * own.frames, len(leads))
+                continue
+            places = zip(_columns(file, listed, leads), listed, strict=True)
+            columns = [column for column, signal in places if signal.file != _NOTHING]
+            factors = [in_microvolts(signal.unit)[0] for signal in own.signals]
+            for part in _decoded(file, own, top):
+                chunk = np.full((len(part), len(leads)), np.nan)
+                chunk[:, columns] = part * factors
+                yield chunk
+
+    units = [in_microvolts(lead.unit)[1] for lead in leads]
+    return Stream(chunks(), fs, [lead.name for lead in leads], units, "WFDB")

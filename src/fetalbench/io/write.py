@@ -70,9 +70,12 @@ def write_signal_csv(path: str | Path, recording: Recording) -> None:
     write_signal_chunks(path, [recording.samples], recording.fs, recording.leads)
 
 
-def write_time_series(path: str | Path, times_s: Floats, **columns: Floats) -> None:
+def write_time_series(
+    path: str | Path, times_s: Floats, columns: Sequence[tuple[str, Floats]] = ()
+) -> None:
     """Write `time_s`, then the named columns."""
-    _write_rows(path, ["time_s", *columns], [np.column_stack([times_s, *columns.values()])])
+    rows = np.column_stack([times_s, *(values for _, values in columns)])
+    _write_rows(path, ["time_s", *(name for name, _ in columns)], [rows])
 
 
 def write_recording(path: Path, recording: Recording) -> None:

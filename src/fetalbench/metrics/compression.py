@@ -7,6 +7,7 @@ import numpy as np
 
 from fetalbench.dsp.windows import beat_windows
 from fetalbench.recording import Floats, Ints
+from fetalbench.tape import Rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,17 +20,17 @@ class CodingError:
     largest: Floats  # in the lead's unit
 
 
-def coding_error(original: Floats, decoded: Iterable[Floats]) -> CodingError:
+def coding_error(original: Rows, decoded: Iterable[Floats]) -> CodingError:
     """Compare (samples, leads) with its decoded form, which comes as consecutive chunks."""
-    count, total, energy, squared, largest = np.zeros((5, original.shape[1]))
-    # Sums are taken about each lead's first sample, or a large offset would drown the variance.
-    first = np.array([lead[np.isfinite(lead).argmax()] for lead in original.T])
-    origin = np.where(np.isfinite(first), first, 0)
+    count, total, energy, squared, largest, origin = np.zeros((6, original[:1].shape[1]))
     start = 0
     for chunk in decoded:
         x = original[start : start + len(chunk)]
         start += len(chunk)
         present = np.isfinite(x)
+        # Sums are taken about each lead's first sample, or a large offset would drown the variance.
+        first = x[present.argmax(axis=0), np.arange(x.shape[1])]
+        origin = np.where((count == 0) & np.isfinite(first), first, origin)
         error, shifted = np.where(present, chunk - x, 0), np.where(present, x - origin, 0)
         count += present.sum(axis=0)
         total += shifted.sum(axis=0)

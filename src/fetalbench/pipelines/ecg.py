@@ -5,23 +5,28 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from scipy import ndimage
 
 from fetalbench.abdominal.auto import CANCELLERS, UNDECIDED
 from fetalbench.abdominal.blocks import BeatSeries, extract_blocks
 from fetalbench.detect.fetal import MISSED_BEAT
 from fetalbench.detect.sources import LOWEST_RATE_HZ
 from fetalbench.dsp.gaps import long_gaps
+from fetalbench.dsp.ranks import running_median
 from fetalbench.errors import InputError, require_choice
-from fetalbench.io.leads import lead_roles
+from fetalbench.io.leads import ABDOMINAL, THORACIC, lead_roles
+from fetalbench.io.understood import understood
+from fetalbench.measure.average import Averages
+from fetalbench.measure.intervals import measure_intervals
 from fetalbench.methods.apply import apply_to_block
 from fetalbench.methods.lookup import find_method
 from fetalbench.methods.tasks import FECG
 from fetalbench.pipelines.findings import RateCurve
-from fetalbench.pipelines.notes import ecg_notes
-from fetalbench.pipelines.prepare import Source, inspect, load, require, subset
+from fetalbench.pipelines.notes import clock_notes, ecg_notes
+from fetalbench.pipelines.prepare import Source, inspect, load, require
 from fetalbench.pipelines.result import Result
+from fetalbench.pipelines.wording import ecg_steps
 from fetalbench.recording import Floats
+from fetalbench.tape import Spool, Tape
 
 SHORTEST_S = 4.0
 LONGEST_INTERVAL_S = 2.0
@@ -31,7 +36,7 @@ def _rate(series: BeatSeries) -> RateCurve:
     """At each beat, from the interval before it; NaN after a gap or a missed beat."""
     times_s = np.array(series.samples) / series.fs
     intervals_s = np.diff(times_s, prepend=-np.inf)
-    usual_s = ndimage.median_filter(intervals_s, 9, mode="mirror")
+    usual_s = running_median(intervals_s, 9)
     is_whole = intervals_s < np.minimum(MISSED_BEAT * usual_s, LONGEST_INTERVAL_S)
     bpm = np.where(is_whole, 60 / intervals_s, np.nan)
     return RateCurve(times_s, bpm, np.round(series.confidence, 3))
@@ -42,9 +47,8 @@ def _median_bpm(rate: RateCurve) -> float | None:
     return float(np.median(known)) if len(known) else None
 
 
-def _blank(samples: Floats, fs: float) -> None:
-    for lead in samples.T:
-        lead[:] = np.where(long_gaps(lead, fs), np.nan, 0.0)
+def _blank(samples: Floats, fs: float) -> Floats:
+    return np.column_stack([np.where(long_gaps(lead, fs), np.nan, 0.0) for lead in samples.T])
 
 
 def process_ecg(
@@ -73,22 +77,26 @@ def process_ecg(
     recording, sources = load(source)
     require(recording, SHORTEST_S, LOWEST_RATE_HZ, "Finding fetal beats")
     roles = lead_roles(recording, abdominal, thoracic)
-    condition = inspect(recording, *roles)
+    condition = inspect(recording, *roles, is_ecg=True)
     belly, chest = ([i for i in role if i in condition.usable] for role in roles)
     if cancel == "qrd-rls" and not chest:
         raise InputError("--cancel qrd-rls needs a thoracic lead. Name one with --thoracic.")
 
-    signal, fs = subset(recording, belly), recording.fs
+    used = dict.fromkeys(belly, ABDOMINAL) | dict.fromkeys(chest, THORACIC)
+    recorded, fs, cleaned = recording.only(belly), recording.fs, Spool(len(belly))
     fetal, maternal, twin = BeatSeries(fs), BeatSeries(fs), BeatSeries(fs)
     remarks_s: Counter[str] = Counter()
     cancellers: Counter[str] = Counter()
     mains: Counter[float] = Counter()
-    clarity = np.zeros(len(belly))
-    for own, start, block in extract_blocks(recording.samples, fs, belly, chest, cancel):
+    clarity, averages = np.zeros(len(belly)), Averages()
+    for own, start, block in extract_blocks(recording.rows, fs, belly, chest, cancel):
         if block is None:
-            _blank(signal.samples[own], fs)
+            cleaned.append(_blank(recorded.rows[own], fs))
             continue
-        signal.samples[own] = apply_to_block(denoiser, block)[own.start - start : own.stop - start]
+        inner = slice(own.start - start, own.stop - start)
+        cleaned.append(apply_to_block(denoiser, block)[inner])
+        if average := block.average(inner):
+            averages.add(average)
         fetal.extend(start + block.beats, own, block.quality)
         for second in block.rhythms[1:]:
             twin.extend(start + second.beats, own, second.quality)
@@ -101,7 +109,9 @@ def process_ecg(
 
     fhr_bpm, maternal_bpm = _median_bpm(_rate(fetal)), _median_bpm(_rate(maternal))
     second_bpm, quality = _median_bpm(_rate(twin)), float(np.mean(fetal.confidence or [0]))
-    notes = ecg_notes(fhr_bpm, maternal_bpm, second_bpm, quality, remarks_s, bool(chest))
+    notes = clock_notes(maternal_bpm, fs) + ecg_notes(
+        fhr_bpm, maternal_bpm, second_bpm, quality, remarks_s, bool(chest)
+    )
     beats, clearest = np.array(fetal.samples, dtype=np.int64), int(clarity.argmax())
     choices = {
         "maternal_bpm": maternal_bpm and round(maternal_bpm, 2),
@@ -111,17 +121,23 @@ def process_ecg(
         "cancellation_s": {name: count / fs for name, count in cancellers.most_common()},
         "method": denoiser.name,
     }
+    signal, is_cleaned = (
+        replace(recorded, rows=cleaned),
+        len(beats) > 0 or not denoiser.needs_rhythm,
+    )
     result = Result(
-        signal=replace(signal, beats=beats),
+        # What a caller gave in memory comes back in memory, and so can be pickled.
+        cleaned=signal if isinstance(source, Tape) else Tape.of(signal.whole()),
+        recorded=recorded,
+        average=averages.best(),
+        intervals=measure_intervals(averages.best()),
+        steps=understood(recording, used) | ecg_steps(recorded.leads, choices, cancel, is_cleaned),
         beats=beats,
         fhr_bpm=fhr_bpm,
         rate=_rate(fetal),
         choices=choices | condition.summary(),
         clearest=clearest,
-        before=recording.samples[:, belly[clearest]],
-        before_unit=signal.units[clearest],
         maternal_rate=_rate(maternal),
         sources=tuple(sources),
-        is_cleaned=len(beats) > 0 or not denoiser.needs_rhythm,
     )
     return result.noted(notes)

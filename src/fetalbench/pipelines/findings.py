@@ -1,12 +1,18 @@
 """What the ECG and heart-sound pipelines find in a recording."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from fetalbench.measure.average import AverageBeat, error_of
+from fetalbench.measure.intervals import NAMES, Intervals
+from fetalbench.measure.rhythm import Trace, short_term_variability, trace_of
+from fetalbench.pipelines.notes import interval_notes, variability_notes
 from fetalbench.recording import Floats, Ints, Recording
+from fetalbench.tape import Tape
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,35 +24,104 @@ class RateCurve:
     confidence: Floats  # 0 to 1; it ranks stretches, and is no probability
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Findings:
-    signal: Recording  # the cleaned leads, on the input's clock
+    cleaned: Tape  # on the input's clock
+    recorded: Tape  # the same leads as they came in
     beats: Ints  # fetal, as sample numbers from 0; none where the rhythm is not credible
     fhr_bpm: float | None  # None where there is no credible fetal rhythm
     rate: RateCurve
     choices: dict[str, Any]  # what was used, chosen and left out
-    clearest: int  # the lead of `signal` that shows the fetus best
-    before: Floats  # that lead as it came in
-    before_unit: str
-    maternal_rate: RateCurve | None = None
+    clearest: int  # the lead that shows the fetus best
+    steps: dict[str, str] = field(default_factory=dict)  # the choices in words, by label
+    maternal_rate: RateCurve | None = None  # None for sounds, as are the next two
+    average: AverageBeat | None = None
+    intervals: Intervals | None = None
     sources: tuple[Path, ...] = ()
-    is_cleaned: bool = True  # false if the method needs a fetal rhythm, and there was none
-    notes: tuple[str, ...] = ()  # on how far the beats can be trusted, or why there are none
+    notes: tuple[str, ...] = ()  # on how far the results can be trusted, or why there are none
+
+    @cached_property
+    def signal(self) -> Recording:
+        """The cleaned leads, with the beats."""
+        return replace(self.cleaned.whole(), beats=self.beats)
+
+    @property
+    def before(self) -> Floats:
+        """The clearest lead as it came in."""
+        return self.recorded.only([self.clearest]).whole().samples[:, 0]
+
+    @property
+    def before_unit(self) -> str:
+        return self.recorded.units[self.clearest]
+
+    @property
+    def is_sound(self) -> bool:
+        return self.intervals is None
+
+    @cached_property
+    def trace(self) -> Trace:
+        """Both heart rates, four times a second."""
+        hers_s = self.maternal_rate.times_s if self.maternal_rate else np.empty(0)
+        return trace_of(self.beats / self.cleaned.fs, hers_s, self.cleaned.duration_s)
+
+    @property
+    def average_beat(self) -> tuple[Floats, Floats, Floats]:
+        """Times from the beat in s, then each lead's mean and its standard error. May be empty."""
+        if self.average is None or self.intervals is None:
+            nothing = np.empty((0, len(self.cleaned.leads)))
+            return np.empty(0), nothing, nothing
+        times_s, groups = self.average.shown()
+        groups = np.where(groups.any(axis=(0, 1)), groups, np.nan)
+        level = 0.0 if self.intervals.level is None else self.intervals.level
+        return times_s, groups.mean(axis=0) - level, error_of(groups)
+
+    def unit_label(self, unit: str) -> str:
+        """For an axis. A WFDB header without a unit implies mV, which means nothing for a sound."""
+        return ("µV" * (not self.is_sound) if unit == "uV" else unit) or "Arbitrary units"
+
+    @property
+    def measurement_notes(self) -> list[str]:
+        """Why something is not measured, or counts for less. Most recordings have some."""
+        if self.fhr_bpm is None:
+            return ["Without a fetal rhythm, nothing is measured."]
+        reasons = self.intervals.reasons if self.intervals else {}
+        known_s = self.trace.coverage * self.cleaned.duration_s
+        return variability_notes(self.stv_ms, known_s, self.is_sound) + interval_notes(reasons)
+
+    @cached_property
+    def stv_ms(self) -> float | None:
+        found = short_term_variability(self.beats / self.cleaned.fs, self.cleaned.duration_s)
+        return None if np.isnan(found) else found
 
     @property
     def summary(self) -> dict[str, Any]:
         """The content of summary.json."""
+        tape = self.cleaned
         return {
-            "fhr_bpm": None if self.fhr_bpm is None else round(self.fhr_bpm, 2),
+            "fhr_bpm": _rounded(self.fhr_bpm, 2),
             "beats": len(self.beats),
             "rhythm_s": round(self.rhythm_s, 1),
-            "duration_s": self.signal.duration_s,
-            "fs": self.signal.fs,
-            "leads": list(self.signal.leads),
-            "units": list(self.signal.units),
-            "clearest_lead": self.signal.leads[self.clearest],
+            "coverage": round(self.trace.coverage, 4),
+            "longest_gap_s": self.trace.longest_gap_s,
+            "stv_ms": _rounded(self.stv_ms, 2),
+            **self._waveform(),
+            "duration_s": tape.duration_s,
+            "fs": tape.fs,
+            "leads": list(tape.leads),
+            "units": list(tape.units),
+            "clearest_lead": tape.leads[self.clearest],
             **self.choices,
             "notes": list(self.notes),
+        }
+
+    def _waveform(self) -> dict[str, Any]:
+        if self.intervals is None:
+            return {}
+        values = self.intervals.values
+        return {
+            **{name: _rounded(values.get(name), 1 if name.endswith("ms") else 3) for name in NAMES},
+            "not_measured": dict(self.intervals.reasons),
+            "averaged_beats": self.average.beats if self.average else 0,
         }
 
     @property
@@ -55,3 +130,7 @@ class Findings:
         steps = np.diff(self.rate.times_s)
         known = np.isfinite(self.rate.bpm)
         return float(steps[known[1:]].sum())
+
+
+def _rounded(value: float | None, decimals: int) -> float | None:
+    return None if value is None else round(float(value), decimals) + 0.0

@@ -1,6 +1,7 @@
 """One picture of a result: the whole recording, its heart rate, and a few seconds up close."""
 
 import warnings
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fetalbench.pipelines.findings import Findings
+from fetalbench.pipelines.miniature import miniature
 from fetalbench.recording import Floats
+from fetalbench.tape import LazyRows, Tape
 
 CLOSE_UP_S = 6.0
 POINTS = 3000  # across a panel; more would not show
@@ -28,19 +31,20 @@ _STYLE: Any = {
 }
 
 
-def _trace(axes: Axes, x: Floats, fs: float, span: slice, unit: str, colour: str) -> None:
-    """A stretch of one lead. A long one is drawn by its extremes, so that no peak is lost."""
-    x = x[span]
-    starts = np.arange(0, len(x), max(1, len(x) // POINTS))
-    extremes = np.column_stack([np.fmin.reduceat(x, starts), np.fmax.reduceat(x, starts)])
-    axes.plot(np.repeat(span.start + starts, 2) / fs, extremes.ravel(), colour, linewidth=0.6)
+def _trace(axes: Axes, result: Findings, tape: Tape, span: slice, colour: str) -> None:
+    """A stretch of the clearest lead."""
+    length, fs = span.stop - span.start, tape.fs
+    part = LazyRows(length, lambda a, b: tape.rows[span.start + a : span.start + b])
+    width = max(2, length // POINTS)
+    x = miniature(replace(tape, rows=part), result.clearest, width)
+    axes.plot((span.start + np.arange(len(x)) * width / 2) / fs, x, colour, linewidth=0.6)
     axes.set(xlim=(span.start / fs, span.stop / fs), xlabel="Time (s)")
-    axes.set_ylabel("µV" if unit == "uV" else unit or "Arbitrary units")
+    axes.set_ylabel(result.unit_label(tape.units[result.clearest]))
 
 
 def _close_up(result: Findings) -> slice:
     """Around the middle beat, so that it is typical and not the best there is."""
-    length, width = len(result.before), round(CLOSE_UP_S * result.signal.fs)
+    length, width = len(result.cleaned.rows), round(CLOSE_UP_S * result.cleaned.fs)
     centre = result.beats[len(result.beats) // 2] if len(result.beats) else length // 2
     start = max(0, min(int(centre) - width // 2, length - width))
     return slice(start, min(length, start + width))
@@ -72,13 +76,13 @@ def _rates(axes: Axes, result: Findings) -> None:
         axes.legend(loc="lower right", bbox_to_anchor=(1, 1), borderpad=0, ncols=2)
         rates.append(mother.bpm)
     shown = np.concatenate(rates)
-    axes.set(xlim=(0, result.signal.duration_s), ylim=(np.nanmin(shown) - 5, np.nanmax(shown) + 5))
+    axes.set(xlim=(0, result.cleaned.duration_s), ylim=(np.nanmin(shown) - 5, np.nanmax(shown) + 5))
     axes.set(title="Heart rate", xlabel="Time (s)", ylabel="bpm")
     axes.grid(axis="y", alpha=0.3)
 
 
 def _draw(result: Findings) -> Figure:
-    signal, fs, span = result.signal, result.signal.fs, _close_up(result)
+    signal, fs, span = result.cleaned, result.cleaned.fs, _close_up(result)
     figure = Figure(figsize=(10, 8.5), layout="constrained")
     whole, rates, before, after = figure.subplots(4)
     found = result.fhr_bpm is not None
@@ -87,20 +91,16 @@ def _draw(result: Findings) -> Figure:
         fontsize=13,
     )
     name = signal.leads[result.clearest][:LONGEST_LABEL]
-    # A WFDB header without a unit implies mV, which means nothing for a microphone.
-    units = [result.before_unit, signal.units[result.clearest]]
-    if result.maternal_rate is None:
-        units = ["" if unit == "uV" else unit for unit in units]
 
-    _trace(whole, result.before, fs, slice(0, len(result.before)), units[0], INK)
+    _trace(whole, result, result.recorded, slice(0, len(signal.rows)), INK)
     whole.axvspan(span.start / fs, span.stop / fs, color=SHADE, alpha=0.3, linewidth=0)
     whole.set_title(f"{name} as recorded; the shaded part is enlarged below")
     _rates(rates, result)
-    _trace(before, result.before, fs, span, units[0], INK)
+    _trace(before, result, result.recorded, span, INK)
     before.set_title("As recorded")
     if result.maternal_rate is not None:
         _mark(before, result.maternal_rate.times_s, MATERNAL, "x", "Maternal beat")
-    _trace(after, signal.samples[:, result.clearest], fs, span, units[1], FETAL)
+    _trace(after, result, signal, span, FETAL)
     after.set_title(f"Cleaned ({result.choices['method']})" if found else "What remains")
     _mark(after, result.beats / fs, FETAL, "v", "Fetal beat")
     figure.align_ylabels()

@@ -1,6 +1,5 @@
 """From a recording of heart sounds to the cleaned sounds, the fetal beats and their rate."""
 
-import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,23 +7,15 @@ import numpy as np
 
 from fetalbench.detect.sounds.rate import LOWEST_RATE_HZ, SHORTEST_S, estimate_rate
 from fetalbench.dsp.gaps import long_gaps
-from fetalbench.io.leads import select_leads
+from fetalbench.io.leads import SOUND, select_leads, sound_leads
+from fetalbench.io.understood import understood
 from fetalbench.methods.apply import apply_to_leads
 from fetalbench.methods.lookup import find_method
 from fetalbench.methods.tasks import FPCG
 from fetalbench.pipelines.findings import RateCurve
-from fetalbench.pipelines.prepare import Source, inspect, load, require, subset
+from fetalbench.pipelines.prepare import Source, inspect, load, require
 from fetalbench.pipelines.result import Result
-from fetalbench.recording import Recording
-
-_SOUND = re.compile(r"pcg|phono|sound|audio|mic", re.IGNORECASE)
-
-
-def _sound_leads(recording: Recording, leads: str | None) -> list[int]:
-    if leads:
-        return select_leads(recording, leads)
-    named = [i for i, name in enumerate(recording.leads) if _SOUND.search(name)]
-    return named or list(range(len(recording.leads)))
+from fetalbench.tape import Tape
 
 
 def process_pcg(
@@ -43,25 +34,34 @@ def process_pcg(
     cleaner = find_method(method, FPCG, workdir=workdir)
     recording, sources = load(source)
     require(recording, SHORTEST_S, LOWEST_RATE_HZ, "Finding fetal heart sounds")
-    condition = inspect(recording, _sound_leads(recording, leads))
-    rates = [estimate_rate(recording.samples[:, i], recording.fs) for i in condition.usable]
+    condition = inspect(
+        recording, select_leads(recording, leads) if leads else sound_leads(recording)
+    )
+    recorded = recording.only(condition.usable)
+    signal = recorded.whole()
+    rates = [estimate_rate(lead, signal.fs) for lead in signal.samples.T]
     clearest = int(
         np.argmax([rate.confidence[np.isfinite(rate.rates_bpm)].sum() for rate in rates])
     )
-    rate, index = rates[clearest], condition.usable[clearest]
-    before = recording.samples[:, index]
-    beats = rate.beats[~long_gaps(before, recording.fs)[rate.beats]]
-    signal = subset(recording, condition.usable)
+    rate = rates[clearest]
+    beats = rate.beats[~long_gaps(signal.samples[:, clearest], signal.fs)[rate.beats]]
     apply_to_leads(cleaner, signal.samples, signal.fs, beats)
     units = ("% of peak",) * len(signal.units) if cleaner.rescales else signal.units
+    sure = rate.confidence
+    steps = {
+        "Beats from": signal.leads[clearest],
+        "Confidence": f"{sure.mean():.2f} on average, from {sure.min():.2f} to {sure.max():.2f}; "
+        "second by second in rate.csv",
+        "Cleaning": cleaner.name,
+    }
     return Result(
-        signal=replace(signal, units=units, beats=beats),
+        cleaned=Tape.of(replace(signal, units=units)),
+        recorded=recorded,
+        steps=understood(recording, dict.fromkeys(condition.usable, SOUND)) | steps,
         beats=beats,
         fhr_bpm=rate.fhr_bpm,
         rate=RateCurve(rate.times_s, rate.rates_bpm, rate.confidence.round(3)),
         choices={"method": cleaner.name} | condition.summary(),
         clearest=clearest,
-        before=before,
-        before_unit=recording.units[index],
         sources=tuple(sources),
     ).noted([rate.note] if rate.note else [])

@@ -6,13 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
-from fetalbench.dsp.gaps import LONGEST_BRIDGE_S, is_dead, long_gaps
+from fetalbench.dsp.gaps import LONGEST_BRIDGE_S, runs
 from fetalbench.dsp.inputs import as_leads, as_rate
 from fetalbench.errors import InputError, warn
+from fetalbench.io.plausible import scale_notes
 from fetalbench.io.read import read_recording, source_files
-from fetalbench.recording import Recording
+from fetalbench.recording import Floats, Ints, Recording
+from fetalbench.tape import Tape
 
-Source = Recording | str | Path
+Source = Recording | Tape | str | Path
 
 
 @dataclass(frozen=True)
@@ -28,8 +30,10 @@ class Condition:
         return {name: value for name, value in vars(self).items() if name != "usable"}
 
 
-def load(source: Source) -> tuple[Recording, list[Path]]:
+def load(source: Source) -> tuple[Tape, list[Path]]:
     """The recording, checked if it was made by hand, and the files that it came from."""
+    if isinstance(source, Tape):
+        return replace(source, fs=as_rate(source.fs)), []
     if isinstance(source, str | Path):
         return load(read_recording(source))[0], source_files(source)
     if not isinstance(source, Recording):
@@ -39,10 +43,10 @@ def load(source: Source) -> tuple[Recording, list[Path]]:
     samples = as_leads(source.samples, "The recording")
     if not samples.shape[1] == len(source.leads) == len(source.units):
         raise InputError(f"The recording needs {samples.shape[1]} lead names and as many units.")
-    return replace(source, samples=samples, fs=as_rate(source.fs)), []
+    return Tape.of(replace(source, samples=samples, fs=as_rate(source.fs))), []
 
 
-def require(recording: Recording, shortest_s: float, lowest_hz: float, purpose: str) -> None:
+def require(recording: Tape, shortest_s: float, lowest_hz: float, purpose: str) -> None:
     if recording.fs < lowest_hz:
         raise InputError(
             f"{purpose} needs a sampling rate of {lowest_hz:g} Hz or more, and the recording has "
@@ -56,41 +60,59 @@ def require(recording: Recording, shortest_s: float, lowest_hz: float, purpose: 
         )
 
 
-def inspect(recording: Recording, needed: Sequence[int], extra: Sequence[int] = ()) -> Condition:
+def survey(tape: Tape) -> tuple[Floats, Floats, list[Ints]]:
+    """Each lead's lowest and highest value, and the lengths of its gaps."""
+    low, high = np.full((2, len(tape.leads)), [[np.inf], [-np.inf]])
+    edges: list[list[Ints]] = [[np.empty(0, dtype=np.int64)] for _ in tape.leads]
+    start = 0
+    for chunk in tape.chunks():
+        for i, lead in enumerate(np.ascontiguousarray(chunk.T)):
+            if not (present := np.isfinite(lead)).all():
+                edges[i].append(start + np.ravel(runs(~present), order="F"))
+                lead = lead[present]
+            low[i], high[i] = lead.min(initial=low[i]), lead.max(initial=high[i])
+        start += len(chunk)
+    gaps = []
+    for found in edges:
+        # A gap that runs on into the next chunk ends and starts at one sample.
+        places, counts = np.unique(np.concatenate(found), return_counts=True)
+        gaps.append(np.diff(places[counts == 1])[::2])
+    return low, high, gaps
+
+
+def inspect(
+    tape: Tape, needed: Sequence[int], extra: Sequence[int] = (), is_ecg: bool = False
+) -> Condition:
     """Name dead leads and count gaps, in warnings. One of the `needed` leads must be alive."""
-    condition = Condition([], [], {}, {})
-    for index in (*needed, *extra):
-        lead, name = recording.samples[:, index], recording.leads[index]
-        if is_dead(lead):
+    condition, asked = Condition([], [], {}, {}), (*needed, *extra)
+    if not asked:
+        raise InputError("No lead is chosen. Name one.")
+    peaks = []
+    for index, low, high, gaps in zip(asked, *survey(tape.only(asked)), strict=True):
+        name = tape.leads[index]
+        if not high > low:
             condition.left_out.append(name)
             continue
         condition.usable.append(index)
-        empty = int(np.count_nonzero(long_gaps(lead, recording.fs)))
-        if bridged := int(np.count_nonzero(~np.isfinite(lead))) - empty:
+        peaks.append(max(-low, high))
+        empty = int(gaps[gaps > LONGEST_BRIDGE_S * tape.fs].sum())
+        if bridged := int(gaps.sum()) - empty:
             condition.bridged_samples[name] = bridged
             warn(f"{name}: {bridged} missing sample(s) bridged by straight lines.")
         if empty:
             condition.empty_samples[name] = empty
             warn(
-                f"{name}: {empty} missing samples ({empty / recording.fs:.3g} s) lie in gaps "
+                f"{name}: {empty} missing samples ({empty / tape.fs:.3g} s) lie in gaps "
                 f"longer than {LONGEST_BRIDGE_S:g} s, which stay empty."
             )
     if not set(needed) & set(condition.usable):
-        names = ", ".join(recording.leads[index] for index in needed)
+        names = ", ".join(tape.leads[index] for index in needed)
         raise InputError(
             f"No lead holds a signal (empty or constant: {names}). "
             "Choose other leads, or check the export."
         )
     for name in condition.left_out:
         warn(f"{name} is empty or constant, and is left out.")
+    for note in scale_notes(tape.only(condition.usable), np.array(peaks)) if is_ecg else ():
+        warn(note)
     return condition
-
-
-def subset(recording: Recording, leads: Sequence[int]) -> Recording:
-    """A copy of some leads, for a pipeline to overwrite with its result."""
-    return Recording(
-        recording.samples.take(leads, axis=1),
-        recording.fs,
-        tuple(recording.leads[index] for index in leads),
-        tuple(recording.units[index] for index in leads),
-    )

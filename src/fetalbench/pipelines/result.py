@@ -2,49 +2,74 @@
 
 import json
 from collections.abc import Iterable
-from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 from typing import Self
 
-from fetalbench.atomic import whole_file
-from fetalbench.errors import InputError, warn
-from fetalbench.io.write import protect_inputs, write_signal_csv, write_time_series
+from fetalbench.atomic import whole_files
+from fetalbench.errors import InputError, require_choice, warn
+from fetalbench.io.export import FORMATS, export
+from fetalbench.io.write import protect_inputs, write_time_series
 from fetalbench.pipelines.findings import Findings
 from fetalbench.pipelines.notes import coverage_notes
 
-OUTPUTS = ("signal.csv", "beats.csv", "rate.csv", "overview.png", "summary.json")
+SIGNAL, SUMMARY = "signal", "summary.json"
+_BESIDE = ("beats.csv", "rate.csv", "trace.csv", "average_beat.csv", "overview.png", "report.html")
 
 
 class Result(Findings):
     """What a pipeline found, and the means to save it."""
 
     def noted(self, notes: list[str]) -> Self:
-        """With these notes and one on a low coverage, each of which is also issued as a warning."""
-        notes = [*notes, *coverage_notes(self.rhythm_s, self.signal.duration_s)]
+        """With these notes, which are also issued as warnings, and those on the measurements."""
+        notes = [*notes, *coverage_notes(self.rhythm_s, self.cleaned.duration_s)]
         for note in notes:
             warn(note)
-        return replace(self, notes=tuple(notes))
+        return replace(self, notes=(*notes, *self.measurement_notes))
 
-    def save(self, folder: str | Path) -> None:
-        """Write signal.csv, beats.csv, rate.csv, overview.png and summary.json, or none of them."""
+    def save(self, folder: str | Path, format: str = "csv") -> None:
+        """Write the signal, the tables, the picture, the page and the summary, or none of them.
+
+        `format` is that of the signal: "csv", "edf", "wfdb", "mat" or, for sounds, "wav".
+        """
         from fetalbench.pipelines.overview import overview
+        from fetalbench.pipelines.page import write_page
 
-        check_folder(Path(folder), self.sources)
-        with ExitStack() as files:
-            signal, beats, rate, picture, summary = (
-                files.enter_context(whole_file(Path(folder) / name)) for name in OUTPUTS
-            )
-            write_signal_csv(signal, self.signal)
-            write_time_series(beats, self.beats / self.signal.fs)
-            curve = self.rate
-            write_time_series(rate, curve.times_s, fhr_bpm=curve.bpm, confidence=curve.confidence)
-            overview(self, picture)
-            summary.write_text(json.dumps(self.summary, indent=2, allow_nan=False) + "\n")
+        check_format(format, self.is_sound)
+        check_folder(Path(folder), self.sources, format)
+        with whole_files(Path(folder), last=SUMMARY) as scratch:
+            export(scratch / SIGNAL, format, self.cleaned, self.beats)
+            self._write_tables(scratch)
+            overview(self, scratch / "overview.png")
+            write_page(self, scratch / "report.html")
+            summary = json.dumps(self.summary, indent=2, allow_nan=False)
+            (scratch / SUMMARY).write_text(summary + "\n")
+
+    def _write_tables(self, folder: Path) -> None:
+        curve, trace, leads = self.rate, self.trace, self.cleaned.leads
+        write_time_series(folder / "beats.csv", self.beats / self.cleaned.fs)
+        columns = [("fhr_bpm", curve.bpm), ("confidence", curve.confidence)]
+        write_time_series(folder / "rate.csv", curve.times_s, columns)
+        columns = [("fhr_bpm", trace.fhr_bpm.round(2)), ("mhr_bpm", trace.mhr_bpm.round(2))]
+        write_time_series(folder / "trace.csv", trace.times_s, columns)
+        if self.intervals is not None:
+            times_s, mean, error = self.average_beat
+            names = [*leads, *(f"{lead}_se" for lead in leads)]
+            columns = list(zip(names, [*mean.T, *error.T], strict=True))
+            write_time_series(folder / "average_beat.csv", times_s, columns)
 
 
-def check_folder(folder: Path, sources: Iterable[Path]) -> None:
+def check_format(format: str, is_sound: bool) -> None:
+    require_choice("--format", format, [name for name in FORMATS if is_sound or name != "wav"])
+
+
+def output_files(folder: Path, format: str) -> list[Path]:
+    names = [*(SIGNAL + suffix for suffix in FORMATS[format]), *_BESIDE, SUMMARY]
+    return [folder / name for name in names]
+
+
+def check_folder(folder: Path, sources: Iterable[Path], format: str) -> None:
     """Refuse an output folder that is a file, or whose files would replace an input."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file, where a folder should go. Choose another --out.")
-    protect_inputs([folder / name for name in OUTPUTS], sources)
+    protect_inputs(output_files(folder, format), sources)

@@ -1,5 +1,6 @@
 """What the Snakefile does before its rules, and after the last job."""
 
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +23,7 @@ REPORT_FILES = [
 def take_charge(workflow: Any) -> None:
     """Refuse to run beside a live run. Dry runs and a cluster's jobs need no claim."""
     if workflow.is_main_process and not workflow.output_settings.dryrun:
-        claim_folder()
+        claim_folder(unlock="--unlock" in sys.argv)
     # A profile may ask for a stage's resources in all studies at once, under these names.
     requests = dict(workflow.resource_settings.overwrite_resources)
     for name, stage in {"analyse": "test", "summarise": "plot"}.items():

@@ -2,21 +2,26 @@
 
 import fcntl
 import shutil
+import socket
 from pathlib import Path
 from typing import IO
 
 from fetalbench.errors import InputError
 from fetalbench.home import STATE
 
+_SNAKEMAKES = Path(".snakemake/locks")
 _held: list[IO[str]] = []  # open for the life of the process
 
 
-def claim_folder() -> None:
-    """Refuse a second run here, and clear what a killed run has left behind."""
+def claim_folder(unlock: bool = False) -> None:
+    """Refuse a second run here, and clear what a killed run has left behind.
+
+    `unlock` is the user's word that no run on another computer is at work.
+    """
     if _held:
         return
     STATE.mkdir(parents=True, exist_ok=True)
-    file = (STATE / "lock").open("a")
+    file, here = (STATE / "lock").open("a+"), socket.gethostname()
     try:
         fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except BlockingIOError:
@@ -28,5 +33,16 @@ def claim_folder() -> None:
         # Some cluster file systems have no locks. Snakemake's own lock files then stand guard.
         file.close()
         return
+    # On others a lock holds only on the node that took it, so ours proves nothing about another.
+    file.seek(0)
+    last = file.read().strip() or here
+    if last != here and any(_SNAKEMAKES.glob("*")) and not unlock:
+        file.close()
+        raise InputError(
+            f"A run on {last} is at work in {Path.cwd()}, or was killed there. Run the command on "
+            f"{last}; or, if you know that the run has ended: fetalbench run -- --unlock"
+        )
+    file.truncate(0)
+    print(here, file=file, flush=True)
     _held.append(file)
-    shutil.rmtree(".snakemake/locks", ignore_errors=True)
+    shutil.rmtree(_SNAKEMAKES, ignore_errors=True)

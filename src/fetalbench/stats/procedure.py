@@ -19,6 +19,7 @@ from fetalbench.stats.ranks import rank_biserial, rank_sum, signed_rank
 
 FEWEST_RECORDS = 2
 _FEWEST_FOR_LILLIEFORS = 4
+_END_OF_TABLE = 0.001 + 1e-9
 
 
 @dataclass(frozen=True)
@@ -34,8 +35,13 @@ IDENTICAL = Outcome("identical", 1.0, 0.0)
 
 
 @lru_cache(maxsize=1024)  # a sample takes part in many comparisons
-def _lilliefors(sample: bytes) -> float:
-    return float(lilliefors(np.frombuffer(sample))[1])
+def _lilliefors(sample: bytes, alpha: float) -> float:
+    p = float(lilliefors(np.frombuffer(sample))[1])
+    # The table ends at 0.001, so under a smaller alpha every sample would pass. Dallal and
+    # Wilkinson's formula holds in that tail.
+    if alpha <= p <= _END_OF_TABLE:
+        return min(p, float(lilliefors(np.frombuffer(sample), pvalmethod="approx")[1]))
+    return p
 
 
 def can_be_significant(count: int, alpha: float) -> bool:
@@ -54,7 +60,7 @@ def normality(samples: Sequence[Floats], alpha: float) -> tuple[bool, str]:
         elif np.ptp(sample) == 0:
             p, word = 0.0, "skipped (constant)"
         else:
-            p = _lilliefors(np.asarray(sample, dtype=np.float64).tobytes())
+            p = _lilliefors(np.asarray(sample, dtype=np.float64).tobytes(), alpha)
             word = f"p={p:.3g}"
         passed &= p >= alpha
         words.append(word)

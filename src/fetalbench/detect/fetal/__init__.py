@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
 
 from fetalbench.detect.fetal.mother import (
     FEWEST_MATERNAL_BEATS,
@@ -13,6 +12,7 @@ from fetalbench.detect.fetal.mother import (
 )
 from fetalbench.detect.fetal.search import PACE, Series, search
 from fetalbench.detect.sources import WORKING_HZ, joined, searchable, windows, working_copy
+from fetalbench.dsp.ranks import running_median
 from fetalbench.recording import Bools, Floats, Ints
 
 BAND_HZ = (5.0, 110.0)
@@ -83,7 +83,7 @@ def unbroken_intervals(beats: Ints, fs: float) -> Floats:
     """The intervals in seconds, less those that span a gap or a missed beat."""
     intervals_s = np.diff(beats) / fs
     intervals_s = intervals_s[intervals_s <= PACE.longest_s]
-    usual_s = ndimage.median_filter(intervals_s, size=9, mode="mirror")
+    usual_s = running_median(intervals_s, 9)
     return intervals_s[intervals_s < MISSED_BEAT * usual_s]
 
 

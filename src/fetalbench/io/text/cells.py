@@ -1,5 +1,6 @@
 """Single cells of a table: numbers as people type them, and text that stays text."""
 
+import csv
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -10,6 +11,12 @@ MISSING = frozenset(
     | {"infinity", "-infinity", "#n/a", "#value!", "#div/0!", "#num!", "#ref!", "#name?", "#null!"}
 )
 
+SPACES = " "  # as a separator: any run of white space
+CLOCK = re.compile(
+    r"\[?(?:[\d./-]{6,10}[T ]+|\d days? )?(?:(\d+):)?(\d+):(\d\d(?:[.,]\d*|:\d{3})?)"
+    r" ?([AP]M)?(?:Z|[+-]\d\d:?\d\d)?(?: [\d/]{8,10})?\]?",
+    re.IGNORECASE,
+)
 _FORMULA = re.compile(r"'*[\s]*[=+\-@]|'*[\t\r]")
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")  # 1,234: about one, or a thousand
@@ -63,3 +70,24 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
 def snake_case(text: str) -> str:
     """A heading reduced to lower-case words joined by underscores."""
     return "_".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", text).casefold()))
+
+
+def split(line: str, separator: str) -> list[str]:
+    """The cells of a line, without quotes or padding."""
+    if '"' in line:
+        line = line.strip().replace("\t", " ") if separator == SPACES else line
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    else:
+        cells = line.split(None if separator == SPACES else separator)
+    cells = [cell.strip() for cell in cells]
+    if "'" in line:
+        return [c[1:-1] if len(c) > 1 and c[0] == c[-1] == "'" else c for c in cells]
+    return cells
+
+
+def is_value(cell: str) -> bool:
+    return to_number(cell) is not None or CLOCK.fullmatch(cell) is not None
+
+
+def is_word(cell: str) -> bool:
+    return cell.lower() not in MISSING and not is_value(cell)

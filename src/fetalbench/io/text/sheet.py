@@ -19,8 +19,11 @@ from fetalbench.io.text.cells import (
     to_number,
 )
 from fetalbench.io.text.decoding import existing_file, first_bytes, read_text
+from fetalbench.io.workbook import sheets_of
 
 Rows = list[list[str]]
+_MOST_CELLS = 2**21
+_LONGEST_HEADING = 200
 
 
 def parse_number(text: str, where: str) -> float:
@@ -37,17 +40,8 @@ def parse_number(text: str, where: str) -> float:
 
 
 def _workbook_tables(path: Path) -> list[Rows]:
-    import openpyxl
-
-    try:
-        with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(file, data_only=True)
-    except Exception as error:  # a damaged archive fails in many ways
-        raise InputError(f"{path} is not a readable workbook ({error}). Save it as CSV.") from None
-    return [
-        [["" if value is None else str(value) for value in row] for row in sheet.values]
-        for sheet in book.worksheets
-    ]
+    with sheets_of(path, _MOST_CELLS) as sheets:
+        return [list(rows()) for rows in sheets.values()]
 
 
 def _text_tables(path: Path) -> Iterator[Rows]:
@@ -62,7 +56,7 @@ def _text_tables(path: Path) -> Iterator[Rows]:
 
 def _key(heading: str) -> str:
     """A heading without case, spacing, or a unit in brackets."""
-    return snake_case(re.sub(r"[(\[].*[)\]]\s*$", "", heading)).replace("_", "")
+    return snake_case(re.sub(r"[(\[].*[)\]]\s*$", "", heading[:_LONGEST_HEADING])).replace("_", "")
 
 
 def _clean(cell: str) -> str:

@@ -1,134 +1,37 @@
 """Text tables of numbers (CSV, TSV, plain columns), read in pieces so that any length fits."""
 
 import csv
-import math
 import re
-import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain, islice, zip_longest
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 
-from fetalbench.errors import InputError, InputWarning
-from fetalbench.io.columns import Columns, find_time, is_time_name, time_unit, to_recording
+from fetalbench.errors import InputError, warn
+from fetalbench.io.assemble import Stream
+from fetalbench.io.columns import Columns, Part, is_time_name, kinds_of, time_unit
 from fetalbench.io.limits import MOST_LEADS, check_size
 from fetalbench.io.options import SECONDS_PER, ReadOptions
-from fetalbench.io.text.cells import MISSING, to_number
+from fetalbench.io.text.cells import SPACES
 from fetalbench.io.text.decoding import open_text
 from fetalbench.io.text.layout import (
-    CLOCK,
-    SPACES,
     Layout,
-    find_decimal,
     find_layout,
     find_separator,
-    split,
 )
-from fetalbench.recording import Bools, Floats, Recording
+from fetalbench.io.text.rows import COMMENTS, is_cut, parse_rows, unwrapped, with_decimal
+from fetalbench.io.timeline import to_stream
+from fetalbench.recording import Bools, Floats
+from fetalbench.tape import CHUNK_VALUES
 
 HEAD_LINES = 400
 LONGEST_HEAD_LINES = 1_000_000
 CHUNK_LINES = 20_000
 MOST_BYTES_PER_VALUE = 26  # numpy.savetxt's default, the most wasteful in common use
-_COMMENTS = ("#", "%", "```")
 _NEARLY_A_NUMBER = re.compile(r"\W{0,2}\d+([.,]\d+)?\D{1,8}")  # such as (1.5), 1.5- or 1.5 mV
-
-
-def _clock_seconds(cell: str) -> float | None:
-    if not (clock := CLOCK.fullmatch(cell)):
-        return None
-    hours = int(clock[1] or 0)
-    if clock[4]:
-        hours = hours % 12 + 12 * (clock[4].upper() == "PM")
-    return hours * 3600 + int(clock[2]) * 60 + float(re.sub("[,:]", ".", clock[3]))
-
-
-def _unwrap(seconds: Floats) -> Floats:
-    """Clock times that go on past midnight, or past the hour where no hours are shown."""
-    known = np.flatnonzero(np.isfinite(seconds))
-    period = 86_400 if np.nanmax(seconds) >= 3600 else 3600
-    turns = np.cumsum(np.diff(seconds[known]) < -period / 2)
-    seconds[known[1:]] += period * turns
-    return seconds
-
-
-def _value(cell: str, decimal: str) -> float | None:
-    if decimal == "." and "_" not in cell:
-        try:
-            return float(cell)
-        except ValueError:
-            pass
-    return math.nan if cell.lower() in MISSING else to_number(cell, decimal)
-
-
-def _row(line: str, layout: Layout, where: str) -> list[float] | None:
-    """The numbers in one line, or None if it is empty or a comment."""
-    cells = split(line.rstrip("\x1a"), layout.separator)
-    if not any(cells) and line.strip() != '""':  # the latter is pandas' lone missing value
-        return None
-    if cells[0].startswith(_COMMENTS) and cells[0].lower() not in MISSING:
-        return None
-    if len(cells) <= layout.numeric[-1] or any(cells[layout.width :]):
-        raise InputError(
-            f"{where} has {len(cells)} cell(s), where the other rows have {layout.width}. "
-            "If the file is truncated, copy it again; otherwise correct that line."
-        )
-    row = []
-    for column in layout.numeric:
-        cell = cells[column]
-        value = _clock_seconds(cell) if column in layout.clocks else None
-        if value is None and (value := _value(cell, layout.decimal or ".")) is None:
-            raise InputError(
-                f"{where}, column {column + 1}: {cell[:40]!r} is not a number. "
-                "Correct it, or leave the cell empty for a missing sample."
-            )
-        row.append(value)
-    return row
-
-
-def _parse_quickly(lines: list[str], layout: Layout) -> Floats | None:
-    """NumPy's parser, for lines that hold a full row of plain numbers each."""
-    text = "".join(lines)
-    if layout.clocks or not text.strip() or (layout.decimal == "," and "." in text):
-        return None
-    separator = None if layout.separator == SPACES else layout.separator
-    if separator:
-        filled = text.replace(f"{separator}\n", "\n")
-        if filled.count(separator) != len(lines) * (layout.width - 1):
-            return None
-    if layout.decimal == "," and separator != ",":
-        lines = text.replace(",", ".").splitlines()
-    columns = layout.numeric if separator else None
-    try:
-        values = np.loadtxt(
-            lines, delimiter=separator, comments=None, quotechar='"', usecols=columns, ndmin=2
-        )
-    except ValueError:
-        return None
-    return values if values.shape == (len(lines), len(layout.numeric)) else None
-
-
-def _parse(lines: list[str], layout: Layout, place: str, first: int) -> tuple[Floats, Bools]:
-    """The rows of numbers, and which of them were empty."""
-    if (values := _parse_quickly(lines, layout)) is not None:
-        return values, np.zeros(len(values), dtype=bool)
-    rows = [_row(line, layout, f"{place} {first + i}") for i, line in enumerate(lines)]
-    nothing = [math.nan] * len(layout.numeric)
-    return np.array([row or nothing for row in rows]), np.array([row is None for row in rows])
-
-
-def _with_decimal(path: Path, layout: Layout, lines: list[str]) -> Layout:
-    """A file that starts with whole numbers, a flat line perhaps, shows its decimal mark later."""
-    marks = '."' if layout.separator == "," else ".,"
-    if layout.decimal or not any(mark in "".join(lines) for mark in marks):
-        return layout
-    rows = (split(line, layout.separator) for line in lines)
-    cells = [
-        row[i] for row in rows for i in layout.numeric if i < len(row) and not row[i].isdigit()
-    ]
-    return replace(layout, decimal=find_decimal(path, cells))
 
 
 def _head(lines: Iterator[str]) -> tuple[list[str], list[str]]:
@@ -165,18 +68,34 @@ def _transposed(lines: list[str], separator: str) -> Iterator[str]:
         yield "\t".join(cell or "nan" if number else cell for cell in cells) + "\n"
 
 
-def _columns(values: Floats, empty: Bools, layout: Layout) -> Columns:
+def _columns(values: Floats, empty: Bools, layout: Layout, more: Iterable[Part] = ()) -> Columns:
     names, units = list(layout.names), list(layout.units)
     for column in layout.clocks:
-        _unwrap(values[:, layout.numeric.index(column)])
         names[column], units[column] = "time", "s"
-    names, units = [names[i] for i in layout.numeric], [units[i] for i in layout.numeric]
-    return Columns(values, names, units, layout.stated_fs, empty)
+    kept = layout.numeric
+    aside = [(names[i] or f"column {i + 1}", "text") for i in layout.text]
+    names, units = [names[i] for i in kept], [units[i] for i in kept]
+    return Columns(values, names, units, layout.stated_fs, empty, more, tuple(aside))
+
+
+def _only_signals(columns: Columns, signals: list[str]) -> Columns:
+    """Without the columns that are neither time nor among the `signals` that the header names."""
+    others = [i for i in kinds_of(columns).leads if columns.names[i] not in signals]
+    kept = [i for i in range(len(columns.names)) if i not in others]
+    return replace(
+        columns,
+        values=columns.values[:, kept],
+        names=[columns.names[i] for i in kept],
+        units=[columns.units[i] for i in kept],
+        more=((values[:, kept], empty) for values, empty in columns.more),
+        set_aside=(*columns.set_aside, *((columns.names[i], "not a signal") for i in others)),
+    )
 
 
 def _check_length(path: Path, start: Columns, share: float, options: ReadOptions) -> None:
     """Refuse an overlong file, judging from `start`, which is the given share of it."""
-    time, leads = find_time(start)
+    kinds = kinds_of(start)
+    time, leads = kinds.time, kinds.leads
     fs = options.fs or start.stated_fs
     if fs is None and time is not None:
         unit = options.time_unit or time_unit(start, time) or "s"
@@ -197,48 +116,86 @@ def _note_ignored(path: Path, layout: Layout) -> None:
         cause = f"{path}: column {name!r} holds text such as {example[:40]!r}"
         if (is_time_name(name) and not layout.clocks) or _NEARLY_A_NUMBER.fullmatch(example):
             raise InputError(f"{cause}. Write plain numbers there, or remove the column.")
-        warnings.warn(f"{cause}, and is ignored.", InputWarning, stacklevel=2)
+        warn(f"{cause}, and is ignored.")
 
 
-def read_columns(path: Path, options: ReadOptions, most_columns: int = MOST_LEADS) -> Columns:
-    """The numbers in a text file. One with more columns than `most_columns` is turned round."""
-    size = path.stat().st_size
-    check_size(path, size / MOST_BYTES_PER_VALUE, 1)
+def read_columns(
+    path: Path, options: ReadOptions, most_columns: int = MOST_LEADS, first_rows: float = 0
+) -> Columns:
+    """The numbers in a text file. One with more columns than `most_columns` is turned round.
+
+    At least `first_rows` of them come at once, and the others as they are asked for.
+    """
+    check_size(path, path.stat().st_size / MOST_BYTES_PER_VALUE, 1)
+    found = _read(path, options, most_columns)
+    layout = cast(Layout, next(found))
+    clocks = [layout.numeric.index(column) for column in layout.clocks]
+    size = max(first_rows, 4 * CHUNK_VALUES // len(layout.numeric))
+    parts = _joined(unwrapped(cast(Iterator[tuple[Floats, Bools]], found), clocks), size)
+    columns = _columns(*next(parts), layout, parts)
+    return _only_signals(columns, layout.signals) if layout.signals else columns
+
+
+def _joined(parts: Iterator[tuple[Floats, Bools]], rows: float) -> Iterator[tuple[Floats, Bools]]:
+    """Into parts of at least so many rows."""
+    for first in parts:
+        held = [first]
+        while sum(len(values) for values, _ in held) < rows and (part := next(parts, None)):
+            held.append(part)
+        yield np.concatenate([v for v, _ in held]), np.concatenate([e for _, e in held])
+
+
+def _read(
+    path: Path, options: ReadOptions, most_columns: int
+) -> Iterator[Layout | tuple[Floats, Bools]]:
+    """The layout, and then the rows."""
     try:
         with open_text(path, options.encoding, "Give --encoding, or save it as UTF-8.") as file:
-            width = 2 if file.encoding.startswith("utf-16") else 1
-            return _read_lines(path, iter(file), size / width, options, most_columns)
-    except csv.Error as error:
+            width = {"utf-16": 2, "utf-32": 4}.get(file.encoding[:6], 1)
+            yield from _read_lines(
+                path, iter(file), path.stat().st_size / width, options, most_columns
+            )
+    except (csv.Error, UnicodeError) as error:
         raise InputError(f"{path} is not a table ({error}). Check its format.") from None
 
 
 def _read_lines(
     path: Path, lines: Iterator[str], characters: float, options: ReadOptions, most_columns: int
-) -> Columns:
+) -> Iterator[Layout | tuple[Floats, Bools]]:
     head, sample = _head(lines)
     separator = find_separator(path, [line[:4096] for line in sample], options.decimal)
-    longest = max(sample, key=len, default="")
+    longest = max((line for line in sample if not line.startswith(COMMENTS)), key=len, default="")
     count = sum(1 for _ in islice(_cells_lazily(longest, separator), most_columns + 1))
     place = f"{path}, line"
     if count > most_columns and len(head) < min(HEAD_LINES, longest.count(separator) + 1):
         lines = _transposed(head, separator)
         (head, sample), separator, place = _head(lines), "\t", f"{path}, sample"
-    layout = find_layout(path, sample, separator, options.decimal)
+    layout = find_layout(path, sample, separator, options.decimal, characters)
     _note_ignored(path, layout)
+    yield layout
 
     first = min(layout.first_row, HEAD_LINES)  # the sample skips lines beyond these
-    lines, number = chain(head[first:], lines), first + 1
-    parts: list[tuple[Floats, Bools]] = []
-    while chunk := list(islice(lines, CHUNK_LINES if parts else HEAD_LINES // 2)):
-        layout = _with_decimal(path, layout, chunk)
-        parts.append(_parse(chunk, layout, place, number))
-        number += len(chunk)
-        if len(parts) == 1:
-            start = _columns(parts[0][0].copy(), parts[0][1], layout)
+    lines, number, size = chain(head[first:], lines), first + 1, HEAD_LINES // 2
+    remarks: list[str] = []
+    while chunk := list(islice(lines, size)):
+        layout = with_decimal(path, layout, chunk)
+        if (
+            not chunk[-1].endswith("\n")
+            and number + len(chunk) > first + 2
+            and is_cut(chunk, layout)
+        ):
+            warn(f"{place} {number + len(chunk) - 1} is unfinished, and is left out.")
+            chunk[-1] = "\n"
+        values, empty = parse_rows(chunk, layout, place, number, remarks)
+        if size < CHUNK_LINES:
+            start = _columns(values, empty, layout)
             _check_length(path, start, sum(map(len, chunk)) / characters, options)
-    values, empty = (np.concatenate(pieces) for pieces in zip(*parts, strict=True))
-    return _columns(values, empty, layout)
+        yield values, empty
+        number, size = number + len(chunk), CHUNK_LINES
+    if remarks:
+        warn(f"{path}: text after the numbers, such as {remarks[0][:40]!r}, is ignored.")
 
 
-def read_table(path: Path, options: ReadOptions) -> Recording:
-    return to_recording(path, read_columns(path, options), options)
+def read_table(path: Path, options: ReadOptions) -> Stream:
+    with np.errstate(all="ignore"):  # a table may hold any number at all
+        return to_stream(path, read_columns(path, options), options, "text table")

@@ -27,7 +27,7 @@ Lineup = Callable[[Trial, str], Sequence[Method | Entry[Trial]]]  # of a trial a
 def score_shard(order_file: str, part: str, output: str, denoised: Sequence[str] = ()) -> None:
     """`part` is "REPLICATE.SHARD". `denoised` has an added rule's output for each track."""
     order = ScoreOrder.read(order_file)
-    feed, settings = order.feed, order.settings
+    feed, settings, scoring = order.feed, order.settings, order.feed.scoring
 
     def found(lineup: Lineup) -> Iterator[Result | Note]:
         for index, trial in _trials(order, part):
@@ -36,8 +36,8 @@ def score_shard(order_file: str, part: str, output: str, denoised: Sequence[str]
                 continue
             alone = feed.timed and index < TIMED_RECORDS
             for track in feed.tracks:
-                methods = lineup(trial, track)
-                yield from evaluate(trial, track, methods, feed.scoring.measure, settings, alone)
+                methods, measure, overall = lineup(trial, track), scoring.measure, scoring.overall
+                yield from evaluate(trial, track, methods, measure, settings, alone, overall)
 
     with ExitStack() as stack:
         results = found(_added(order, denoised, stack) if order.added else _built_in(order))

@@ -18,7 +18,8 @@ from fetalbench.studies.leaderboard import standings
 from fetalbench.studies.leaderboard.standings import AVERAGED, by_record, by_subject, typical
 
 SHOWN = (
-    *("true_snr", "f1", "qt_error", "t_qrs_error", "lead_f1", "timing_error", "within_5_bpm"),
+    *("true_snr", "f1", "qt_error", "qt_measured", "t_qrs_error", "pr_error", "qrs_length_error"),
+    *("lead_f1", "timing_error", "within_5_bpm"),
     *(
         "tpr",
         "precision",

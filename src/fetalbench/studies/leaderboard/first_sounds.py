@@ -10,11 +10,11 @@ from fetalbench.datasets.record import Record
 from fetalbench.dsp.windows import beats_in
 from fetalbench.evaluate.scoring import Entry, Scoring
 from fetalbench.evaluate.trial import Note
+from fetalbench.measure.rhythm import rate_trace, short_term_variability
 from fetalbench.methods.builtin import first_sounds
 from fetalbench.methods.builtin.sound_auto import FINDER
 from fetalbench.methods.method import Method
 from fetalbench.metrics.beats import match_beats, timing_error
-from fetalbench.metrics.rhythm import rate_trace
 from fetalbench.recording import Ints
 from fetalbench.settings.block import Settings
 from fetalbench.studies.fpcg import signals
@@ -57,6 +57,10 @@ def measure(trial: HeardTrial, found: Ints, settings: Settings) -> dict[str, flo
     if trial.beats is not None:
         compared = (found, trial.beats, trial.fs, settings.of(Fpcg).delineator.tolerance_s)
         scores = {"f1": match_beats(*compared).f1, "timing_error": timing_error(*compared)}
+        both_s, duration_s = (found / trial.fs, trial.beats / trial.fs), len(trial.noisy) / trial.fs
+        scores["stv_error"] = float(
+            np.ptp([short_term_variability(at, duration_s) for at in both_s])
+        )
     if not math.isnan(trial.reference_fhr):
         scores["rate_error"] = abs(known.mean() - trial.reference_fhr) if len(known) else math.inf
     return scores | {"coverage": len(known) / len(trace)}

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fetalbench.datasets.abdominal import wild_leads
 from fetalbench.datasets.record import Record
 from fetalbench.detect.sources import LOWEST_RATE_HZ
 from fetalbench.dsp.gaps import bridge, is_dead, long_gaps
@@ -50,11 +51,10 @@ def together(record: Record, settings: Settings) -> Iterator[LeadsTrial | Note]:
     belly, chest = lead_roles(recording, source.abdominal, source.thoracic)
     length = settings.of(Real).length(record)
     clean, samples = _truth(record, len(belly)), recording.samples[:length]
-    dead = [lead for lead in belly + chest if is_dead(samples[:, lead])]
-    for lead in dead:
-        yield Note(
-            f"{source.record}:{recording.leads[lead]}", "the lead is empty or constant", True
-        )
+    dead = {i: "the lead is empty or constant" for i in belly + chest if is_dead(samples[:, i])}
+    dead |= wild_leads(samples, belly + chest, recording.units)
+    for lead, reason in dead.items():
+        yield Note(f"{source.record}:{recording.leads[lead]}", reason, True)
     columns = [column for column, lead in enumerate(belly) if lead not in dead]
     belly, chest = ([lead for lead in role if lead not in dead] for role in (belly, chest))
     if not belly:

@@ -15,7 +15,7 @@ HEADLINES = {"true_snr": -np.inf, "f1": 0.0, "lead_f1": 0.0, "rate_error": np.in
 # These are averaged. The others can be infinite or far out, so their medians are taken.
 AVERAGED = {
     *("f1", "tpr", "precision", "lead_f1", "within_5_bpm", "challenge_hr", "challenge_rr"),
-    *("coverage", "fetus_reported", "answered"),
+    *("coverage", "fetus_reported", "answered", "qt_measured"),
 }
 
 

@@ -2,14 +2,18 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
+
+import numpy as np
 
 from fetalbench.datasets.record import Record
 from fetalbench.detect.jqrs import jqrs
-from fetalbench.dsp.filters import highpass
+from fetalbench.dsp.filters import highpass, resample
 from fetalbench.errors import InputError
 from fetalbench.evaluate.scoring import Scoring
 from fetalbench.evaluate.trial import Note
+from fetalbench.measure.average import FS, average_beat
+from fetalbench.measure.intervals import Intervals, measure_intervals
 from fetalbench.methods.builtin.auto_abdominal import AUTO_EXTRACTOR
 from fetalbench.methods.builtin.baselines import EXTRACTORS
 from fetalbench.methods.builtin.raw import raw
@@ -17,7 +21,6 @@ from fetalbench.methods.method import Method
 from fetalbench.methods.tasks import EXTRACT
 from fetalbench.metrics.beats import match_beats
 from fetalbench.metrics.fidelity import true_snr
-from fetalbench.metrics.intervals import measure_waves
 from fetalbench.recording import Floats
 from fetalbench.settings.block import Settings
 from fetalbench.studies.leaderboard.beats import reference_for
@@ -25,6 +28,12 @@ from fetalbench.studies.leaderboard.leads import LeadsTrial, Trials, alone, toge
 from fetalbench.studies.leaderboard.settings import RankingDetector
 
 HIGHPASS_HZ = 1.0  # of both signals, so that no method is judged by what it does with drift
+_ERRORS = {
+    "pr_ms": "pr_error",
+    "qrs_ms": "qrs_length_error",
+    "qt_ms": "qt_error",
+    "t_qrs": "t_qrs_error",
+}
 
 
 def _by_lead(trials: Trials, record: Record, settings: Settings) -> Iterator[LeadsTrial | Note]:
@@ -50,16 +59,30 @@ def measure(lead: LeadsTrial, output: Floats, settings: Settings) -> dict[str, f
         scores["true_snr"] = true_snr(output, lead.clean[:, 0])
     if lead.beats is None:
         return scores
-    if lead.clean is not None:
-        ours, true = (measure_waves(x, fs, lead.beats) for x in (output, lead.clean[:, 0]))
-        scores |= {
-            "qt_error": abs(ours.qt_ms - true.qt_ms),
-            "t_qrs_error": abs(ours.t_qrs - true.t_qrs),
-        }
     found = jqrs(output, fs, **options.model_dump(exclude={"tolerance_s"}))
     reference = reference_for(found, lead, options.tolerance_s)
     return scores | {"lead_f1": match_beats(found, reference, fs, options.tolerance_s).f1}
 
 
-SCORING = Scoring(partial(_by_lead, together), lineup, measure)
+def _intervals(x: Floats, trial: LeadsTrial) -> Intervals:
+    beats_s = np.asarray(trial.beats) / trial.fs
+    return measure_intervals(average_beat(resample(x, trial.fs, FS), beats_s, HIGHPASS_HZ))
+
+
+@lru_cache(maxsize=1)  # every method is compared with these
+def _true_intervals(trial: LeadsTrial) -> Intervals:
+    return _intervals(np.asarray(trial.clean), trial)
+
+
+def interval_errors(trial: LeadsTrial, output: Floats, _: Settings) -> dict[str, float]:
+    """What `fetalbench ecg` measures on all leads together, against the same on the truth."""
+    if trial.clean is None or trial.beats is None:
+        return {}
+    true = _true_intervals(trial).values
+    ours = _intervals(highpass(output, trial.fs, HIGHPASS_HZ), trial).values if true else {}
+    errors = {s: abs(ours.get(n, np.nan) - true.get(n, np.nan)) for n, s in _ERRORS.items()}
+    return errors | {"qt_measured": float("qt_ms" in ours) if "qt_ms" in true else np.nan}
+
+
+SCORING = Scoring(partial(_by_lead, together), lineup, measure, interval_errors)
 SINGLE = Scoring(partial(_by_lead, alone), lineup, measure)

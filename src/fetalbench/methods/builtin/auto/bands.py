@@ -8,8 +8,9 @@ from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft, ndimage
+from scipy import fft
 
+from fetalbench.dsp.ranks import running_percentile
 from fetalbench.recording import Floats
 
 _LOWEST_EDGE_HZ = 1.0
@@ -68,7 +69,7 @@ def running_median(values: Floats, window: float) -> Floats:
     coarse = values[step // 2 :: step]
     if window >= len(values):
         return np.full(len(values), np.median(values))
-    medians = ndimage.median_filter(coarse, int(window / step) | 1, mode="mirror")
+    medians = running_percentile(coarse, 50, int(window / step) | 1)
     return np.interp(np.arange(len(values)), np.arange(step // 2, len(values), step), medians)
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
+from fetalbench.dsp.ranks import running_median
 from fetalbench.recording import Floats
 
 _BEFORE = 0.38  # of the period, lies before the QRS; the cut falls between T and the next P
@@ -18,7 +19,7 @@ WARPS = ((0.0, 0.0), (0.5, _RIGID_S), (1.0, _RIGID_S), (1.0, 0.0))
 
 def local_period(times: Floats) -> Floats:
     """The usual interval around each interval."""
-    return ndimage.median_filter(np.diff(times), 7, mode="mirror")
+    return running_median(np.diff(times), 7)
 
 
 class Cycles:

@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 from scipy import fft, ndimage, signal
 
 from fetalbench.dsp.peaks import spaced_peaks
+from fetalbench.dsp.ranks import running_percentile
 from fetalbench.methods.builtin.auto.path import SHORTEST_RR_S, best_path
 from fetalbench.methods.builtin.auto.whiten import Whitener, fit_whitener, local_variance
 from fetalbench.recording import Bools, Floats, Ints
@@ -82,7 +83,7 @@ def with_beats_in_gaps(beats: Ints, model: Floats, residual: Floats, whiten: Whi
 def _room(beats: Ints, length: int, fs: float) -> Bools:
     """The samples at which one more beat could lie."""
     intervals = np.diff(beats)
-    short = ndimage.percentile_filter(intervals, 30, size=9, mode="mirror")
+    short = running_percentile(intervals, 30, 9)
     room = np.ones(length, dtype=bool)
     # Near an end there is room only if a whole beat fits in.
     edge = round(EDGE_S * fs)
@@ -141,7 +142,7 @@ def _refine(white: Floats, beats: Ints, fs: float, toll: float) -> tuple[Ints, f
         own = weights * ((around(white, at, half) * windows) @ taper)
         response[at] = (response[at] - own) / (1 - weights)
     heights = response[beats]
-    weak = ndimage.percentile_filter(heights, _WEAK_PERCENTILE, 11, mode="mirror")
+    weak = running_percentile(heights, _WEAK_PERCENTILE, 11)
     usual = np.median(heights)
     weak = np.maximum(np.minimum(weak + _WEAK_BY_CHANCE * deviation[beats], usual), weak)
     height = np.interp(np.arange(len(white)), beats, np.maximum(weak, usual / 2))

@@ -2,8 +2,9 @@
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft, ndimage
+from scipy import fft
 
+from fetalbench.dsp.ranks import running_median
 from fetalbench.methods.builtin.auto.find import QRS_HALF_S, around
 from fetalbench.methods.builtin.auto.whiten import (
     MEDIAN_OF_SQUARED_NORMAL,
@@ -175,6 +176,6 @@ def _odd_ones(complexes: _Complexes, kinds: Ints, shifts: Ints) -> Bools:
         left = fft.dct(windows[own] - gain[:, None] * templates, norm="ortho")
         misfit = (left[:, :_BROAD_TERMS] ** 2).sum(axis=1)
         relative = misfit / complexes.noise[own]
-        usual = np.maximum(np.median(relative), ndimage.median_filter(relative, 5, mode="mirror"))
+        usual = np.maximum(np.median(relative), running_median(relative, 5))
         odd[own] = (relative > _ODD * usual) & (misfit > _ODD_SHARE * size)
     return odd

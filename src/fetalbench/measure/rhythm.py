@@ -1,8 +1,11 @@
-"""The heart rate that a series of beats gives, and how far it is from the reference's."""
+"""The heart rate that a series of beats gives: its trace, its gaps and its variability."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from fetalbench.dsp.cycles import around
+from fetalbench.dsp.gaps import runs
 from fetalbench.recording import Floats
 
 TRACE_HZ = 4.0
@@ -25,6 +28,29 @@ def rate_trace(beats_s: Floats, duration_s: float) -> Floats:
     times_s = np.arange(0, duration_s, 1 / TRACE_HZ)
     rates = np.concatenate([[np.nan], 60 / whole_intervals(beats_s), [np.nan]])
     return rates[np.searchsorted(beats_s, times_s, side="right")]
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """The fetal and the maternal rate; NaN where one is unknown."""
+
+    times_s: Floats
+    fhr_bpm: Floats
+    mhr_bpm: Floats
+
+    @property
+    def coverage(self) -> float:
+        return float(np.isfinite(self.fhr_bpm).mean())
+
+    @property
+    def longest_gap_s(self) -> float:
+        starts, ends = runs(np.isnan(self.fhr_bpm))
+        return float((ends - starts).max(initial=0) / TRACE_HZ)
+
+
+def trace_of(fetal_s: Floats, maternal_s: Floats, duration_s: float) -> Trace:
+    fetal, maternal = (rate_trace(beats_s, duration_s) for beats_s in (fetal_s, maternal_s))
+    return Trace(np.arange(len(fetal)) / TRACE_HZ, fetal, maternal)
 
 
 def share_close(trace: Floats, reference: Floats) -> float:

@@ -1,0 +1,93 @@
+"""Sound files. Samples are fractions of full scale."""
+
+import io
+import re
+import struct
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from fetalbench.errors import InputError
+from fetalbench.io.assemble import Stream, cut_short, note_stale
+from fetalbench.io.limits import check_size
+from fetalbench.io.options import ReadOptions, settle_rate
+from fetalbench.io.text.decoding import first_bytes
+from fetalbench.recording import Floats
+from fetalbench.tape import CHUNK_VALUES
+
+# libsndfile reads a truncated file without complaint, and mentions it only in its log.
+_SHORT_DATA = re.compile(r"^\s*(?:data|SSND)\s*: (\d+) \(should be (\d+)\)", re.MULTILINE)
+_SIZES_OF_A_STREAM = (0x7FFFF000, 0x7FFFFFFF, 0xFFFFFFFF)  # written before the length is known
+_SLACK_BYTES = 256  # a few stray bytes after the sound are not more sound
+
+
+class _Mended(io.FileIO):
+    """A file that reads as if some 32-bit numbers in it had other values."""
+
+    numbers: dict[int, int]  # by position
+
+    def readinto(self, buffer: Any) -> int:
+        start, count = self.tell(), super().readinto(buffer) or 0
+        for position, number in self.numbers.items():
+            for at, byte in enumerate(struct.pack("<I", number), position - start):
+                if 0 <= at < count:
+                    buffer[at : at + 1] = bytes([byte])
+        return count
+
+
+def _stale_sizes(path: Path) -> tuple[dict[int, int], float]:
+    """The right sizes of a WAV file that holds more sound than it states; and the share stated."""
+    start, size, at = first_bytes(path), path.stat().st_size, 12
+    while start.startswith(b"RIFF") and at + 8 <= len(start):
+        name, stated = struct.unpack_from("<4sI", start, at)
+        end = at + 8 + stated + stated % 2
+        if name == b"data" and size - end > _SLACK_BYTES:
+            with path.open("rb") as file:
+                file.seek(end - stated % 2)
+                after = file.read(10)
+            chunk = re.match(rb"\0?[\w ]{4}(....)", after, re.DOTALL)
+            if re.match(rb"\0?ID3", after) or (chunk and struct.unpack("<I", chunk[1])[0] < size):
+                break
+            sizes = {4: size - 8, at + 4: size - at - 8}
+            return {place: min(n, 2**32 - 1) for place, n in sizes.items()}, stated / sizes[at + 4]
+        at = end
+    return {}, 1.0
+
+
+@contextmanager
+def _opened(path: Path, numbers: dict[int, int]) -> Iterator[Any]:
+    import soundfile
+
+    try:
+        with _Mended(path) as stream:
+            stream.numbers = numbers
+            with soundfile.SoundFile(stream) as sound:
+                yield sound
+    except soundfile.LibsndfileError as error:
+        raise InputError(
+            f"{path} is not a readable sound file ({error.error_string.rstrip('.')}). "
+            "Check its format, or copy it again."
+        ) from None
+
+
+def read_sound(path: Path, options: ReadOptions) -> Stream:
+    numbers, share = _stale_sizes(path)
+    with _opened(path, numbers) as sound:
+        fs, channels = settle_rate(path, sound.samplerate, options.fs), sound.channels
+        frames, kind = sound.frames, f"{sound.format} sound, {sound.subtype_info}"
+        sizes = _SHORT_DATA.search(sound.extra_info)
+    if sizes and int(sizes[2]) < int(sizes[1]) and int(sizes[1]) not in _SIZES_OF_A_STREAM:
+        cut_short(
+            path, f"{int(sizes[2]):,} bytes of sound", f"{int(sizes[1]):,}", options.truncated
+        )
+    check_size(path, frames if frames < 2**62 else 0, channels, fs)  # that many means unknown
+    if numbers:
+        note_stale(path, round(share * frames / fs, 3), frames / fs)
+
+    def chunks() -> Iterator[Floats]:
+        with _opened(path, numbers) as sound:
+            while len(chunk := sound.read(CHUNK_VALUES // channels, "float64", always_2d=True)):
+                yield chunk
+
+    return Stream(chunks(), fs, [""] * channels, [""] * channels, kind)

@@ -1,0 +1,85 @@
+"""Intervals on beats of half sines and straight lines, whose ends are known exactly."""
+
+import numpy as np
+import pytest
+
+from fetalbench.dsp.filters import highpass
+from fetalbench.measure.average import FS, Averages, average_beat, error_of
+from fetalbench.measure.intervals import NAMES, measure_intervals
+
+GAINS = np.array([1.0, -0.6, 0.3])
+
+
+def leads(qt_s=0.25, bpm=130, t_wave=0.2, p_wave=0.1, noise=0.05, seed=0, gains=GAINS):
+    """A QRS of 50 ms and height 1, and a PR of 110 ms."""
+    rng = np.random.default_rng(seed)
+    beats_s = np.cumsum(60 / bpm * (1 + 0.01 * rng.standard_normal(140)))
+    lags = (np.arange(round((beats_s[-1] + 1) * FS)) / FS)[:, None] - beats_s
+
+    def hump(start, end):
+        return np.sin(np.pi * np.clip((lags - start) / (end - start), 0, 1))
+
+    x = np.interp(lags, [-0.025, -0.015, 0, 0.015, 0.025], [0, -0.15, 0.8, -0.2, 0])
+    x += t_wave * hump(qt_s - 0.135, qt_s - 0.025) + p_wave * hump(-0.135, -0.085)
+    x = np.outer(x.sum(axis=1), gains)
+    return x + noise * rng.standard_normal(x.shape), beats_s
+
+
+def measured(x, beats_s):
+    return measure_intervals(average_beat(highpass(x, FS, 1.0), beats_s, 1.0))
+
+
+@pytest.mark.parametrize(
+    ("qt_ms", "bpm"), [(200, 160), (250, 140), (300, 120), (350, 110), (350, 60)]
+)
+def test_each_interval_is_that_which_was_drawn(qt_ms, bpm):
+    values = measured(*leads(qt_ms / 1000, bpm)).values
+    assert values["qt_ms"] == pytest.approx(qt_ms, abs=10)
+    assert values["pr_ms"] == pytest.approx(110, abs=8)
+    assert values["qrs_ms"] == pytest.approx(50, abs=7)
+    assert values["t_qrs"] == pytest.approx(0.2, abs=0.025)
+
+
+def test_scale_sign_and_order_of_the_leads_change_nothing():
+    x, beats_s = leads(t_wave=-0.15)
+    first, second = measured(x, beats_s).values, measured(-1e4 * x[:, ::-1], beats_s).values
+    assert first["t_qrs"] < 0
+    assert second == pytest.approx(first)
+
+
+def test_the_high_pass_is_undone_even_at_a_slow_rate():
+    x, beats_s = leads(bpm=60, noise=0)
+    plain, bent = (
+        average_beat(y, beats_s, 0.0).cycle.mean(axis=0) for y in (x, highpass(x, FS, 1.0))
+    )
+    mended = average_beat(highpass(x, FS, 1.0), beats_s, 1.0).cycle.mean(axis=0)
+    assert np.ptp(mended[:, 0] - plain[:, 0]) < 0.004 < 0.02 < np.ptp(bent[:, 0] - plain[:, 0])
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_wave_that_is_not_there_is_not_measured(seed):
+    no_t = measured(*leads(t_wave=0, seed=seed, gains=GAINS[: 1 + seed % 3]))
+    assert set(no_t.values) == {"pr_ms", "qrs_ms"} and set(no_t.reasons) == {"qt_ms", "t_qrs"}
+    assert "pr_ms" in measured(*leads(p_wave=0, seed=seed)).reasons
+    assert set(measured(*leads(seed=seed, gains=np.zeros(3))).reasons) == set(NAMES)
+
+
+def test_the_standard_error_is_that_of_white_noise():
+    beat = average_beat(*leads(gains=np.zeros(3), noise=2.0), 0.0)
+    assert np.sqrt(np.mean(error_of(beat.groups) ** 2)) == pytest.approx(
+        2 / beat.beats**0.5, rel=0.05
+    )
+
+
+def test_blocks_join_when_alike_and_not_when_the_fetus_has_turned():
+    averages = Averages()
+    for seed, gains, late_s in [(0, GAINS, 0), (1, -GAINS, 0), (2, GAINS, 0.01)]:
+        x, beats_s = leads(seed=seed, gains=gains)
+        averages.add(average_beat(x, beats_s + late_s, 0.0))
+    assert 270 < averages.best().beats < 280
+    assert averages.best().cycle.mean(axis=0)[0] == pytest.approx(0.78 * GAINS, abs=0.03)
+
+
+def test_too_few_beats_give_a_reason():
+    x, beats_s = leads()
+    assert "fewer than 10" in measured(x, beats_s[:9]).reasons["qt_ms"]
