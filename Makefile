@@ -8,7 +8,7 @@ SNAKEFILES := Snakefile workflow/one_method.smk workflow/rules workflow/template
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 QUICK_TESTS := $(addprefix tests/,io cli codec dsp golden measure metrics stats wavelets methods/test_api.py)
 
-.PHONY: study install test test-lowest lint format bench publish
+.PHONY: study install test test-lowest lint format docs bench publish
 
 study: $(READY)
 	$(BIN)/fetalbench run $(ARGS)
@@ -47,6 +47,11 @@ lint: $(DEV)
 format: $(DEV)
 	$(BIN)/ruff format .
 	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/snakefmt $(SNAKEFILES)
+
+# Rewrites the generated references in docs/, and builds the manual as site/index.html.
+docs: $(DEV)
+	$(BIN)/python docs/scripts/references.py
+	$(BIN)/mkdocs build --strict
 
 bench: $(DEV)
 	$(BIN)/python -m benchmarks

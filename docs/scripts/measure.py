@@ -1,0 +1,100 @@
+"""Print figures of the manual that no study gives: python docs/scripts/measure.py PART [DATA]
+
+PART is codec, unlabelled, no-fetus or sound-band. DATA is the folder of the public data sets.
+"""
+
+import sys
+import tempfile
+import warnings
+from pathlib import Path
+
+import numpy as np
+from scipy.signal import welch
+
+import fetalbench
+from fetalbench.abdominal.papers import detect_in_abdominal
+from fetalbench.codec.files import compressed_chunks, write_compressed
+from fetalbench.io.leads import lead_roles
+from fetalbench.metrics.compression import coding_error
+from fetalbench.recording import Floats, Recording
+from fetalbench.simulate.pregnancy import simulate_pregnancy
+
+PATTERNS = {"cinc2013": "*.hea", "ninfea": "*.hea", "nifecgdb": "*.edf", "daisy": "*.dat"}
+CASES = 50
+
+
+def records(data: Path, name: str) -> list[tuple[str, Recording, list[int], list[int]]]:
+    """Each record's name and content, and its abdominal and thoracic leads."""
+    found = []
+    for file in sorted((data / name).glob(PATTERNS[name])):
+        recording = fetalbench.read_recording(file)
+        roles = lead_roles(recording, None, "6,7,8" if name == "daisy" else None)
+        found.append((file.stem, recording, *roles))
+    return found
+
+
+def codec(data: Path) -> None:
+    """Of the abdominal leads: the size against 16-bit samples, and each lead's error."""
+    for name in ("cinc2013", "ninfea", "daisy"):
+        chosen = [
+            Recording(r.samples[:, at], r.fs, ("lead",) * len(at), ("uV",) * len(at))
+            for _, r, at, _ in records(data, name)
+        ]
+        for level in range(1, 6) if chosen else ():
+            ratios, errors = [], []
+            for recording in chosen:
+                with tempfile.TemporaryDirectory() as folder:
+                    write_compressed(file := Path(folder, "a.fbz"), recording, level)
+                    ratios.append(2 * recording.samples.size / file.stat().st_size)
+                    errors += [
+                        *coding_error(recording.samples, compressed_chunks(file)).mse_percent
+                    ]
+            print(
+                f"{name} ({len(chosen)}), level {level}: median ratio {np.median(ratios):.1f}, "
+                f"lowest {min(ratios):.1f}; median MSE {np.nanmedian(errors):.2g} %, "
+                f"highest {np.nanmax(errors):.2g} %"
+            )
+
+
+def rhythm_in(leads: Floats, fs: float) -> str:
+    found = detect_in_abdominal(leads, fs)
+    if not found.credible:
+        return "none"
+    return f"{len(found.beats)} beats at {found.fhr_bpm:.0f} bpm, coverage {found.coverage:.2f}"
+
+
+def unlabelled(data: Path) -> None:
+    for name in ("daisy", "ninfea", "nifecgdb"):
+        for record, recording, *roles in records(data, name):
+            belly, chest = (rhythm_in(recording.samples[:, at], recording.fs) for at in roles)
+            print(f"{name} {record}: {belly}; in the thoracic leads: {chest}")
+
+
+def no_fetus(_: Path) -> None:
+    """Simulated signals of 5 to 20 s with one to four leads, in which any rhythm is a false one."""
+    rng, wrong = np.random.default_rng(0), {"a mother and noise": 0, "noise alone": 0}
+    for _case in range(CASES):
+        woman = simulate_pregnancy(rng, 500, rng.uniform(5, 20), maternal_bpm=rng.uniform(60, 100))
+        count = rng.integers(1, 5)
+        for name, part in zip(wrong, (woman.maternal + woman.noise, woman.noise), strict=True):
+            wrong[name] += detect_in_abdominal(woman.abdominal(part)[:, :count], 500).credible
+    for name, count in wrong.items():
+        print(f"{name}: a credible fetal rhythm in {count} of {CASES}")
+
+
+def sound_band(data: Path) -> None:
+    shares = []
+    for file in sorted((data / "sufhsdb").glob("f*.wav")):
+        recording = fetalbench.read_recording(file)
+        hz, power = welch(recording.samples[:, 0], recording.fs, nperseg=round(4 * recording.fs))
+        shares.append(power[(hz >= 20) & (hz <= 120)].sum() / power.sum())
+    print(f"sufhsdb ({len(shares)}): a median {np.median(shares):.1%} of the power is at 20-120 Hz")
+
+
+PARTS = {"codec": codec, "unlabelled": unlabelled, "no-fetus": no_fetus, "sound-band": sound_band}
+
+if __name__ == "__main__":
+    if len(sys.argv) not in (2, 3) or sys.argv[1] not in PARTS:
+        sys.exit(__doc__)
+    warnings.simplefilter("ignore", fetalbench.InputWarning)
+    PARTS[sys.argv[1]](Path(sys.argv[2] if sys.argv[2:] else "data"))
