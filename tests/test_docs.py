@@ -71,7 +71,7 @@ def test_the_count_of_verdicts_is_the_published_one():
     rows = re.findall(r"\| \[(\w+) (\d+)\]\S+ \| `(\w+)` \| (\d+) \| (\d+) \| (\d+) \|", page)
     assert rows
     for author, year, dataset, *stated in rows:
-        found = counts[author.lower() + year, dataset]
+        found = counts[author.lower() + year][dataset]
         verdicts = ("reproduced", "partly", "not reproduced")
         assert [found.get(v, 0) for v in verdicts] == list(map(int, stated)), (author, dataset)
 
