@@ -1,4 +1,4 @@
-"""Run the benchmarks on one core. Exits with 1 if outputs disagree or a target is missed."""
+"""Run the benchmarks and exit with 1 if outputs disagree or a target is missed."""
 
 import argparse
 import os
@@ -8,8 +8,8 @@ from importlib import import_module, metadata
 from pathlib import Path
 
 # Each is a module of this package with a function `main` that returns its exit status.
-PARTS = ("comparisons", "scaling", "codec")
-ON_REQUEST = ("study",)  # it takes minutes, and both cores
+PARTS = ("release", "comparisons", "scaling", "codec")
+ON_REQUEST = ("day", "memory", "measurements")
 PACKAGES = ("numpy", "scipy", "numba", "PyWavelets")
 
 
@@ -35,7 +35,7 @@ def main() -> int:
     for pool in ("OMP", "OPENBLAS", "MKL", "NUMBA"):
         os.environ[f"{pool}_NUM_THREADS"] = "1"
     versions = ", ".join(f"{name} {metadata.version(name)}" for name in PACKAGES)
-    print(f"{processor()}, one core; Python {platform.python_version()}, {versions}")
+    print(f"{processor()}, {os.cpu_count()} cores; Python {platform.python_version()}, {versions}")
     status = 0
     for part in parts:
         print(f"\n## {part}\n", flush=True)

@@ -1,11 +1,23 @@
-"""How many cores this process may use for work of its own."""
+"""How a process uses the computer: how many cores, and how it takes memory."""
 
+import ctypes
 import os
+import sys
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from typing import Any, Generic, TypeVar
 
 from fetalbench.errors import InputError
 
 # Linear algebra libraries start a thread for each core unless these say otherwise.
 THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # glibc's
+
+Item = TypeVar("Item")
+Found = TypeVar("Found")
+InOrder = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]
 
 _allowed = 1  # a library call, or a job of the study, must not take more than it was given
 
@@ -19,5 +31,48 @@ def available_cores(wanted: int | None = None) -> int:
 
 
 def use_cores(count: int) -> None:
+    """For a process that is ours alone. Call it before NumPy is imported."""
     global _allowed
     _allowed = count
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are too small to share
+    # glibc would hand each large array back to the system, and have the next one zeroed anew.
+    with suppress(AttributeError, OSError):
+        if sys.platform == "linux":
+            ctypes.CDLL(None).mallopt(_M_MMAP_THRESHOLD, 2**25)
+            ctypes.CDLL(None).mallopt(_M_TRIM_THRESHOLD, 2**26)
+
+
+@contextmanager
+def workers() -> Iterator[InOrder]:
+    """Yields a `map` that works a few items ahead, on the cores allowed. Its uses share them."""
+    if _allowed == 1:
+        yield map
+        return
+    pool = ThreadPoolExecutor(_allowed)
+
+    def in_order(function: Callable[[Item], Found], items: Iterable[Item]) -> Iterator[Found]:
+        ahead: deque[Future[Found]] = deque()
+        for item in items:
+            ahead.append(pool.submit(function, item))
+            if len(ahead) >= _allowed:
+                yield ahead.popleft().result()
+        while ahead:
+            yield ahead.popleft().result()
+
+    try:
+        yield in_order
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+class once(Generic[Found]):
+    """As `cached_property`, which in Python 3.11 lets only one thread at a time compute it."""
+
+    def __init__(self, function: Callable[[Any], Found]) -> None:
+        self._function, self.__doc__ = function, function.__doc__
+
+    def __get__(self, instance: Any, owner: type | None = None) -> Found:
+        if instance is None:
+            return self  # type: ignore[return-value]
+        vars(instance)[self._function.__name__] = value = self._function(instance)
+        return value

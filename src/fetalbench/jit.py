@@ -21,6 +21,6 @@ def compiled(function: Function) -> Function:
     # the file imports leads to a new cache entry too.
     function.__qualname__ += "_" + digest_sources([Path(function.__code__.co_filename)])
     try:
-        return cast(Function, numba.njit(cache=True, error_model="numpy")(function))
+        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
     except RuntimeError:
-        return cast(Function, numba.njit(error_model="numpy")(function))
+        return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))

@@ -29,3 +29,37 @@ def test_skips_a_stretch_without_evidence():
     evidence = np.where((peaks < 800) | (peaks >= 1600), 5.0, -2.0)
     pace = Pace(0.25, 1.0, 0.03, 7.0, break_cost=10.0, usual_s=(0.3, 0.6), unusual_cost=1.0)
     np.testing.assert_array_equal(track(peaks, evidence, 100, pace)[0], peaks[evidence > 0])
+
+
+def plain_track(peaks, evidence, fs, pace):
+    """Every state is kept, with its whole path."""
+    best, states, opening = [(0.0, ())], {}, []
+    for i, peak in enumerate(peaks):
+        gaps = (peak - peaks[:i]) / fs
+        score, path = best[np.sum(gaps >= pace.shortest_s)]
+        opening.append((score + evidence[i] - pace.break_cost, (*path, i)))
+        states[i] = {}
+        for j in np.flatnonzero((gaps >= pace.shortest_s) & (gaps <= pace.longest_s)):
+            ways = [(s - pace.costs(peaks[[k, j, i]])[0], p) for k, (s, p) in states[j].items()]
+            score, path = max([opening[j], *ways])
+            outside = max(np.log(pace.usual_s[0] / gaps[j]), np.log(gaps[j] / pace.usual_s[1]), 0)
+            states[i][j] = (
+                score + evidence[i] - pace.unusual_cost * min(outside / 0.2, 1),
+                (*path, i),
+            )
+        best.append(max([best[-1], *states[i].values()]))
+    return peaks[list(best[-1][1])], best[-1][0]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_dropping_hopeless_paths_changes_nothing(seed):
+    rng = np.random.default_rng(seed)
+    peaks = np.cumsum(rng.integers(3, 14, 120))
+    evidence = rng.normal(seed % 3 - 1, 1 + seed, len(peaks))
+    pace = Pace(0.245, 0.805, 0.03, 7.0, break_cost=12.0, usual_s=(0.33, 0.52), unusual_cost=1.0)
+    (beats, score), (plain, its) = (
+        track(peaks, evidence, 100, pace),
+        plain_track(peaks, evidence, 100, pace),
+    )
+    assert score == pytest.approx(its)
+    np.testing.assert_array_equal(beats, plain)

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.linalg import eigh
 
+from fetalbench.dsp.matrices import excess
 from fetalbench.hearts import separate
-from fetalbench.hearts.average import excess
 from fetalbench.hearts.bands import split
 from fetalbench.hearts.cycles import cycles_of
 from fetalbench.metrics.fidelity import true_snr
@@ -39,16 +39,16 @@ def extracted(fetal, beats=BEATS, leads=4, burst=0.0):
 
 
 def test_the_bands_add_up_and_a_cycle_read_is_drawn_back():
-    x = np.random.default_rng(0).normal(size=(LENGTH, 2))
+    x = np.random.default_rng(0).normal(size=(2, LENGTH))
     assert split(x).sum(axis=0) == pytest.approx(x)
     cycles = cycles_of(BEATS.astype(float), LENGTH, 0.0)
     inside = slice(BEATS[0], BEATS[-1])
-    assert cycles.draw(cycles.read(x))[inside] == pytest.approx(x[inside])
+    assert cycles.draw(cycles.read(x))[:, inside] == pytest.approx(x[:, inside])
 
 
 def test_the_excess_keeps_the_generalised_eigenvalues_above_the_margin():
     seen, expected = (a @ a.T for a in np.random.default_rng(0).normal(size=(2, 3, 5)))
-    found = eigh(excess(seen, expected, 1.5), expected)[0]
+    found = eigh(excess(seen[..., None], expected[..., None], 1.5)[..., 0], expected)[0]
     assert found == pytest.approx(np.maximum(eigh(seen, expected)[0] - 1.5, 0), abs=1e-9)
 
 

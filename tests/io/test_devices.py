@@ -65,6 +65,8 @@ TEXTS = {
     + BARE,
     "keys in cells": "Delta_X\t0.004\t0.004\nY_Unit_Label\tmV\tmV\n***End***\n"
     "Belly 1\tChest\tComment\n" + BARE,
+    "a title above the names": "# My Export\n# fs: 250\n# Units:= mV\n# Labels:= Belly 1\tChest\t\n"
+    + rows(*MV.T, end="\t"),
     "a comment after a row": PLAIN.replace("\n2.0\t", "\t#* kick 3\n2.0\t"),
     "an event after a row": PLAIN.replace("\n2.0\t", "\tturned over\n2.0\t"),
     "an unfinished row": PLAIN + "6.0\t0.0",
@@ -92,10 +94,11 @@ def test_a_first_row_of_large_equal_numbers_is_no_count(tmp_path):
     )
 
 
-def test_a_header_in_json_names_the_signals(tmp_path):
+@pytest.mark.parametrize("mark", "\t,")
+def test_a_header_in_json_names_the_signals(tmp_path, mark):
     device = {"column": ["nSeq", "I1", "A1", "A3"], "label": ["A1", "A3"], "sampling rate": FS}
     text = f"# {json.dumps({'00:01': device})}\n" + rows(
-        np.arange(1500) % 16, [0] * 1500, *COUNTS.T, end="\t"
+        np.arange(1500) % 16, [0] * 1500, *COUNTS.T, mark=mark, end=mark
     )
     recording = read_recording(written(tmp_path, text))
     assert (recording.fs, recording.leads) == (FS, ("A1", "A3"))

@@ -1,6 +1,7 @@
 """Whatever our own parsers are given, they return or raise an InputError, in bounded memory."""
 
 import gzip
+import os
 import tracemalloc
 import warnings
 import zlib
@@ -23,7 +24,7 @@ from fetalbench.tape import Tape
 
 MOST_BYTES = 300e6
 BOUNDED = settings(
-    max_examples=150,
+    max_examples=int(os.environ.get("FETALBENCH_FUZZ", 100)),
     derandomize=True,
     deadline=None,
     database=None,

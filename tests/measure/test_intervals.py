@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import signal
 
 from fetalbench.dsp.filters import highpass
 from fetalbench.measure.average import FS, Averages, average_beat, error_of
@@ -83,3 +84,13 @@ def test_blocks_join_when_alike_and_not_when_the_fetus_has_turned():
 def test_too_few_beats_give_a_reason():
     x, beats_s = leads()
     assert "fewer than 10" in measured(x, beats_s[:9]).reasons["qt_ms"]
+
+
+def test_the_ringing_of_a_notch_is_not_taken_for_the_complex():
+    (x, beats_s), notch = leads(noise=0.01), signal.iirnotch(50, 10, FS)
+    found = measured(signal.lfilter(*notch, x, axis=0), beats_s)
+    assert "notch" in found.reasons["qrs_ms"] and found.values["qt_ms"] == pytest.approx(
+        250, abs=10
+    )
+    both_ways = measured(signal.filtfilt(*notch, x, axis=0), beats_s).values
+    assert both_ways.get("qt_ms", 250) == pytest.approx(250, abs=12)

@@ -93,7 +93,8 @@ def test_a_killed_run_finishes_alike_whatever_the_cores_and_shards(empty, finish
     assert (second.returncode, "Another run" in second.stderr) == (2, True)
     time.sleep(0.5)  # for the killed jobs to let go of their files
     done = {
-        path: path.stat().st_mtime_ns for path in empty.results.glob("work/**/builtin/[0-9]*.csv")
+        path: path.stat().st_mtime_ns
+        for path in empty.results.glob("work/**/builtin/[0-9]*.csv.gz")
     }
     assert 3 <= len(done) < 6
     subprocess.run(command, cwd=empty.path, check=True, capture_output=True)

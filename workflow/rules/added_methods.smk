@@ -57,7 +57,7 @@ rule score_added:
         order=lambda w: PLAN.score_order(w.study, w.dataset, method=w.method),
         denoised=lambda w: PLAN.rule_outputs(w.study, w.dataset, w.method, w.part),
     output:
-        f"{WORK}/{{study}}/{{dataset}}/added/{{method}}/{{part}}.csv",
+        f"{WORK}/{{study}}/{{dataset}}/added/{{method}}/{{part}}.csv.gz",
     log:
         f"{RESULTS}/logs/{{study}}/{{dataset}}/added/{{method}}/{{part}}.log",
     priority: 3

@@ -28,7 +28,7 @@ def stages(study):
     )
     score = SimpleNamespace(
         input=unpack(lambda w: {"order": PLAN.score_order(study, w.dataset, w.methods)}),
-        output=rf"{work}/{{dataset,[\w+-]+}}/{{methods,[\w-]+}}/{{part,\d+\.\d+}}.csv",
+        output=rf"{work}/{{dataset,[\w+-]+}}/{{methods,[\w-]+}}/{{part,\d+\.\d+}}.csv.gz",
         log=f"{logs}/{{dataset}}/{{methods}}/{{part}}.log",
         command=command("score", "{wildcards.part} {output:q}"),
     )

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 from scipy import ndimage
@@ -12,6 +11,7 @@ from fetalbench.abdominal import steps
 from fetalbench.abdominal.continuity import Thread
 from fetalbench.abdominal.steps import Leads
 from fetalbench.cancel.drift import CUTOFF_HZ
+from fetalbench.cores import once
 from fetalbench.detect.fetal.rhythms import Rhythm, find_rhythms
 from fetalbench.detect.roles import SURE, Traits, is_doubtful, odds_of_roles, traits_of
 from fetalbench.dsp.filters import bandpass
@@ -52,7 +52,7 @@ class Block:
     def quality(self) -> float:
         return self.rhythms[0].quality if self.rhythms else 0.0
 
-    @cached_property
+    @once
     def beats(self) -> Ints:
         """With those of another shape, which show only once the hearts are separated."""
         if not self.rhythms:
@@ -77,7 +77,7 @@ class Block:
         usable &= ~self.silent[at][:, heard].any(axis=1)
         return average_beat(part.unshrunk * heard, part.beats_s, CUTOFF_HZ, usable)
 
-    @cached_property
+    @once
     def _separated(self) -> list[hearts.Part]:
         if not self.rhythms:
             return []
@@ -87,9 +87,7 @@ class Block:
         return hearts.separate(self.whole, self.leads.fs, beats, self.silent)[len(hers) :]
 
 
-def extract_block(
-    samples: Floats, count: int, fs: float, cancel: str, thread: Thread | None = None
-) -> Block | None:
+def search_block(samples: Floats, count: int, fs: float, cancel: str) -> Block | None:
     """The first `count` leads are abdominal, the others thoracic. None if the first are silent."""
     empty = np.column_stack([long_gaps(lead, fs) for lead in samples.T])
     samples = bridge(samples)
@@ -106,7 +104,12 @@ def extract_block(
                 steps.without_drift(leads, silent=silent | faint), cancel, empty, silent | faint
             )
             block = again if again.rhythms else block
-    rhythms = (thread or Thread()).follow(block.leads.abdominal, fs, list(block.rhythms))
+    return block
+
+
+def followed(block: Block, thread: Thread) -> Block:
+    """With the fetus of the earlier blocks first. It is the one step that needs them."""
+    rhythms = thread.follow(block.leads.abdominal, block.leads.fs, list(block.rhythms))
     return replace(
         block, rhythms=rhythms, remark=OTHER_TWIN if block.rhythms and not rhythms else block.remark
     )

@@ -25,7 +25,13 @@ def remove_drift(
         return highpass(leads, fs, CUTOFF_HZ)
     taps = _equiripple(fs, edges_hz)
     centred = leads - leads.mean(axis=0)
-    return signal.filtfilt(taps, 1.0, centred, axis=0, padlen=min(len(leads) - 1, len(taps)))
+    if len(leads) <= len(taps):
+        return signal.filtfilt(taps, 1.0, centred, axis=0, padlen=len(leads) - 1)
+    # The same as that, by transforms: with a whole filter's length of padding, no start-up is left.
+    padding = [(len(taps) - 1, len(taps) - 1), *[(0, 0)] * (leads.ndim - 1)]
+    twice = np.convolve(taps, taps).reshape(-1, *[1] * (leads.ndim - 1))
+    padded = np.pad(centred, padding, mode="reflect", reflect_type="odd")
+    return signal.oaconvolve(padded, twice, mode="valid", axes=0)
 
 
 @lru_cache(maxsize=8)

@@ -4,7 +4,7 @@ A notch filter rings after every QRS complex. Here the fit gives the complexes a
 """
 
 import numpy as np
-from scipy import ndimage, signal
+from scipy import fft, ndimage, signal
 
 from fetalbench.dsp.flat import flat_stretches
 from fetalbench.recording import Bools, Floats
@@ -51,15 +51,21 @@ def _spectrum(leads: Floats, fs: float) -> tuple[Floats, Floats]:
     """Frequencies and (frequencies, leads) power, with every segment given equal weight."""
     length = min(len(leads), round(SPECTRUM_S * fs))
     count = min(SPECTRUM_SEGMENTS, 3 * len(leads) // length - 2)
-    window = signal.get_window("hann", length)[:, None]
-    power = np.zeros((length + 1, leads.shape[1]))
+    window = signal.get_window("hann", length)
+    power = np.zeros((leads.shape[1], length + 1))
+    rows = np.ascontiguousarray(leads.T)
+    # Only where a whole lead has such a stretch can a segment have one.
+    suspects = [i for i, x in enumerate(rows) if flat_stretches(x, fs, SHORTEST_S / 2).any()]
     for start in np.linspace(0, len(leads) - length, count).astype(int):
-        segment = leads[start : start + length]
-        slope = np.diff(segment, axis=0, prepend=segment[:1])
-        slope[:, [flat_stretches(lead, fs).any() for lead in segment.T]] = 0
-        periodogram = np.abs(np.fft.rfft(slope * window, 2 * length, axis=0)) ** 2
-        power += periodogram / np.maximum(periodogram.sum(axis=0), np.finfo(float).tiny)
-    return np.linspace(0, fs / 2, length + 1), power
+        segment = rows[:, start : start + length]
+        slope = np.diff(segment, prepend=segment[:, :1])
+        slope[[i for i in suspects if flat_stretches(segment[i], fs).any()]] = 0
+        spectrum = fft.rfft(slope * window, 2 * length)
+        periodogram = spectrum.real**2 + spectrum.imag**2
+        power += periodogram / np.maximum(
+            periodogram.sum(axis=1, keepdims=True), np.finfo(float).tiny
+        )
+    return np.linspace(0, fs / 2, length + 1), power.T
 
 
 def _lines(frequencies: Floats, power: Floats, nominal: float) -> dict[float, float]:

@@ -26,13 +26,13 @@ def measure(
     reading: dict[str, Any],
     processing: dict[str, Any],
 ) -> None:
+    use_cores(available_cores(cores))
     from fetalbench.pipelines.job import Job
     from fetalbench.pipelines.wording import measured
 
     job = Job(kind, format, reading, processing)
     if len(files) > 1 or files[0].is_dir():
         return _many(files, out, job, cores)
-    use_cores(available_cores(cores))
     result = job.run(files[0], out)
     print_lines({**result.steps, **measured(result), "Results": f"{out}; open report.html there"})
     for note in result.measurement_notes:

@@ -4,7 +4,7 @@ from itertools import pairwise
 from typing import Literal
 
 import numpy as np
-from scipy import ndimage
+from scipy import ndimage, signal
 
 from fetalbench.dsp.filters import highpass, lowpass
 from fetalbench.dsp.flat import flat_stretches, without_steps
@@ -87,7 +87,7 @@ def _prefilter(x: Floats, fs: float, kind: str) -> Floats:
     squared = (np.arange(-reach, reach + 1) / (RICKER_WIDTH_S * fs)) ** 2
     kernel = (1 - squared) * np.exp(-squared / 2)
     padded = np.pad(x - x.mean(), 2 * reach, mode="reflect", reflect_type="odd")
-    return np.convolve(padded, np.convolve(kernel, kernel), mode="valid")
+    return signal.oaconvolve(padded, np.convolve(kernel, kernel), mode="valid")
 
 
 def _energy(filtered: Floats, fs: float) -> Floats:

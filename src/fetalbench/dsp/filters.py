@@ -4,19 +4,26 @@ from fractions import Fraction
 from functools import lru_cache
 
 import numpy as np
-from scipy import signal
+from scipy import fft, ndimage, signal
 
+from fetalbench.dsp.sections import both_ways
 from fetalbench.recording import Floats
+
+_WIDE_SIGMA = 20  # samples; from here on a transform is the faster way
 
 
 @lru_cache(maxsize=64)
-def _butterworth(order: int, edges_hz: float | tuple[float, float], kind: str, fs: float) -> Floats:
-    return signal.butter(order, edges_hz, kind, fs=fs, output="sos")
+def _butterworth(
+    order: int, edges_hz: float | tuple[float, float], kind: str, fs: float
+) -> tuple[Floats, Floats]:
+    """Its sections, and their steady state."""
+    sections = signal.butter(order, edges_hz, kind, fs=fs, output="sos")
+    return sections, signal.sosfilt_zi(sections)
 
 
-def _both_ways(sections: Floats, x: Floats, settle_samples: float) -> Floats:
+def _both_ways(design: tuple[Floats, Floats], x: Floats, settle_samples: float) -> Floats:
     # SciPy's default padding is a few samples, far less than a low cut-off needs to settle.
-    return signal.sosfiltfilt(sections, x, axis=0, padlen=min(len(x) - 1, round(settle_samples)))
+    return both_ways(*design, x, min(len(x) - 1, round(settle_samples)))
 
 
 def highpass(x: Floats, fs: float, cutoff_hz: float, order: int = 2) -> Floats:
@@ -36,6 +43,21 @@ def bandpass(x: Floats, fs: float, low_hz: float, high_hz: float, order: int = 2
     if high_hz >= 0.49 * fs:
         return highpass(x, fs, low_hz, order)
     return _both_ways(_butterworth(order, (low_hz, high_hz), "bandpass", fs), x, 2 * fs / low_hz)
+
+
+def gaussian(x: Floats, sigma: float) -> Floats:
+    """Along the last axis, as SciPy's `gaussian_filter1d` with `truncate=2.5`, at any width."""
+    if sigma < _WIDE_SIGMA:
+        return ndimage.gaussian_filter1d(x, sigma, truncate=2.5)
+    return fft.idct(fft.dct(x) * _gaussian_gains(x.shape[-1], sigma))
+
+
+@lru_cache(maxsize=64)
+def _gaussian_gains(length: int, sigma: float) -> Floats:
+    """With reflected ends, smoothing only scales each cosine."""
+    lags = np.arange(-int(2.5 * sigma + 0.5), int(2.5 * sigma + 0.5) + 1)
+    taps = np.bincount(lags % (2 * length), np.exp(-0.5 * (lags / sigma) ** 2), 2 * length)
+    return fft.rfft(taps).real[:length] / taps.sum()
 
 
 def resample_to(x: Floats, fs: float, new_fs: float, length: int) -> Floats:

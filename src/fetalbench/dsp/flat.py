@@ -15,8 +15,12 @@ def flat_stretches(x: Floats, fs: float, shortest_s: float = SHORTEST_FLAT_S) ->
     mask = np.zeros(len(x), dtype=bool)
     if len(x) < 3:
         return ~mask
-    starts, ends = runs(np.abs(np.diff(x, 2)) <= ROUNDING * np.abs(x).max())
-    long_enough = ends - starts >= min(shortest_s * fs, len(x) - 2)
+    x, least = np.ascontiguousarray(x), min(shortest_s * fs, len(x) - 2)
+    is_straight = np.abs(np.diff(x, 2)) <= ROUNDING * max(x.max(), -x.min())
+    if np.count_nonzero(is_straight) < least:
+        return mask
+    starts, ends = runs(is_straight)
+    long_enough = ends - starts >= least
     for start, end in zip(starts[long_enough], ends[long_enough], strict=True):
         mask[start : end + 2] = True
     return mask

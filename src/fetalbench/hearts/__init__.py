@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fetalbench.dsp.filters import resample_to
-from fetalbench.hearts.bands import FS, precision, split, weighted_sum
+from fetalbench.hearts.bands import FS, in_frames, precision, split, weighted_sum
 from fetalbench.hearts.heart import Heart, aligned, fit, with_best_stretch
 from fetalbench.hearts.kinds import sorted_by_kind
 from fetalbench.hearts.many_leads import MOST_LEADS, mixtures, to_leads
@@ -45,16 +45,16 @@ def separate(x: Floats, fs: float, beats: Sequence[Ints], silent: Bools) -> list
             for part, to in zip(found, maps, strict=True)
         ]
     length, scale = round(len(x) * FS / fs), np.maximum(x.std(axis=0), 1e-100)
-    left = split(resample_to(x / scale, fs, FS, length))
+    left = split(resample_to(x / scale, fs, FS, length).T)
     is_off = silent[np.minimum(np.arange(length) * fs / FS, len(x) - 1).astype(int)]
-    precision_of = partial(precision, silent=is_off, floor=_LEAST_NOISE)
+    precision_of = partial(precision, is_off=in_frames(is_off.T).max(axis=2), floor=_LEAST_NOISE)
     hearts = [Heart(at * FS / fs, np.zeros(len(at), dtype=np.int64), length) for at in beats]
     parts = [np.zeros_like(left) for _ in hearts]
     for number, depth in enumerate(_DEPTHS):
         for i, heart in enumerate(hearts):
             if depth < 3 or i == 0:  # single beats take in some noise, which must still count
                 weights = precision_of(left)
-            own = left + parts[i]
+            own = left + parts[i] if number else left
             if number:
                 heart = aligned(heart, parts[i], own, weights)
             if number and depth < 3:
@@ -62,13 +62,13 @@ def separate(x: Floats, fs: float, beats: Sequence[Ints], silent: Bools) -> list
             if depth == 2:
                 heart = with_best_stretch(heart, own, weights)
             hearts[i], parts[i] = heart, fit(heart, own, weights, depth)
-            left = own - parts[i]
-    found, rest = [], weighted_sum(left, weights)
+            left = np.subtract(own, parts[i], out=own)
+    found, rest = [], weighted_sum(left, weights).T
     for heart, part, given in zip(hearts, parts, beats, strict=True):
         at = np.rint(heart.beats * fs / FS).astype(np.int64)
         nearest = given[np.abs(at[:, None] - given).argmin(axis=1)]
         is_new = np.abs(at - nearest) > _SAME_BEAT_S * fs
-        whole, drift = part.sum(axis=0), np.median(heart.beats - nearest * FS / fs)
+        whole, drift = part.sum(axis=0).T, np.median(heart.beats - nearest * FS / fs)
         signal = scale * resample_to(whole, FS, fs, len(x))
         beats_s = (heart.beats - drift) / FS
         found.append(Part(signal, at[is_new], scale * (whole + rest), beats_s, heart.kinds == 0))

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import fft, ndimage
 
+from fetalbench.dsp.matrices import inverse, times
 from fetalbench.recording import Bools, Floats
 
 FS = 500.0  # `measure` works at this rate too
@@ -18,40 +19,54 @@ _FLOOR = 1e-6  # of the mean variance; keeps dependent leads from blowing up
 
 
 def split(x: Floats) -> Floats:
-    """(bands, samples, leads), which add up to `x`."""
-    size = fft.next_fast_len(len(x) + round(FS), real=True)
+    """(bands, leads, samples), which add up to (leads, samples)."""
+    size = fft.next_fast_len(x.shape[1] + round(FS), real=True)
     octaves = np.log(np.maximum(fft.rfftfreq(size, 1 / FS), 1e-9))
     ramps = np.array(
         [np.interp(octaves, np.log(CENTRES_HZ), row) for row in np.eye(len(CENTRES_HZ))]
     )
     gains = np.sin(np.pi / 2 * ramps) ** 2
-    return fft.irfft(gains[:, :, None] * fft.rfft(x, size, axis=0), size, axis=1)[:, : len(x)]
+    return fft.irfft(gains[:, None] * fft.rfft(x, size), size)[..., : x.shape[1]].copy()
 
 
-def precision(noise: Floats, silent: Bools, floor: float) -> Floats:
-    """Inverse covariances of banded noise, (bands, frames, leads, leads).
+def in_frames(x: np.ndarray) -> np.ndarray:
+    """(..., frames, FRAME), with zeros after the last sample."""
+    if padding := -x.shape[-1] % FRAME:
+        x = np.concatenate([x, np.zeros((*x.shape[:-1], padding), x.dtype)], axis=-1)
+    return x.reshape(*x.shape[:-1], -1, FRAME)
 
-    A lead counts as very noisy where it is `silent`. `floor` is the least variance.
+
+def precision(noise: Floats, is_off: Bools, floor: float) -> Floats:
+    """Inverse covariances of banded noise, (bands, leads, leads, frames).
+
+    A lead counts as very noisy in the frames in which it `is_off`. `floor` is the least variance.
     """
-    padding, leads = (0, -noise.shape[1] % FRAME), noise.shape[2]
-    frames = np.pad(noise, ((0, 0), padding, (0, 0))).reshape(len(noise), -1, FRAME, leads)
-    is_off = np.pad(silent, (padding, (0, 0))).reshape(frames.shape[1:]).any(axis=1)
-    products, found = frames.transpose(0, 1, 3, 2) @ frames / FRAME, []
-    for band, window_s in zip(products, _WINDOW_S, strict=True):
-        local = ndimage.gaussian_filter1d(band, window_s * FS / FRAME, axis=0, truncate=2.5)
-        levels = np.trace(local, axis1=1, axis2=2) + floor
+    leads, found = noise.shape[1], []
+    upper, diagonal = np.triu_indices(leads), np.arange(leads)
+    is_heard = is_off.sum(axis=0) == is_off.sum(axis=0).min()
+    for band, window_s in zip(noise, _WINDOW_S, strict=True):
+        frames, local = in_frames(band), np.empty((leads, leads, is_off.shape[1]))
+        products = [
+            np.einsum("fn,fn->f", frames[i], frames[j]) / FRAME for i, j in zip(*upper, strict=True)
+        ]
+        local[upper] = ndimage.gaussian_filter1d(products, window_s * FS / FRAME, truncate=2.5)
+        local[upper[::-1]] = local[upper]
+        levels = np.trace(local) + floor
         least = _FLOOR * levels.mean() + floor
         # The quieter half, so that a burst or a loose electrode spoils only its own time.
-        is_heard = is_off.sum(axis=1) == is_off.sum(axis=1).min()
-        usual = local[is_heard & (levels <= np.median(levels[is_heard]))].mean(axis=0)
-        own = np.einsum("fii->fi", local) * _OWN + least + 1e6 * levels.mean() * is_off
-        found.append(np.linalg.inv(local + _LEAN * leads * usual + own[:, :, None] * np.eye(leads)))
+        is_quiet = is_heard & (levels <= np.median(levels[is_heard]))
+        usual = local @ (is_quiet / is_quiet.sum())
+        local[diagonal, diagonal] += (
+            local[diagonal, diagonal] * _OWN + least + 1e6 * levels.mean() * is_off
+        )
+        found.append(inverse(local + _LEAN * leads * usual[:, :, None]))
     return np.array(found) * (1 + _LEAN * leads)
 
 
 def weighted_sum(bands: Floats, precision: Floats) -> Floats:
     """The sum of the bands, each moment and direction scaled by its share of the precision."""
-    shares = np.linalg.inv(precision.mean(axis=1, keepdims=True)) @ precision
-    padded = np.pad(bands, ((0, 0), (0, -bands.shape[1] % FRAME), (0, 0)))
-    frames = padded.reshape(*precision.shape[:2], FRAME, -1) @ shares.swapaxes(2, 3)
-    return frames.sum(axis=0).reshape(-1, bands.shape[2])[: bands.shape[1]]
+    total = np.zeros(in_frames(bands[0]).shape)
+    for band, own in zip(bands, precision, strict=True):
+        shares = np.tensordot(np.linalg.inv(own.mean(axis=2)), own, 1)
+        total += times(shares[..., None], in_frames(band))
+    return total.reshape(len(total), -1)[:, : bands.shape[2]]

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from fetalbench.dsp.cycles import around
 from fetalbench.hearts.bands import FRAME, FS
+from fetalbench.jit import compiled
 from fetalbench.recording import Floats, Ints
 
 _BEFORE, _AFTER = 0.46, 0.76  # how far a cycle reaches, in usual intervals
@@ -20,16 +20,26 @@ class Cycles:
 
     lags: Ints  # of each point from its beat, in samples, in a beat of the usual length
     share: Floats  # how much of each point is this beat's, and not a neighbour's or beyond the ends
-    frames: Ints  # in which each point lies
-    _reading: sparse.csr_array
-    _drawing: sparse.csr_array
+    places: Floats  # of each point in the signal
+    length: int
+    # For the samples that each beat covers: the first, and each one's place on the grid and share.
+    _firsts: Ints
+    _on_grid: Floats
+    _shares: Floats
 
-    def read(self, x: Floats) -> Floats:
-        """(samples, leads) -> (beats, points, leads)"""
-        return (self._reading @ x).reshape(*self.share.shape, -1)
+    def read(self, x: Floats, step: int = 1) -> Floats:
+        """(leads, samples) -> (leads, beats, every `step`th point)"""
+        return _read(np.ascontiguousarray(x), np.ascontiguousarray(self.places[:, ::step]))
 
     def draw(self, rows: Floats) -> Floats:
-        return self._drawing @ rows.reshape(self.share.size, -1)
+        """One row may stand for every beat."""
+        parts = (self._firsts, self._on_grid, self._shares)
+        return _draw(np.ascontiguousarray(rows), *parts, self.length)
+
+    def weights(self, precision: Floats, step: int = 1) -> Floats:
+        """One band's precision at every `step`th point, as far as that point is its beat's."""
+        parts = (np.ascontiguousarray(x[:, ::step]) for x in (self.places, self.share))
+        return _weights(np.ascontiguousarray(precision), *parts)
 
 
 def cycles_of(beats: Floats, length: int, stretch: float) -> Cycles:
@@ -47,24 +57,53 @@ def cycles_of(beats: Floats, length: int, stretch: float) -> Cycles:
 
     def share(places: Floats) -> Floats:
         rise, fall = (np.clip((places - edge) / fade + 0.5, 0, 1) for edge in (starts, ends))
-        return (rise - fall) * (places >= 0) * (places <= length - 1)
+        return (rise - fall) * ((places >= 0) & (places <= length - 1))
 
     places = beats[:, None] + lags * scale[:, None]
-    points = np.arange(places.size).reshape(places.shape)
-    reading = _between(points, places, np.ones(places.shape), (places.size, length))
     samples = np.floor(starts - fade) + np.arange(np.ceil(np.max(ends - starts) + 2 * fade))
     on_grid = np.clip((samples - beats[:, None]) / scale[:, None] - lags[0], 0, len(lags) - 1)
-    rows = np.clip(samples, 0, length - 1).astype(np.int64)
-    drawing = _between(rows, on_grid + points[:, :1], share(samples), (length, places.size))
-    frames = np.clip(places, 0, length - 1).astype(np.int64) // FRAME
-    return Cycles(lags, share(places), frames, reading, drawing)
+    drawing = samples[:, 0].astype(np.int64), on_grid, share(samples)
+    return Cycles(lags, share(places), np.clip(places, 0, length - 1), length, *drawing)
 
 
-def _between(
-    rows: Ints, places: Floats, weights: Floats, shape: tuple[int, int]
-) -> sparse.csr_array:
-    """The matrix that interpolates linearly at `places`."""
-    places = np.clip(places, 0, shape[1] - 1).ravel()
-    left = np.minimum(places.astype(np.int64), shape[1] - 2)
-    values = np.tile(weights.ravel(), 2) * np.r_[1 + left - places, places - left]
-    return sparse.csr_array((values, (np.tile(rows.ravel(), 2), np.r_[left, left + 1])), shape)
+@compiled
+def _read(x: Floats, places: Floats) -> Floats:
+    rows = np.empty((len(x), *places.shape))
+    for lead in range(len(x)):
+        for beat in range(len(places)):
+            signal, row, at = x[lead], rows[lead, beat], places[beat]
+            for point in range(len(at)):
+                left = np.uint64(min(int(at[point]), len(signal) - 2))
+                low, high = signal[left], signal[left + np.uint64(1)]
+                row[point] = low + (at[point] - left) * (high - low)
+    return rows
+
+
+@compiled
+def _draw(rows: Floats, firsts: Ints, on_grid: Floats, shares: Floats, length: int) -> Floats:
+    x = np.zeros((len(rows), length))
+    for lead in range(len(rows)):
+        for beat in range(len(firsts)):
+            row, at, first = rows[lead, beat % rows.shape[1]], on_grid[beat], firsts[beat]
+            signal, share = x[lead], shares[beat]
+            for i in range(max(0, -first), min(len(at), length - first)):
+                if share[i] != 0:
+                    left = np.uint64(min(int(at[i]), len(row) - 2))
+                    low, high = row[left], row[left + np.uint64(1)]
+                    signal[np.uint64(first + i)] += share[i] * (low + (at[i] - left) * (high - low))
+    return x
+
+
+@compiled
+def _weights(precision: Floats, places: Floats, share: Floats) -> Floats:
+    size, points = len(precision), places.shape[1]
+    weights, frames = np.empty((size, size, *places.shape)), np.empty(points, dtype=np.uint64)
+    for beat in range(len(places)):
+        for point in range(points):
+            frames[point] = int(places[beat, point]) // FRAME
+        for i in range(size):
+            for j in range(size):
+                row, series, own = weights[i, j, beat], precision[i, j], share[beat]
+                for point in range(points):
+                    row[point] = series[frames[point]] * (own[point] + 1e-6)
+    return weights

@@ -1,16 +1,19 @@
 """One heart in the leads: its beats, their kinds, and the signal that they make."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
-from fetalbench.hearts.average import fit_band, times
+from fetalbench.cores import once
+from fetalbench.dsp.matrices import times
+from fetalbench.hearts.average import fit_band
 from fetalbench.hearts.bands import FS, SAMPLES_PER_VALUE
 from fetalbench.hearts.cycles import Cycles, cycles_of
 from fetalbench.recording import Floats, Ints
 
 STRETCHES = (0.0, 0.5, 1.0)
+_BANDS_OF_THE_WAVES = (1, 2, 3)
 _LARGEST_SHIFT_S = 0.006  # in one round
 
 
@@ -21,51 +24,64 @@ class Heart:
     length: int
     stretch: float = 0.5
 
-    @cached_property
+    @once
     def cycles(self) -> Cycles:
         return cycles_of(self.beats, self.length, self.stretch)
 
-    def weights(self, precision: Floats, step: int = 1) -> Floats:
-        """One band's precision at every `step`th point of each beat."""
-        return precision[self.cycles.frames[:, ::step]] * (
-            self.cycles.share[:, ::step, None, None] + 1e-6
+    def but(self, beats: Floats, kinds: Ints, stretch: float) -> "Heart":
+        """Itself if nothing differs, so that its cycles are not laid out again."""
+        is_same = np.array_equal(beats, self.beats) and np.array_equal(kinds, self.kinds)
+        return (
+            self
+            if is_same and stretch == self.stretch
+            else Heart(beats, kinds, self.length, stretch)
         )
 
 
+def _fit_one(heart: Heart, x: Floats, precision: Floats, band: int, depth: int) -> Floats:
+    rows, weights = heart.cycles.read(x), heart.cycles.weights(precision)
+    if not heart.kinds.any():
+        numbers = np.arange(len(heart.beats), dtype=float)
+        return heart.cycles.draw(fit_band(rows, weights, numbers, band, depth))
+    for kind in np.unique(heart.kinds):
+        ours = np.flatnonzero(heart.kinds == kind)
+        its = rows.take(ours, axis=1), weights.take(ours, axis=2)
+        rows[:, ours] = fit_band(*its, ours.astype(float), band, depth)
+    return heart.cycles.draw(rows)
+
+
 def fit(heart: Heart, bands: Floats, precision: Floats, depth: int) -> Floats:
-    """The heart's part of banded leads, (bands, samples, leads)."""
-    parts = []
-    for band, (x, weights) in enumerate(zip(bands, precision, strict=True)):
-        rows, weights = heart.cycles.read(x), heart.weights(weights)
-        for kind in np.unique(heart.kinds):
-            ours = np.flatnonzero(heart.kinds == kind)
-            rows[ours] = fit_band(rows[ours], weights[ours], ours.astype(float), band, depth)
-        parts.append(heart.cycles.draw(rows))
-    return np.array(parts)
+    """The heart's part of banded leads, (bands, leads, samples)."""
+    parts = np.empty_like(bands)
+    for band in range(len(bands)):
+        parts[band] = _fit_one(heart, bands[band], precision[band], band, depth)
+    return parts
 
 
 def aligned(heart: Heart, part: Floats, bands: Floats, precision: Floats) -> Heart:
     """Each beat, moved to where the heart's `part` fits the banded leads best."""
     pull, stiffness = np.zeros((2, len(heart.beats)))
     for band, (model, x) in enumerate(zip(part, bands, strict=True)):
-        slope = heart.cycles.read(np.gradient(model, axis=0))
-        weighted = times(heart.weights(precision[band]), slope) / SAMPLES_PER_VALUE[band]
-        pull -= np.sum(weighted * heart.cycles.read(x - model), axis=(1, 2))
-        stiffness += np.sum(weighted * slope, axis=(1, 2))
+        slope = heart.cycles.read(np.gradient(model, axis=1))
+        weighted, count = (
+            times(heart.cycles.weights(precision[band]), slope),
+            SAMPLES_PER_VALUE[band],
+        )
+        pull -= np.einsum("ibp,ibp->b", weighted, heart.cycles.read(x - model)) / count
+        stiffness += np.einsum("ibp,ibp->b", weighted, slope) / count
     most = _LARGEST_SHIFT_S * FS
     return replace(heart, beats=heart.beats + np.clip(pull / (stiffness + most**-2), -most, most))
 
 
 def with_best_stretch(heart: Heart, bands: Floats, precision: Floats) -> Heart:
     """Real beats keep their length as the rate changes, or nearly; some simulated ones do not."""
+    candidates = [heart.but(heart.beats, heart.kinds, stretch) for stretch in STRETCHES]
+    frames = np.arange(heart.length) * precision.shape[-1] // heart.length
 
-    def misfit(candidate: Heart) -> float:
-        left = bands[1:4] - fit(candidate, bands, precision, 1)[1:4]
-        frames = np.arange(heart.length) * precision.shape[1] // heart.length
-        return float(
-            np.sum(
-                times(precision[1:4][:, frames], left) * left / SAMPLES_PER_VALUE[1:4, None, None]
-            )
-        )
+    def misfits(band: int) -> Iterator[float]:
+        weights = precision[band].take(frames, axis=2)
+        for candidate in candidates:
+            left = bands[band] - _fit_one(candidate, bands[band], precision[band], band, 1)
+            yield float(np.vdot(times(weights, left), left) / SAMPLES_PER_VALUE[band])
 
-    return min((replace(heart, stretch=stretch) for stretch in STRETCHES), key=misfit)
+    return candidates[int(np.sum([[*misfits(b)] for b in _BANDS_OF_THE_WAVES], axis=0).argmin())]

@@ -1,13 +1,12 @@
 """Beats of another shape: telling them from the usual ones, and finding those that were missed."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 from scipy import ndimage
 
 from fetalbench.dsp.cycles import around
-from fetalbench.hearts.average import times
+from fetalbench.dsp.matrices import inverse, times
 from fetalbench.hearts.bands import SAMPLES_PER_VALUE
 from fetalbench.hearts.heart import Heart, fit
 from fetalbench.recording import Bools, Floats, Ints
@@ -27,38 +26,49 @@ class _Beats:
     def __init__(self, heart: Heart, bands: Floats, precision: Floats) -> None:
         steps, cycles = np.maximum(SAMPLES_PER_VALUE // 2, 1).astype(int), heart.cycles
         self.rows = np.concatenate(
-            [cycles.read(x)[:, ::n] for x, n in zip(bands, steps, strict=True)], 1
+            [cycles.read(x, n) for x, n in zip(bands, steps, strict=True)], 2
         )
         counts = [len(cycles.lags[::step]) for step in steps]
         # The lowest band is left out of a shape's size, since even a pause shifts the baseline.
         self.spans = np.repeat(steps * (np.arange(len(steps)) > 0), counts)
         self.worth = np.repeat(steps / SAMPLES_PER_VALUE, counts)
         self.weights = np.concatenate(
-            [heart.weights(p, n) for p, n in zip(precision, steps, strict=True)], 1
+            [cycles.weights(p, n) for p, n in zip(precision, steps, strict=True)], 3
         )
-        self.weighted = times(self.weights, self.rows)
+        self.usual_weights, self.weighted = (
+            self.weights.mean(axis=2),
+            times(self.weights, self.rows),
+        )
+        self._known: dict[bytes, tuple[Floats, Floats]] = {}
 
     def evidence(self, members: Bools) -> tuple[Floats, Floats]:
         """For each beat, that it has the mean shape of the other `members`; and that shape."""
-        information = self.weights[members].sum(axis=0) + 1e-6 * self.weights.mean(axis=(0, 1))
-        noise, sums = np.linalg.inv(information), self.weighted[members].sum(axis=0)
+        if (key := members.tobytes()) not in self._known:
+            self._known[key] = self._evidence(members)
+        return self._known[key]
+
+    def _evidence(self, members: Bools) -> tuple[Floats, Floats]:
+        ridge = 1e-6 * self.usual_weights.mean(axis=2, keepdims=True)
+        noise, sums = (
+            inverse((members * 1.0) @ self.weights + ridge),
+            (members * 1.0) @ self.weighted,
+        )
         shape = times(noise, sums)
-        strength = ndimage.gaussian_filter1d(np.mean(shape * sums, axis=1), 2)
-        gain = np.maximum(1 - _OVER_NOISE / np.maximum(strength, 1e-100), 0)[:, None]
+        strength = ndimage.gaussian_filter1d(np.mean(shape * sums, axis=0), 2)
+        gain = np.maximum(1 - _OVER_NOISE / np.maximum(strength, 1e-100), 0)
         # Without the beat's own share in that mean, so that none confirms itself.
-        own = times(noise, self.weighted - times(self.weights, shape)) * members[:, None, None]
-        theirs = gain * (shape - own * (1 + 1 / max(members.sum() - 1, 1)))
-        return np.sum(
-            times(self.weights, theirs) * (self.rows - theirs / 2), axis=2
-        ) @ self.worth, gain * shape
+        theirs = times(noise[:, :, None], self.weighted - times(self.weights, shape[:, None]))
+        theirs *= -(1 + 1 / max(members.sum() - 1, 1)) * members[:, None] * gain
+        theirs += (gain * shape)[:, None]
+        fits = np.einsum("ibp,ibp->bp", times(self.weights, theirs), self.rows - theirs / 2)
+        return fits @ self.worth, gain * shape
 
     def energy(self, shape: Floats) -> float:
-        return float(np.sum(times(self.weights.mean(axis=0), shape) * shape, axis=1) @ self.worth)
+        return float(np.sum(times(self.usual_weights, shape) * shape, axis=0) @ self.worth)
 
     def most_alike(self, left: Floats) -> Bools:
         """The beats that depart from the usual shape in one and the same way."""
-        weighted = times(self.weights, left) * self.worth[:, None]
-        products = weighted.reshape(len(left), -1) @ left.reshape(len(left), -1).T
+        products = np.sum((times(self.weights, left) * self.worth) @ left.swapaxes(1, 2), axis=0)
         sizes = np.sqrt(np.maximum(np.diag(products), 1e-100))
         products = (products + products.T) / np.outer(sizes, sizes)
         np.fill_diagonal(products, 0)
@@ -74,17 +84,17 @@ def sorted_by_kind(
     places, is_missed = _with_missed(heart.beats)
     known = np.zeros(len(places), dtype=bool)
     known[~is_missed] = heart.kinds > 0
-    every = replace(heart, beats=places, kinds=(known | is_missed).astype(np.int64))
+    every = heart.but(places, (known | is_missed).astype(np.int64), heart.stretch)
     if is_missed.sum() >= _FEWEST:  # until they are fitted, such beats pass for bursts of noise
         precision = precision_of(bands - fit(every, bands, precision, 1))
     beats, best, most = _Beats(every, bands, precision), np.zeros_like(known), 0.0
-    left = beats.rows - beats.evidence(~is_missed & ~known)[1] * ~is_missed[:, None, None]
+    left = beats.rows - beats.evidence(~is_missed & ~known)[1][:, None] * ~is_missed[:, None]
     for start in (known | is_missed, beats.most_alike(left)):
         is_other, gain = _grown(beats, start, is_missed)
         if gain > most:
             best, most = is_other, gain
     kept = best | ~is_missed
-    return replace(heart, beats=places[kept], kinds=best[kept].astype(np.int64))
+    return heart.but(places[kept], best[kept].astype(np.int64), heart.stretch)
 
 
 def may_hide_beats(beats: Ints) -> bool:
@@ -105,7 +115,7 @@ def _grown(beats: _Beats, is_other: Bools, is_missed: Bools) -> tuple[Bools, flo
     is_clear = is_other.sum() >= _FEWEST and np.median(gain[is_other]) > _EVIDENCE
     if not is_clear or beats.energy(odd - shape) < _UNLIKE * beats.energy(shape):
         return is_other, 0.0
-    sizes = [np.sum(x**2, axis=1) @ beats.spans for x in (odd, shape)]
+    sizes = [np.sum(x**2, axis=0) @ beats.spans for x in (odd, shape)]
     if np.any(is_other & is_missed) and sizes[0] < _LEAST_SIZE * sizes[1]:
         return is_other, 0.0
     return is_other, float(gain[is_other].sum())

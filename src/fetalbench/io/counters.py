@@ -10,9 +10,8 @@ _LATE_S, _JUDGED_S = 0.25, 2.0  # a stamp may be so late; a shift must last so l
 
 def period_of(column: Floats) -> int:
     """After how many steps a counter starts again; 0 if it never does."""
-    if not np.isfinite(column).all() or not np.any(np.diff(column) < 0):
-        return 0
-    return int(min(np.ptp(column), 2**40)) + 1
+    known = column[np.isfinite(column)]
+    return int(min(np.ptp(known), 2**40)) + 1 if np.any(np.diff(known) < 0) else 0
 
 
 def counts(column: Floats) -> bool:
@@ -24,12 +23,17 @@ def counts(column: Floats) -> bool:
 
 def is_plain(column: Floats) -> bool:
     """Whether it numbers the rows and no more, and so says nothing of losses."""
-    return not np.isfinite(column).all() or bool(np.all(np.diff(column) == 1))
+    return bool(np.all(_steps(column) == 1))
+
+
+def _steps(column: Floats) -> Ints:
+    """A step to or from a missing count is taken to be 1."""
+    return np.nan_to_num(np.diff(column), nan=1).clip(-(2.0**40), 2.0**40).astype(np.int64)
 
 
 def counted_positions(column: Floats, fs: float, stamps_s: Floats | None) -> Ints:
     """The sample number of each row. Time stamps tell how often a counter wrapped in a gap."""
-    steps, period = np.diff(column).clip(-(2.0**40), 2.0**40).astype(np.int64), period_of(column)
+    steps, period = _steps(column), period_of(column)
     steps = np.maximum(steps % period if period else steps, 1)
     if period and stamps_s is not None and np.isfinite(stamps_s).all():
         # A computer stamps packets as they arrive: late at times, but never early.

@@ -51,7 +51,7 @@ def read_header(path: Path) -> EdfHeader:
         fixed = bytearray(file.read(_BLOCK).replace(b"\0", b" "))
         if len(fixed) < _BLOCK:
             raise InputError(f"{path} is too short for an EDF file. Copy or download it again.")
-        count = int(_number(path, bytes(fixed[252:]), "number of signals", above=0.5))
+        count = int(_number(path, bytes(fixed[252:]), "number of signals", above=0.999))
         rest = bytearray(file.read(_BLOCK * min(count, 9999)).replace(b"\0", b" "))
     if len(rest) < _BLOCK * count:
         raise InputError(f"{path} is truncated within its EDF header. Copy or download it again.")
@@ -65,7 +65,7 @@ def read_header(path: Path) -> EdfHeader:
         for name, place in (_RANGES | _COUNTS).items():
             span = slice(place * count + 8 * index, place * count + 8 * index + 8)
             if (is_length := name == "samples per record") or not is_annotation:
-                least = 0.5 if is_length else -math.inf
+                least = 0.999 if is_length else -math.inf
                 value = _number(path, bytes(rest[span]), f"{name} of {label}", least)
                 rest[span] = (
                     _field(int(value)) if name in _COUNTS else rest[span].replace(b",", b".")

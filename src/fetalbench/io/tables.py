@@ -1,10 +1,12 @@
 """Tables as CSV and LaTeX, in which a user's text stays text."""
 
 import csv
+import gzip
 import math
+import shutil
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import IO, Any, cast
 
 from fetalbench.atomic import whole_file
 from fetalbench.io.text.cells import from_spreadsheet, spreadsheet_safe, to_number
@@ -29,9 +31,16 @@ def _csv_cell(value: Any) -> Any:
     return value
 
 
+def _opened(path: Path, mode: str, **text: Any) -> IO[Any]:
+    """A table whose name ends in .gz is packed, as the workflow's own copies of the scores are."""
+    if path.suffix != ".gz":
+        return path.open(mode, **text)
+    return cast(IO[Any], gzip.open(path, mode, compresslevel=3, **text))
+
+
 def write_csv(path: str | Path, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     """Numbers at full precision, NaN as an empty cell, and no cell that runs as a formula."""
-    with whole_file(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+    with whole_file(path) as scratch, _opened(scratch, "wt", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(map(_csv_cell, columns))
         writer.writerows(map(_csv_cell, row) for row in rows)
@@ -40,19 +49,19 @@ def write_csv(path: str | Path, columns: Sequence[str], rows: Iterable[Sequence[
 def read_rows(paths: Iterable[Path]) -> Iterator[dict[str, str]]:
     """The rows of files that `write_csv` wrote, one at a time."""
     for path in paths:
-        with path.open(encoding="utf-8", newline="") as file:
+        with _opened(path, "rt", encoding="utf-8", newline="") as file:
             for row in csv.DictReader(file):
                 yield {column: from_spreadsheet(cell) for column, cell in row.items()}
 
 
 def join_csv(path: str | Path, parts: Sequence[Path]) -> None:
-    """Files with the same header as one, a line at a time."""
-    with whole_file(path) as scratch, scratch.open("wb") as joined:
+    """Files with the same header as one."""
+    with whole_file(path) as scratch, _opened(scratch, "wb") as joined:
         for position, part in enumerate(parts):
-            with part.open("rb") as file:
+            with _opened(part, "rb") as file:
                 header = file.readline()
                 joined.write(header if position == 0 else b"")
-                joined.writelines(file)
+                shutil.copyfileobj(file, joined)
 
 
 def write_latex(

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from fetalbench.atomic import whole_file
+from fetalbench.cores import workers
 from fetalbench.errors import InputError, require_choice
 from fetalbench.io.text.cells import spreadsheet_safe
 from fetalbench.recording import Floats, Recording
@@ -31,6 +32,12 @@ def protect_inputs(outputs: Iterable[str | Path], inputs: Iterable[str | Path]) 
 
 
 def _format_rows(rows: Floats) -> str:
+    sizes = np.abs(rows[:, 1:])
+    if len(rows) >= ROWS_AT_ONCE and 0 <= rows[:, 0].min() <= rows[:, 0].max() < 1e9:
+        from fetalbench.io.digits import LARGEST, SMALLEST, csv_rows
+
+        if not np.any((sizes > LARGEST) | ((sizes > 0) & (sizes < SMALLEST))):
+            return csv_rows(rows).decode("ascii")
     # One format call for the whole block is several times faster than one per row.
     line = ",".join([TIME_FORMAT] + [VALUE_FORMAT] * (rows.shape[1] - 1)) + "\n"
     return (line * len(rows) % tuple(rows.ravel().tolist())).replace("nan", "")
@@ -46,8 +53,8 @@ def _write_rows(path: str | Path, headings: Sequence[str], blocks: Iterable[Floa
             file, lineterminator="\n", quoting=csv.QUOTE_ALL if quote else csv.QUOTE_MINIMAL
         )
         writer.writerow(map(spreadsheet_safe, headings))
-        for block in blocks:
-            file.write(_format_rows(block))
+        with workers() as in_order:
+            file.writelines(in_order(_format_rows, blocks))
 
 
 def write_signal_chunks(

@@ -5,11 +5,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fetalbench.measure.average import FS, GROUPS, AverageBeat
-from fetalbench.measure.qrs import qrs_limits
+from fetalbench.measure.qrs import qrs_limits, rings
 from fetalbench.measure.waves import Fit, Wave, fit_waves
 from fetalbench.recording import Floats
 
 NAMES = ("pr_ms", "qrs_ms", "qt_ms", "t_qrs")
+_RINGS = "the QRS complex rings at the mains frequency, as it does after a notch filter"
 _CLEAR = 16.0  # a wave's power over its noise's
 _LEAST_HEIGHT = 0.015  # of the complex; a lower wave may be the doing of a filter
 _LARGEST_ERROR_S = 0.015
@@ -38,14 +39,18 @@ def measure_intervals(beat: AverageBeat | None) -> Intervals:
         return unmeasured(f"there are fewer than {GROUPS} evenly spaced fetal beats to average")
     if (limits := qrs_limits(beat)) is None:
         return unmeasured("noise hides the start or the end of the QRS complex")
-    onset, offset = limits
-    values = {"qrs_ms": 1000 * (offset - onset) / FS}
-    marks_s = {"qrs_onset": onset / FS, "qrs_end": offset / FS}
+    (onset, offset), (rings_before, rings_after) = limits, rings(beat, limits)
+    if rings_before:
+        return unmeasured(_RINGS)
+    values, marks_s = {"qrs_ms": 1000 * (offset - onset) / FS}, {"qrs_end": offset / FS}
+    if rings_after:
+        values, marks_s = {}, {}
+    marks_s["qrs_onset"] = onset / FS
     axis, height = _main_axis(beat.span(int(onset), int(offset) + 1).mean(axis=0))
     period, first = beat.cycle.shape[1], round(offset + _SETTLING_S * FS)
     if (fit := fit_waves(beat.span(first, period + int(onset)), height)) is None:
         reason = "the heart is so fast that its waves run into each other"
-        return Intervals(values, dict.fromkeys(["pr_ms", "qt_ms", "t_qrs"], reason), marks_s)
+        return Intervals(values, {name: reason for name in NAMES if name not in values}, marks_s)
 
     start_s, next_s = first / FS, (period + onset - first) / FS
     no_p = _fault(fit.p, height, "P", "start") or _is_tail(fit)
@@ -57,7 +62,7 @@ def measure_intervals(beat: AverageBeat | None) -> Intervals:
         marks_s |= {"t_peak": start_s + fit.t.top_s, "t_end": start_s + fit.t.edge_s}
         values["qt_ms"] = 1000 * (marks_s["t_end"] - marks_s["qrs_onset"])
         values["t_qrs"] = float(fit.t.heights @ axis / height)
-    reasons = {"pr_ms": no_p, "qt_ms": no_t, "t_qrs": no_t}
+    reasons = {"pr_ms": no_p, "qrs_ms": _RINGS * rings_after, "qt_ms": no_t, "t_qrs": no_t}
     return Intervals(
         values, {name: why for name, why in reasons.items() if why}, marks_s, fit.level
     )

@@ -11,6 +11,7 @@ _SMOOTHING_S = 0.0015
 _EDGE = 0.05  # of the greatest speed
 _HIGHEST_EDGE = 0.15  # noise may raise the edge this far; beyond it, Q and S waves would be lost
 _OVER_NOISE = 2.0
+_RINGING_S, _RINGING = 0.04, 0.8  # for so long, a sine of the mains has this share of the power
 _PAUSE_S = 0.008  # the speed also falls at the tip of each wave, but for less than this
 
 
@@ -50,3 +51,20 @@ def _last_above(speed: Floats, edge: float) -> float | None:
         return None
     above, below = speed[quiet[0] - 1], speed[quiet[0]]
     return float(quiet[0] - 1 + (above - edge) / (above - below))
+
+
+def rings(beat: AverageBeat, limits: tuple[float, float]) -> tuple[bool, bool]:
+    """Whether its start, and its end, are the ringing of a recorder's mains filter."""
+    onset, offset, width = int(limits[0]), int(limits[1]), round(_RINGING_S * FS)
+    if offset - onset < 1.6 * width:
+        return False, False
+    time_s = np.arange(width) / FS
+
+    def is_mains(first: int) -> bool:
+        slopes = np.diff(beat.span(first, first + width + 1).mean(axis=0), axis=0)
+        slopes -= slopes.mean(axis=0)
+        waves = (np.exp(2j * np.pi * hz * time_s) for hz in (50, 60))
+        fitted = max(2 * np.sum(np.abs(wave @ slopes) ** 2) / width for wave in waves)
+        return bool(fitted > _RINGING * np.sum(slopes**2))
+
+    return is_mains(onset), is_mains(offset - width)

@@ -1,7 +1,5 @@
 """The papers' scores that need beats but no clean signal: QRS amplitude, and their SNR."""
 
-from itertools import pairwise
-
 import numpy as np
 
 from fetalbench.dsp.windows import FETAL_QRS_S, alike, beat_windows
@@ -37,9 +35,14 @@ def qrs_amplitude(
 def noise_between(x: Floats, fs: float, beats: Ints) -> float:
     """The median standard deviation of the stretches between QRS windows."""
     half = round(FETAL_QRS_S[1] * fs)
-    stretches = (x[a + half + 1 : max(b - half, 0)] for a, b in pairwise(beats.tolist()))
-    deviations = [stretch.std(ddof=1) for stretch in stretches if len(stretch) > 1]
-    return float(np.median(deviations)) if deviations else np.nan
+    starts, ends = beats[:-1] + half + 1, np.clip(beats[1:] - half, 0, len(x))
+    starts, counts = starts[ends - starts > 1], (ends - starts)[ends - starts > 1]
+    if len(counts) == 0:
+        return np.nan
+    firsts = np.cumsum(counts) - counts
+    joined = x[np.arange(counts.sum()) + np.repeat(starts - firsts, counts)]
+    joined = joined - np.repeat(np.add.reduceat(joined, firsts) / counts, counts)
+    return float(np.median(np.sqrt(np.add.reduceat(joined**2, firsts) / (counts - 1))))
 
 
 def paper_snr(

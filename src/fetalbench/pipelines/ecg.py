@@ -89,7 +89,8 @@ def process_ecg(
     cancellers: Counter[str] = Counter()
     mains: Counter[float] = Counter()
     clarity, averages = np.zeros(len(belly)), Averages()
-    for own, start, block in extract_blocks(recording.rows, fs, belly, chest, cancel):
+    blocks = extract_blocks(recording.rows, fs, belly, chest, cancel, lambda block: block.fetal)
+    for own, start, block in blocks:
         if block is None:
             cleaned.append(_blank(recorded.rows[own], fs))
             continue

@@ -108,13 +108,13 @@ class Plan:
         """The scores of one block of replicates, by its number, or of one variation, by its key."""
         if varied := self.variations(study).get(block):
             return [
-                f"{WORK}/{study}/{name}/{self._folder(study, name, block)}/0.{shard}.csv"
+                f"{WORK}/{study}/{name}/{self._folder(study, name, block)}/0.{shard}.csv.gz"
                 for name in varied.variation.datasets
                 for shard in self.arms(study)[name].shards
             ]
         first = int(block) * REPLICATES_PER_TEST
         return [
-            f"{WORK}/{study}/{name}/{folder}/{replicate}.{shard}.csv"
+            f"{WORK}/{study}/{name}/{folder}/{replicate}.{shard}.csv.gz"
             for replicate in range(first, first + REPLICATES_PER_TEST)
             for name, arm in self.arms(study).items()
             if replicate < arm.replicates

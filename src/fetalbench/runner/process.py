@@ -5,6 +5,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from fetalbench.cores import use_cores
 from fetalbench.errors import InputError
 
 
@@ -21,6 +22,7 @@ def plain_errors() -> Iterator[None]:
 @contextmanager
 def job() -> Iterator[None]:
     """Wraps a job's script. Its log ends with its cost, by which to size a cluster's requests."""
+    use_cores(1)
     with plain_errors():
         yield
     usage = resource.getrusage(resource.RUSAGE_SELF)

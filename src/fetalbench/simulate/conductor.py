@@ -56,11 +56,12 @@ def rotate(moment: Floats, angles_rad: Floats) -> Floats:
 
 def potentials(moment: Floats, source: Floats, electrodes: Floats = ELECTRODES) -> Floats:
     """d·r/|r|³ at each electrode, (samples, electrodes). `source` is one point, or one a sample."""
-    columns = []
+    columns, (dx, dy, dz) = [], np.ascontiguousarray(moment.T)
+    places = np.ascontiguousarray(np.atleast_2d(source).T)
     for electrode in electrodes:
-        offset = np.atleast_2d(electrode - source)
-        squared = np.einsum("ij,ij->i", offset, offset)
-        columns.append((moment * offset).sum(axis=1) / (squared * np.sqrt(squared)))
+        x, y, z = electrode[:, None] - places
+        squared = x * x + y * y + z * z
+        columns.append((dx * x + dy * y + dz * z) / (squared * np.sqrt(squared)))
     return np.column_stack(columns)
 
 

@@ -10,7 +10,7 @@ from fetalbench.detect.fetal.mother import (
     at_her_rate,
     follows_mother,
 )
-from fetalbench.detect.fetal.search import PACE, Series, search
+from fetalbench.detect.fetal.search import PACE, Search, Series
 from fetalbench.detect.sources import WORKING_HZ, joined, searchable, windows, working_copy
 from fetalbench.dsp.ranks import running_median
 from fetalbench.recording import Bools, Floats, Ints
@@ -56,7 +56,7 @@ def find_fetal_beats(
         hers = ((hers - span.start) * WORKING_HZ / fs).astype(np.int64)
         if not x.size or (maternal_beats is not None and len(hers) < FEWEST_MATERNAL_BEATS):
             continue
-        series = search(x, live, hers)
+        series = Search(x, live, hers).likeliest()
         if series is None:
             continue
         kept = where_present(series)

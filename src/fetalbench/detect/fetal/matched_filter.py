@@ -13,6 +13,7 @@ from scipy import ndimage
 from fetalbench.detect.sources import WORKING_HZ, smooth
 from fetalbench.dsp.cycles import cut
 from fetalbench.dsp.filters import bandpass
+from fetalbench.dsp.matrices import inverse
 from fetalbench.recording import Bools, Floats, Ints
 
 BANDS_HZ = ((8.0, 20.0), (20.0, 35.0), (35.0, 55.0), (55.0, 95.0))
@@ -23,6 +24,7 @@ REACH = 10  # samples of the template on either side of a beat
 BLOCK = 5 * FRAME  # samples that share a template
 SHAPE_MEMORY_S = 8.0  # near beats count most in a template, because the fetus moves
 FAR_WEIGHT = 0.15
+MOST_SMALL = 12  # leads; with more, LAPACK is the faster
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +53,8 @@ class MatchedFilter:
         self._weighted = np.ascontiguousarray(
             weighted.transpose(1, 0, 2)
         )  # (samples, bands, leads)
+        padded = np.pad(self._weighted.reshape(len(self._weighted), -1), ((REACH, REACH), (0, 0)))
+        self._spans = sliding_window_view(padded, BLOCK + 2 * REACH, axis=0)[::BLOCK].copy()
         self.power = smooth(np.sum(weighted * bands, axis=(0, 2)), 0.03)[: len(x)]
 
     def respond(self, beats: Ints) -> Response:
@@ -70,12 +74,10 @@ class MatchedFilter:
         information = np.tensordot(share, precision, axes=(1, 1))
         information += 1e-6 * self._precision.mean(axis=1) + 1e-12 * np.eye(leads)
         sums = np.tensordot(share, cut(self._weighted, beats, REACH, REACH), axes=1)
-        templates = np.linalg.inv(information) @ sums.transpose(0, 2, 3, 1)
+        templates = _inverse(information) @ sums.transpose(0, 2, 3, 1)
         templates *= np.hanning(2 * REACH + 3)[1:-1] ** 0.5
 
-        padded = np.pad(self._weighted.reshape(-1, bands * leads), ((REACH, REACH), (0, 0)))
-        spans = sliding_window_view(padded, BLOCK + 2 * REACH, axis=0)[::BLOCK]
-        lagged = templates.reshape(len(centres), bands * leads, -1).transpose(0, 2, 1) @ spans
+        lagged = templates.reshape(len(centres), bands * leads, -1).transpose(0, 2, 1) @ self._spans
         output = np.sum([lagged[:, lag, lag : lag + BLOCK] for lag in range(2 * REACH + 1)], axis=0)
 
         shapes = templates @ templates.transpose(0, 1, 3, 2)
@@ -87,6 +89,14 @@ class MatchedFilter:
             output.ravel()[: self.length], sensitivity, out=np.zeros(self.length), where=heard
         )
         return Response(match, sensitivity, templates.mean(axis=0).sum(axis=0).T)
+
+
+def _inverse(matrices: Floats) -> Floats:
+    """Of (..., leads, leads)."""
+    if matrices.shape[-1] > MOST_SMALL:
+        return np.asarray(np.linalg.inv(matrices), dtype=np.float64)
+    found = inverse(np.moveaxis(matrices, (-2, -1), (0, 1)))
+    return np.ascontiguousarray(np.moveaxis(found, (0, 1), (-2, -1)))
 
 
 def _local_precision(frames: Floats, trust: Floats, live: Bools) -> Floats:
@@ -109,7 +119,7 @@ def _local_precision(frames: Floats, trust: Floats, live: Bools) -> Floats:
     independent = 2 * widths_hz * 3.5 * NOISE_WINDOW_S
     lean = leads / (leads + independent)
     usual = _usual(local[:, heard], lean)
-    return np.linalg.inv((1 - lean) * local + lean * usual)
+    return _inverse((1 - lean) * local + lean * usual)
 
 
 def _usual(local: Floats, lean: Floats) -> Floats:
@@ -121,6 +131,6 @@ def _usual(local: Floats, lean: Floats) -> Floats:
         local[..., diagonal, diagonal], 0.25, axis=1, keepdims=True
     )
     for _ in range(4):
-        inverse = np.linalg.inv((1 - lean) * local + lean * usual)
-        usual = np.linalg.inv(inverse.mean(axis=1, keepdims=True))
+        precision = _inverse((1 - lean) * local + lean * usual)
+        usual = np.linalg.inv(precision.mean(axis=1, keepdims=True))
     return usual

@@ -6,7 +6,7 @@ import numpy as np
 
 from fetalbench.detect import fetal
 from fetalbench.detect.fetal.mother import FEWEST_MATERNAL_BEATS, at_her_rate, follows_mother
-from fetalbench.detect.fetal.search import PACE, Series, search
+from fetalbench.detect.fetal.search import PACE, Search, Series
 from fetalbench.detect.sources import WORKING_HZ, working_copy
 from fetalbench.dsp.cycles import cut
 from fetalbench.recording import Floats, Ints
@@ -33,18 +33,19 @@ def find_rhythms(residual: Floats, fs: float, hers: Ints | None) -> list[Rhythm]
     mother = (np.asarray([] if hers is None else hers) * WORKING_HZ / fs).astype(np.int64)
     if not x.size or (hers is not None and len(mother) < FEWEST_MATERNAL_BEATS):
         return []
-    first = search(x, live, mother, ANY_PACE)
+    search = Search(x, live, mother)
+    first = search.likeliest(ANY_PACE)
     if first is None or not _is_clear(first):
         # The few beats of a slow heart can lose to the many peaks of noise.
-        if (slow := search(x, live, mother, SLOW_PACE)) and _is_clear(slow):
+        if (slow := search.likeliest(SLOW_PACE)) and _is_clear(slow):
             first = slow
         elif first is None or not _is_usual(first.beats):
-            first = search(x, live, mother, PACE)  # the wide search finds more in noise too
+            first = search.likeliest(PACE)  # the wide search finds more in noise too
     if first is None or not (found := _credible(first, mother, fs)):
         return []
     if not _is_clear(first):
         return [found]
-    second = search(_without(x, first), live, mother, PACE)
+    second = Search(_without(x, first), live, mother).likeliest(PACE)
     if second is None or np.median(fetal.support_of(second)) < TWIN_SUPPORT:
         return [found]
     other = _credible(second, mother, fs)

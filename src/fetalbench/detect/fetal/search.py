@@ -42,18 +42,25 @@ class Series:
     evidence: Floats  # for each beat, as log-likelihood
 
 
-def search(x: Floats, live: Bools, maternal_beats: Ints, pace: Pace = PACE) -> Series | None:
-    """The likeliest series in (samples, leads) that does not just follow the mother."""
-    trust = trust_between_complexes(bandpass(x, WORKING_HZ, *GUESS_BAND_HZ), maternal_beats)
-    matched = MatchedFilter(x, live, trust)
-    best = None
-    for guess in _guesses(x, live, trust, maternal_beats, pace):
-        series = _refine(matched, guess, trust, FIRST_ROUNDS, pace)
-        if series is None or follows_mother(series.beats, maternal_beats):
-            continue
-        if best is None or series.score > best.score:
-            best = series
-    return best and _refine(matched, best.beats, trust, LAST_ROUNDS, pace)
+class Search:
+    """For rhythms in (samples, leads). Searches at several paces share all that they can."""
+
+    def __init__(self, x: Floats, live: Bools, maternal_beats: Ints) -> None:
+        band, self._hers = bandpass(x, WORKING_HZ, *GUESS_BAND_HZ), maternal_beats
+        self._trust = trust_between_complexes(band, maternal_beats)
+        self._matched = MatchedFilter(x, live, self._trust)
+        self._peaks = _peaks(band * live, self._trust)
+
+    def likeliest(self, pace: Pace = PACE) -> Series | None:
+        """Of the series that do not just follow the mother."""
+        best = None
+        for guess in _guesses(self._peaks, self._hers, pace):
+            series = _refine(self._matched, guess, self._trust, FIRST_ROUNDS, pace)
+            if series is None or follows_mother(series.beats, self._hers):
+                continue
+            if best is None or series.score > best.score:
+                best = series
+        return best and _refine(self._matched, best.beats, self._trust, LAST_ROUNDS, pace)
 
 
 def _levelled(x: Floats, trust: Floats) -> Floats:
@@ -62,9 +69,8 @@ def _levelled(x: Floats, trust: Floats) -> Floats:
     return x * np.sqrt(trust[:, None] / (power + 1e-6 * power.mean(axis=0) + 1e-100))
 
 
-def _guesses(x: Floats, live: Bools, trust: Floats, maternal_beats: Ints, pace: Pace) -> list[Ints]:
-    """The most regular distinct series among the peaks of the leads and of their sources."""
-    x = bandpass(x, WORKING_HZ, *GUESS_BAND_HZ) * live
+def _peaks(x: Floats, trust: Floats) -> list[tuple[Ints, Floats]]:
+    """Those of each lead and of each of their sources, either way up, with their evidence."""
     columns = leads = _levelled(x, trust)
     if x.shape[1] > 1:
         # Levelling each lead by itself suits bursts in single leads, but bends the mixing.
@@ -72,10 +78,16 @@ def _guesses(x: Floats, live: Bools, trust: Floats, maternal_beats: Ints, pace: 
         together = x * np.sqrt(trust / (total + 1e-6 * total.mean()))[:, None]
         sources = [independent_sources(y, MOST_SOURCES) for y in (leads, together)]
         columns = _levelled(np.column_stack([leads, *sources]), np.ones(len(x)))
-    ranked = []
+    found = []
     for column in (*columns.T, *-columns.T):
         peaks = signal.find_peaks(column, height=0.7)[0]
-        ranked.append(track(peaks, 2.5 * (np.minimum(column[peaks], 3.5) - 1.1), WORKING_HZ, pace))
+        found.append((peaks, 2.5 * (np.minimum(column[peaks], 3.5) - 1.1)))
+    return found
+
+
+def _guesses(peaks: list[tuple[Ints, Floats]], maternal_beats: Ints, pace: Pace) -> list[Ints]:
+    """The most regular distinct series among them."""
+    ranked = [track(*own, WORKING_HZ, pace) for own in peaks]
     guesses: list[Ints] = []
     for beats, _ in sorted(ranked, key=lambda entry: -entry[1]):
         if len(beats) < FEWEST_BEATS or follows_mother(beats, maternal_beats):

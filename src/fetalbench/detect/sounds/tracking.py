@@ -1,5 +1,7 @@
 """Following a period through time, and deciding where it is more than chance."""
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, signal
@@ -51,26 +53,31 @@ def autocorrelations(envelope: Floats, longest_lag: int) -> Floats:
 
 def best_track(scores: Floats, lags: Ints) -> Ints:
     """For each stretch, the column of `scores` on the path of most score and least change."""
-    cost = np.minimum(CHANGE_COST * np.log(lags[:, None] / lags) ** 2, JUMP_COST)
-    return _viterbi(np.ascontiguousarray(scores), cost)
+    return _viterbi(np.ascontiguousarray(scores), _costs(tuple(lags.tolist())))
+
+
+@lru_cache(maxsize=8)
+def _costs(lags: tuple[int, ...]) -> Floats:
+    logs = np.log(lags)
+    return np.minimum(CHANGE_COST * (logs[:, None] - logs) ** 2, JUMP_COST)
 
 
 @compiled
 def _viterbi(scores: Floats, cost: Floats) -> Ints:
-    origins = np.zeros(scores.shape, dtype=np.int64)
-    total = scores[0].copy()
+    """`cost` is symmetric. The way back finds each origin again, so the way there only compares."""
+    totals, best = scores.copy(), np.empty(scores.shape[1])
     for i in range(1, len(scores)):
-        best = np.full(len(total), -np.inf)
-        origin = origins[i]
-        for old in range(len(total)):
-            for new in range(len(total)):
-                value = total[old] - cost[old, new]
-                if value > best[new]:
-                    best[new], origin[new] = value, old
-        total = best + scores[i]
-    track = np.full(len(scores), total.argmax())
+        last, floor = totals[i - 1], totals[i - 1].max() - JUMP_COST
+        best[:] = floor
+        for old in range(len(last)):
+            if last[old] > floor:  # from any other, a jump from the best is better
+                costs, total = cost[old], last[old]
+                for new in range(len(best)):
+                    best[new] = max(best[new], total - costs[new])
+        totals[i] += best
+    track = np.full(len(scores), totals[-1].argmax())
     for i in range(len(scores) - 1, 0, -1):
-        track[i - 1] = origins[i, track[i]]
+        track[i - 1] = (totals[i - 1] - cost[track[i]]).argmax()
     return track
 
 

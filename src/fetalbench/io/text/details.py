@@ -46,6 +46,13 @@ def is_rate_line(line: str) -> bool:
     return _STATED_RATE.search(line) is not None
 
 
+def is_names_line(line: str) -> bool:
+    pair = _PAIR.match(line)
+    return bool(
+        pair and _NAMES.fullmatch(snake_case(pair[1])) and not pair[2].strip(" \t\n,;").isdigit()
+    )
+
+
 def _rates(lines: list[str]) -> Iterator[float | None]:
     for line in lines:
         if (found := _STATED_RATE.search(line)) and OWN_TIME not in line:

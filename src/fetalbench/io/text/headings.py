@@ -12,7 +12,7 @@ from fetalbench.io.text.cells import (
     split,
     to_number,
 )
-from fetalbench.io.text.details import OWN_TIME, Details, is_rate_line
+from fetalbench.io.text.details import OWN_TIME, Details, is_names_line, is_rate_line
 from fetalbench.io.units import MICROVOLTS_PER, known_unit, split_unit
 
 # Details of the export, which are no headings.
@@ -90,6 +90,8 @@ def headings(
         cells = _heading_cells(line, separator, width)
         if len(cells) == width and cells[0] == OWN_TIME:  # our own header, whatever its names
             return [from_spreadsheet(cell) for cell in cells], units
+        if is_names_line(line):  # what stands above it is a title
+            break
         is_detail = is_rate_line(line) or _DETAIL.match(line) or _COUNTS.fullmatch(line)
         if len(cells) <= numeric[-1] or is_detail:
             continue
@@ -110,11 +112,10 @@ def headings(
     return names, units
 
 
-def _stated(lists: list[list[str]], found: list[str], numeric: list[int]) -> list[str]:
-    """`found`, with what the first list that fits says of each column. It may omit the time."""
-    width = len(found)
+def _stated(lists: list[list[str]], found: list[str], choices: list[list[int]]) -> list[str]:
+    """`found`, with the first list that has an item for each column of one of the `choices`."""
     for items in lists:
-        for columns in (range(width), numeric, numeric[1:]):
+        for columns in choices:
             if len(items) == len(columns):
                 stated = dict(zip(columns, items, strict=True))
                 return [stated.get(i) or text for i, text in enumerate(found)]
@@ -122,14 +123,15 @@ def _stated(lists: list[list[str]], found: list[str], numeric: list[int]) -> lis
 
 
 def labels(
-    details: Details, names: list[str], units: list[str], numeric: list[int]
+    details: Details, names: list[str], units: list[str], numeric: list[int], may_be_time: bool
 ) -> tuple[list[str], list[str]]:
     """A heading such as CH1 gives way to a stated name, and a real one does not."""
+    choices = [list(range(len(names))), numeric, *[numeric[1:]] * may_be_time]
     if all(_PLACEHOLDER.fullmatch(names[i]) for i in numeric[1:] or numeric):
-        names = _stated(details.names, names, numeric)
+        names = _stated(details.names, names, choices)
     shared = [items * len(names) for items in details.units if len(items) == 1]
     voltages = [items for items in shared if known_unit(items[0]) in MICROVOLTS_PER]
-    stated = _stated([*voltages, *details.units], [""] * len(names), numeric)
+    stated = _stated([*voltages, *details.units], [""] * len(names), choices)
     return names, [
         own or ("" if split_unit(name)[1] else other)
         for name, own, other in zip(names, units, stated, strict=True)

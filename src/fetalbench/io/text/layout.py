@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 from fetalbench.errors import InputError
@@ -106,7 +107,8 @@ def find_layout(
     text = {i for i, cells in enumerate(columns) if 2 * sum(map(is_word, cells)) > len(cells)}
     numeric = [i for i in range(width) if i not in text]
     # A separator at the end of each line makes a column that is not there.
-    while numeric and not any(row[numeric[-1]] for row in rows if len(row) > numeric[-1]):
+    plain = [row for row in rows if row and not row[0].startswith(("# ", "#{", "%"))]
+    while numeric and not any(row[numeric[-1]] for row in plain if len(row) > numeric[-1]):
         numeric.pop()
     first_row = first_data_row(rows, numeric) if numeric else len(rows)
     if first_row == len(rows):
@@ -116,8 +118,11 @@ def find_layout(
             "Export one row per sample and one column per lead."
         )
     above, rest = lines[:first_row], lines[first_row:]
-    details = details_of(above)
-    names, units = labels(details, *headings(path, above, separator, numeric, width), numeric)
+    details, firsts = details_of(above), [to_number(cell) or 0.0 for cell in columns[numeric[0]]]
+    may_be_time = 10 * sum(b < a for a, b in pairwise(firsts)) < len(firsts)
+    names, units = labels(
+        details, *headings(path, above, separator, numeric, width), numeric, may_be_time
+    )
     expected = (characters - sum(map(len, above))) * len(rest) / sum(map(len, rest))
     if above and is_row_of_counts(rows[first_row:], numeric, max(expected, 1), details.is_listed):
         first_row += 1
