@@ -9,7 +9,7 @@ from pathlib import Path
 
 # Each is a module of this package with a function `main` that returns its exit status.
 PARTS = ("release", "comparisons", "scaling", "codec")
-ON_REQUEST = ("day", "memory", "measurements")
+ON_REQUEST = ("study", "day", "memory", "measurements")
 PACKAGES = ("numpy", "scipy", "numba", "PyWavelets")
 
 
