@@ -55,7 +55,8 @@ def empty(tmp_path, cli):
 def finished(tmp_path_factory, cli):
     """A finished run on one core, to be read and not changed."""
     folder = Folder(tmp_path_factory.mktemp("finished") / "a folder", cli)
-    folder.output = folder.cli("run", "--cores", "1").stdout
+    done = folder.cli("run", "--cores", "1")
+    folder.output, folder.progress = done.stdout, done.stderr
     return folder
 
 

@@ -1,19 +1,32 @@
 import os
+import pty
 import re
 import shutil
 import signal
 import subprocess
 import sys
 import time
-from contextlib import chdir
+from contextlib import chdir, suppress
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pytest
 
 from fetalbench.home import HOME
 from fetalbench.io.read import read_recording
 from fetalbench.runner.arms import plan_arms
 from fetalbench.runner.settings import load_settings
+
+BROKEN_RULE = """
+this = method("broken", study="fecg", format="npz")
+
+rule broken:
+    input: this.noisy
+    output: temp(this.denoised)
+    {}
+    shell: "echo the licence ran out {}; exit 3"
+"""
 
 
 def test_the_tables_have_their_published_columns(finished):
@@ -32,10 +45,76 @@ def test_the_tables_have_their_published_columns(finished):
 
 def test_the_page_works_offline_and_its_links_exist(finished):
     page = (finished.results / "index.html").read_text()
-    links = re.findall(r'(?:src|href)="([^"#]+)"', page)
+    links = re.findall(r'(?:src|href)="(?!data:)([^"#]+)"', page)
     assert len(links) > 20
     assert [link for link in links if not (finished.results / link).is_file()] == []
-    assert page.count("<figure>") == page.count("<figcaption>")
+    assert page.count("<figure") == page.count("<figcaption>")
+
+
+def test_a_run_prints_a_few_lines_and_keeps_snakemakes_log(finished):
+    steps = finished.progress.splitlines()
+    assert steps[0] == "[0/5] Scoring methods: fecg"
+    assert all(re.fullmatch(r"\[\d/5\] [\w :]+", line) for line in steps)
+    assert "Baldazzi 2020: The gain in SNR" in finished.output
+    assert "fetalbench download cinc2013 ninfea\n" in finished.output
+    assert len(finished.output.splitlines()) < 12
+    assert "5 of 5 steps" in (finished.results / "logs/snakemake.log").read_text()
+
+
+def test_snakemakes_own_output_is_shown_on_request(resumed):
+    assert "Building DAG" in resumed.cli("run", "--verbose").stderr
+    assert "Job stats" in resumed.cli("run", "--", "-np", "--forceall").stdout
+    listed = resumed.cli("run", "--", "--list-rules")
+    assert "score_fecg" in listed.stdout + listed.stderr
+    assert "Report:" not in listed.stdout
+
+
+def test_in_a_terminal_there_is_one_bar(resumed):
+    (resumed.results / "index.html").unlink()
+    ours, theirs = pty.openpty()
+    command = [sys.executable, "-m", "fetalbench", "run"]
+    environment = os.environ | {"TERM": "xterm", "COLUMNS": "100"}
+    shown = b""
+    with subprocess.Popen(command, cwd=resumed.path, stdout=theirs, stderr=theirs, env=environment):
+        os.close(theirs)
+        with suppress(OSError):  # which is how Linux says that the command has ended
+            while more := os.read(ours, 4096):
+                shown += more
+    os.close(ours)
+    bar, _, ending = shown.decode().partition("What holds")
+    assert "Writing the report" in bar and "left" in bar
+    assert bar.count("\n") <= 3
+    assert ending.strip().endswith("results/index.html")
+
+
+@pytest.mark.parametrize("log", ["", "log: this.log"])
+def test_a_failure_shows_its_cause_and_its_log(resumed, cli, log):
+    resumed.methods.mkdir(parents=True)
+    (resumed.methods / "broken.smk").write_text(BROKEN_RULE.format(log, ">{log}" if log else ""))
+    done = cli("run", cwd=resumed.path)
+    assert done.returncode == 1
+    assert "Error: this job failed: rule broken" in done.stderr
+    assert "  the licence ran out" in done.stderr
+    assert len(done.stderr.splitlines()) < 20
+    path = re.search(r"(?m)(?:Its|Snakemake's) log: (.*)$", done.stderr)[1]
+    assert "the licence ran out" in Path(path).read_text()
+
+
+def test_a_rule_that_cannot_be_read_is_named(empty, cli):
+    empty.methods.mkdir(parents=True)
+    (empty.methods / "broken.smk").write_text("this = method(no_such_name)")
+    done = cli("run", cwd=empty.path)
+    assert done.returncode == 1
+    assert done.stderr.count("'no_such_name' is not defined") == 1
+
+
+def test_a_deleted_figure_is_restored_without_drawing(resumed, finished):
+    shutil.rmtree(resumed.results / "fecg/figures")
+    (resumed.results / "index.html").unlink()
+    resumed.cli("run")
+    assert "Drawing 0 of" in (resumed.results / "logs/fecg/plot.log").read_text()
+    for figure in (finished.results / "fecg/figures").iterdir():
+        assert (resumed.results / "fecg/figures" / figure.name).read_bytes() == figure.read_bytes()
 
 
 def test_a_second_run_does_nothing(resumed):

@@ -1,5 +1,6 @@
 """Extractors and detectors, added as a user would."""
 
+import json
 import re
 import subprocess
 import sys
@@ -58,6 +59,11 @@ def test_the_trained_example_is_ranked_and_reruns_nothing_else(empty):
     assert "Cerutti 1986" in (results / "tables/paper_trained.tex").read_text()
     assert "a quick run" in (results / "tables/paper_trained_protocol.txt").read_text()
     assert (results / "figures/paper_ts-pca.pdf").is_file()
+    examples = json.loads((results.parent / "work/leaderboard/section.json").read_text())[
+        "examples"
+    ]
+    first = [example["outputs"][0]["method"] for example in examples]
+    assert (first.count("trained"), first.count("ts-pca"), len(first)) == (1, 2, 6)
 
     empty.cli("new-method", "second", "--task", "detect-sounds")
     summaries = {"test_leaderboard": 1, "plot_leaderboard": 1, "write_report": 1}

@@ -45,7 +45,10 @@ def stages(study):
     )
     plot = SimpleNamespace(
         input=unpack(
-            lambda _: {"order": PLAN.study_order(study, "plot"), "tests": PLAN.test_files(study)}
+            lambda _: {
+                "order": PLAN.study_order(study, "plot"),
+                "sources": PLAN.test_files(study) + launch.guest_orders(PLAN, study),
+            }
         ),
         output=[
             f"{work}/section.json",
@@ -53,6 +56,7 @@ def stages(study):
             *(directory(f"{results}/{folder}") for folder in ("figures", "tables")),
         ],
         log=f"{logs}/plot.log",
-        command=command("plot", f"{results} {{output[0]:q}} {{input.tests:q}}"),
+        threads=launch.plot_threads(workflow, PLAN),
+        command=command("plot", f"{results} {{output[0]:q}} {{threads}} {{input.sources:q}}"),
     )
     return SimpleNamespace(simulate=simulate, score=score, test=test, plot=plot)

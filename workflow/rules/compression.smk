@@ -58,6 +58,7 @@ rule plot_compression:
         compression.plot.output,
     log:
         compression.plot.log,
+    threads: compression.plot.threads
     message:
         "compression: drawing figures and tables"
     shell:

@@ -58,6 +58,7 @@ rule plot_extraction:
         extraction.plot.output,
     log:
         extraction.plot.log,
+    threads: extraction.plot.threads
     message:
         "extraction: drawing figures and tables"
     shell:

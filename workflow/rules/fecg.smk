@@ -58,6 +58,7 @@ rule plot_fecg:
         fecg.plot.output,
     log:
         fecg.plot.log,
+    threads: fecg.plot.threads
     message:
         "fecg: drawing figures and tables"
     shell:

@@ -58,6 +58,7 @@ rule plot_fpcg:
         fpcg.plot.output,
     log:
         fpcg.plot.log,
+    threads: fpcg.plot.threads
     message:
         "fpcg: drawing figures and tables"
     shell:

@@ -43,7 +43,7 @@ rule test_leaderboard:
         leaderboard.test.output,
     log:
         leaderboard.test.log,
-    priority: 1
+    priority: 2
     message:
         "leaderboard: testing the scores ({wildcards.block})"
     shell:
@@ -58,6 +58,8 @@ rule plot_leaderboard:
         leaderboard.plot.output,
     log:
         leaderboard.plot.log,
+    priority: 1  # the longest of the plot jobs
+    threads: leaderboard.plot.threads
     message:
         "leaderboard: drawing figures and tables"
     shell:

@@ -1,15 +1,17 @@
 """`fetalbench run`."""
 
+import io
 import os
 import shutil
 import sys
 import time
-from contextlib import chdir
+from contextlib import ExitStack, chdir, redirect_stderr
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from fetalbench.cli.terminal import Progress, printable
 from fetalbench.errors import InputError
 from fetalbench.studies.registry import study_names
 
@@ -37,6 +39,9 @@ def command(
         bool, typer.Option("--sensitivity", help="Also rerun each study under other assumptions.")
     ] = False,
     slurm: Annotated[bool, typer.Option("--slurm", help="Submit the jobs to SLURM.")] = False,
+    verbose: Annotated[
+        bool, typer.Option("--verbose", help="Show Snakemake's log in place of the progress bar.")
+    ] = False,
 ) -> None:
     """Run the studies and write results/index.html."""
     if sys.platform == "win32":
@@ -45,7 +50,6 @@ def command(
             "work on Windows as they are."
         )
     from fetalbench.runner.launch import REPORT_FILES, headlines
-    from fetalbench.runner.lock import claim_folder
     from fetalbench.runner.order import content_file
     from fetalbench.runner.settings import load_settings
 
@@ -58,12 +62,10 @@ def command(
         raise InputError("--slurm needs sbatch on the PATH. Run it on a cluster's login node.")
     workdir.mkdir(parents=True, exist_ok=True)
     with chdir(workdir):
-        dry_run = bool({"-n", "--dry-run", "--dryrun"} & set(passed_on))
-        if not dry_run:
-            claim_folder(unlock="--unlock" in passed_on)
         started = time.time()
-        status = _snakemake([*_arguments(content_file(settings.values), cores, slurm), *passed_on])
-        if status == 0 and not dry_run:
+        arguments = _arguments(content_file(settings.values), cores, slurm)
+        status, ran = _snakemake(arguments, passed_on, verbose)
+        if status == 0 and ran:
             print(headlines())
             if all(path.is_file() and path.stat().st_mtime < started for path in REPORT_FILES):
                 print("The report was up to date, so nothing was rerun.")
@@ -105,13 +107,50 @@ def _arguments(settings_file: str, cores: int | None, slurm: bool) -> list[str]:
     return [*arguments, "--rerun-incomplete"]
 
 
-def _snakemake(arguments: list[str]) -> int:
-    """In this process, so that stopping the command stops the run and frees the folder."""
-    from snakemake.cli import main
+def _snakemake(arguments: list[str], passed_on: list[str], verbose: bool) -> tuple[int, bool]:
+    """Its status, and whether it ran the workflow.
 
-    os.environ["FETALBENCH_COMMAND"] = "run"  # the Snakefile then leaves the headlines to us
+    In this process, so that stopping the command stops the run and frees the folder.
+    """
+    from snakemake.cli import args_to_api, parse_args
+    from snakemake.exceptions import print_exception
+    from snakemake.logging import logger
+
+    from fetalbench.runner.lock import claim_folder
+    from fetalbench.runner.watch import Watch
+
     try:
-        main(arguments)
-    except SystemExit as stop:
-        return int(stop.code or 0)
-    return 0
+        with redirect_stderr(remarks := io.StringIO()):  # it names the profiles that it reads
+            parser, options = parse_args([*arguments, *passed_on])
+    except SystemExit:
+        print(remarks.getvalue(), end="", file=sys.stderr)
+        raise
+    except Exception as error:
+        raise InputError(f"Snakemake refuses the arguments after --: {error}") from None
+    if not options.dryrun:
+        claim_folder(unlock=options.unlock)
+    verbose = verbose or options.dryrun or options.printshellcmds or options.verbose
+    os.environ["FETALBENCH_COMMAND"] = "run"  # the Snakefile then leaves the headlines to us
+    logger.addFilter(watch := Watch())
+    with ExitStack() as stack:
+
+        def show_progress() -> None:
+            stack.enter_context(watch.diverted())
+            progress = stack.enter_context(Progress(most_lines=10))
+            watch.on_progress = progress.update
+            watch.on_failure = lambda job: progress.say(printable(f"Failed: {job}"))
+
+        if not verbose and passed_on:
+            watch.on_start = show_progress  # no job may ever start, as with --list-rules
+        elif not verbose:
+            show_progress()
+        try:
+            status = 0 if args_to_api(options, parser) else 1
+        except SystemExit as stop:
+            status = int(stop.code or 0)
+        except Exception as error:
+            print_exception(error)
+            status = 1
+    for line in watch.failure() if status else ():
+        print(printable(line.expandtabs()), file=sys.stderr)
+    return status, watch.ran and not options.dryrun

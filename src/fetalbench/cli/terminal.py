@@ -17,9 +17,10 @@ def print_lines(lines: dict[str, str]) -> None:
 class Progress:
     """One bar with the stage and the time left. Where there is no terminal, plain lines."""
 
-    def __init__(self) -> None:
+    def __init__(self, most_lines: int = 0) -> None:
+        self._most_lines = most_lines  # of the plain ones; by default, every change gets one
         self._bar: Any = None
-        self._last = ""
+        self._last: object = None
 
     def __enter__(self) -> Self:
         if sys.stderr.isatty():
@@ -51,8 +52,11 @@ class Progress:
             self._bar.update(
                 self._task, completed=done, total=total, description=stage, count=count
             )
-        elif (line := f"[{done}/{total}] {stage}") != self._last:
-            self._last = line
+            return
+        line = f"[{done}/{total}] {stage}"
+        step = self._most_lines * done // max(total, 1) if self._most_lines else line
+        if step != self._last:
+            self._last = step
             self.say(line)
 
     def say(self, text: str) -> None:

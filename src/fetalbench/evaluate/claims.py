@@ -1,13 +1,18 @@
 """A paper's findings as data, and their verdicts."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from itertools import zip_longest
+from typing import TYPE_CHECKING, Literal
 
 from fetalbench.evaluate.columns import VERDICTS
-from fetalbench.evaluate.comparisons import Comparisons
-from fetalbench.evaluate.scores import Scores
-from fetalbench.settings.block import Settings
+
+if TYPE_CHECKING:  # the jobs that draw and report need the verdicts, but no statistics
+    from fetalbench.evaluate.comparisons import Comparisons
+    from fetalbench.evaluate.scores import Scores
+    from fetalbench.settings.block import Settings
 
 REPRODUCED, PARTLY, NOT_REPRODUCED, NO_DATA = VERDICTS
 
@@ -20,9 +25,10 @@ class Judgement:
     verdict: str
     measured: str
     verdict_subjects: str = ""  # with one value per subject, where that is a different question
+    plain: str = ""  # `measured` for a newcomer, where it is not plain already
 
 
-Judge = Callable[[Comparisons], Judgement]
+Judge = Callable[["Comparisons"], Judgement]
 
 
 @dataclass(frozen=True)
@@ -74,14 +80,19 @@ def combined(verdicts: Iterable[str]) -> str:
     return REPRODUCED if kinds == {REPRODUCED} else PARTLY
 
 
-def all_of(*judges: Judge) -> Judge:
-    """One claim whose parts have their own judges."""
+def all_of(*judges: Judge, labels: Sequence[str] = ()) -> Judge:
+    """One claim whose parts have their own judges. In plain words, `labels` introduce them."""
 
     def judge(tests: Comparisons) -> Judgement:
         parts = [part(tests) for part in judges]
         verdict = combined(part.verdict for part in parts)
         texts = [part.measured for part in parts]
         by_subject = combined(part.verdict_subjects or part.verdict for part in parts)
-        return Judgement(verdict, texts[0] if verdict == NO_DATA else "; ".join(texts), by_subject)
+        if verdict == NO_DATA:
+            return Judgement(verdict, texts[0], by_subject)
+        named = zip_longest(labels, (part.plain for part in parts), fillvalue="")
+        plain = " ".join(f"{label} {text}".strip() for label, text in named)
+        is_plain = all(part.plain for part in parts)
+        return Judgement(verdict, "; ".join(texts), by_subject, plain if is_plain else "")
 
     return judge

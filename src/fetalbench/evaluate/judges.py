@@ -71,12 +71,14 @@ def by_tests(expectations: Iterable[Expect], size: int = 0) -> Judge:
             for e, row in made
         ]
         measured = _summary(tests, made, parts, p, len(missing))
+        plain = _in_words(tests, made, parts, p)
         verdicts = [_verdict(parts + missing), _verdict(by_subject + missing)]
         alike = [tests.record_count(row) for e, row in made if e.outcome == SAME]
         if alike and verdicts[0] == REPRODUCED and (words := too_small(min(alike), size)):
             verdicts = [NO_DATA if len(alike) == len(made) else PARTLY] * 2
             measured = f"{words}: {measured}"
-        return Judgement(verdicts[0], measured, verdicts[1])
+            plain = f"The sample is {words}."
+        return Judgement(verdicts[0], measured, verdicts[1], plain)
 
     return judge
 
@@ -104,7 +106,8 @@ def by_medians(expectations: Iterable[Expect]) -> Judge:
         span = _span(number(min(gaps), signed=True), number(max(gaps), signed=True))
         unit = tests.scores.metric(expected[0].metric).unit
         text = f"{agree} of {len(expected)} medians agree; they differ by {span} {unit}"
-        return Judgement(verdict, text.strip())
+        plain = f"{with_minus_signs(text.strip()).replace('; they', '. They')}."
+        return Judgement(verdict, text.strip(), plain=plain)
 
     return judge
 
@@ -171,6 +174,32 @@ def _summary(tests: Comparisons, made: Made, parts: list[str], p: list[float], m
     drawn = f" (no difference is tested at the paper's size of {size})" if size else ""
     texts.append(f"p {_span(p_value(min(p)), p_value(max(p)))}{drawn}")
     return "; ".join(texts)
+
+
+def _in_words(tests: Comparisons, made: Made, parts: list[str], p: list[float]) -> str:
+    """How the tests came out, and how large the differences are."""
+    outcomes = {
+        REPRODUCED: ("agrees", "agree"),
+        PARTLY: ("leans that way without significance", "lean that way without significance"),
+        NOT_REPRODUCED: ("shows no such difference", "show no such difference"),
+        _OPPOSED: ("is significantly against", "are significantly against"),
+    }
+    found = {part: count for part in outcomes if (count := parts.count(part))}
+    if len(found) == 1:
+        [(part, count)] = found.items()
+        subject = {1: "The test", 2: "Both tests"}.get(count, f"All {count} tests")
+        text = f"{subject} {outcomes[part][count > 1]}"
+    else:
+        each = [f"{count} {outcomes[part][count > 1]}" for part, count in found.items()]
+        text = f"Of {len(parts)} tests, {', '.join(each[:-1])} and {each[-1]}"
+    low, high = p_value(min(p)), p_value(max(p))
+    text += f" (p = {low})." if low == high else f" (p from {low} to {high})."
+    pairs = [pair for e, row in made for pair in _pairs(tests, e, row)]
+    for name in dict.fromkeys(row.metric for _, row in pairs):
+        metric, rows = tests.scores.metric(name), [pair for pair in pairs if pair[1].metric == name]
+        if size := _differences(rows, metric.unit).partition(" [")[0]:
+            text += f" {metric.label.partition(',')[0]} differs by {with_minus_signs(size)}."
+    return text
 
 
 def _pairs(tests: Comparisons, e: Expect, row: Comparison) -> Made:

@@ -1,59 +1,31 @@
-"""The look of every figure, and the kinds of plot that the studies share."""
+"""The colours, and the kinds of plot that the studies share."""
 
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
-import matplotlib as mpl
 import numpy as np
 import pandas as pd
-import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from fetalbench.evaluate.scores import Scores
 from fetalbench.recording import Floats
+from fetalbench.report.drawing import drawing
+from fetalbench.report.style import PALETTE, use_style
 from fetalbench.stats.describe import percentiles
 
-# Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
-BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = (
-    *("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#A6A6A6"),
-)
-PALETTE = (BLUE, ORANGE, GREEN, PURPLE, SKY, RED)
+BLUE, ORANGE, GREEN, PURPLE, SKY, RED = PALETTE
+GREY = "#A6A6A6"
 _COLOURS = {"grey": GREY, "blue": BLUE, "orange": ORANGE, "green": GREEN, "purple": PURPLE}
 WIDTH_IN = 7.5  # a journal's two columns
-
-sns.set_theme(
-    context="paper",
-    style="ticks",
-    palette=list(PALETTE),
-    font="DejaVu Sans",  # it ships with Matplotlib, so figures look the same everywhere
-    rc={
-        "axes.spines.top": False,
-        "axes.spines.right": False,
-        "grid.color": "#E6E6E6",
-        "legend.frameon": False,
-        "pdf.fonttype": 42,
-        "text.parse_math": False,  # a name with dollar signs stays text
-    }
-    | dict.fromkeys(["font.size", "axes.labelsize", "axes.titlesize"], 8.5)
-    | dict.fromkeys(["xtick.labelsize", "ytick.labelsize", "legend.fontsize"], 7.5),
-)
-mpl.use("agg")
 
 
 def panels(rows: int, columns: int, height_in: float, **sharing: Any) -> tuple[Figure, np.ndarray]:
     """A figure and its (rows, columns) array of axes."""
+    use_style()
     figure = Figure((WIDTH_IN, height_in), layout="constrained")
     return figure, figure.subplots(rows, columns, squeeze=False, **sharing)
-
-
-def save(figure: Figure, stem: Path) -> None:
-    """As PNG and PDF."""
-    figure.savefig(f"{stem}.png", dpi=160)
-    figure.set_layout_engine("none")  # keep the layout just made, which is the slow part
-    figure.savefig(f"{stem}.pdf", metadata={"CreationDate": None})
 
 
 def method_colour(scores: Scores, method: str) -> str:
@@ -91,6 +63,7 @@ def boxes(axes: Axes, samples: Mapping[str, pd.Series], label: str, colours: Seq
     axes.set_axisbelow(True)
 
 
+@drawing
 def box_panels(by_label: Mapping[str, Mapping[str, pd.Series]], colours: Sequence[str]) -> Figure:
     """A panel of boxes for each metric, side by side, over the same methods."""
     figure, axes = panels(1, len(by_label), 0.8 + 0.2 * len(colours), sharey=True)
@@ -111,5 +84,8 @@ def trace(
 
 def colour_key(figure: Figure, colours: Mapping[str, str]) -> None:
     """A legend of labelled colours above the panels."""
-    handles = [Patch(facecolor=colour, label=label) for label, colour in colours.items()]
+    handles = [
+        Patch(facecolor=colour, edgecolor=GREY if colour == "white" else "none", label=label)
+        for label, colour in colours.items()
+    ]
     figure.legend(handles=handles, loc="outside upper center", ncols=min(len(handles), 6))

@@ -1,21 +1,33 @@
 """What a study's `section` module is given, and the tables that all studies make of it."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import pandas as pd
-from matplotlib.figure import Figure
 
 from fetalbench.evaluate.columns import USE
 from fetalbench.evaluate.feed import Feed
 from fetalbench.evaluate.scores import Scores
 from fetalbench.evaluate.scoring import SomeTrial
 from fetalbench.evaluate.study import Study
+from fetalbench.methods.added.declared import AddedMethod
+from fetalbench.report.drawing import Drawing
 from fetalbench.report.plots import box_panels, method_colour
 from fetalbench.report.section import Section
 from fetalbench.settings.block import Settings
 from fetalbench.stats.describe import median
 from fetalbench.stats.wording import interval, median_iqr, number, p_value
+
+
+@dataclass(frozen=True)
+class Guest:
+    """What it takes to run a user's function again."""
+
+    added: AddedMethod
+    parameters: dict[str, Any]
+    time_limit_s: float
+    version: str  # changes with its code and its parameters
 
 
 @dataclass(frozen=True)
@@ -29,6 +41,7 @@ class Results:
     claims: pd.DataFrame  # as claims.csv
     feeds: Mapping[str, Feed]  # by data set, to draw example signals from
     added: Sequence[str]  # the names of the user's methods
+    guests: Mapping[str, Guest] = field(default_factory=dict)  # those that are functions
 
     def tests_of(self, dataset: str, *analyses: str) -> pd.DataFrame:
         tests = self.tests
@@ -93,7 +106,7 @@ def score_table(
 
 def score_boxes(
     scores: Scores, methods: Sequence[str], metrics: Sequence[str], track: str = ""
-) -> Figure:
+) -> Drawing:
     """Box plots: a row per method, and a panel per metric that the data set has."""
     return box_panels(
         {

@@ -7,22 +7,30 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from fetalbench.io.tables import write_csv, write_latex
-from fetalbench.report import plots
+from fetalbench.report.drawing import Drawing, Store, save
+from fetalbench.report.gist import Gist
 from fetalbench.stats.wording import number
 
 
 class Section:
     """Call its methods in reading order. All text is plain; the page escapes it."""
 
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    def __init__(self, folder: Path, store: Store) -> None:
+        self.folder, self.store = folder, store
         self.findings: list[str] = []
         self.blocks: list[dict[str, Any]] = []
+        self.drawings: dict[Path, Drawing] = {}
+        # For the top of the page, and the terminal.
+        self.gists: dict[str, Gist] = {}  # by paper
+        self.yours: list[str] = []  # sentences on the user's methods
+        self.picture: dict[str, str] = {}  # as `sketch.before_and_after` makes it
+        self.boards: list[dict[str, Any]] = []
+        self.examples: list[dict[str, Any]] = []
         for kind in ("figures", "tables"):
             (folder / kind).mkdir(parents=True, exist_ok=True)
 
     def finding(self, text: str) -> None:
-        """A sentence, computed from the results, for the top of the page and the terminal."""
+        """A sentence, computed from the results, that opens the study and is in summary.txt."""
         self.findings.append(text)
 
     def heading(self, text: str) -> None:
@@ -36,9 +44,12 @@ class Section:
         (self.folder / "tables" / f"{name}.txt").write_text(text + "\n", encoding="utf-8")
         self.text(text)
 
-    def figure(self, name: str, figure: Figure, caption: str, key: bool = False) -> None:
+    def figure(self, name: str, figure: Drawing | Figure, caption: str, key: bool = False) -> None:
         """Saved as figures/`name`.png and .pdf. A `key` figure is also published."""
-        plots.save(figure, self.folder / "figures" / name)
+        if isinstance(figure, Drawing):
+            self.drawings[self.folder / "figures" / name] = figure
+        else:
+            save(figure, self.folder / "figures" / name)
         self.blocks.append({"kind": "figure", "name": name, "caption": caption, "key": key})
 
     def table(

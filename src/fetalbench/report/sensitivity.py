@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
@@ -10,6 +11,8 @@ from matplotlib.patches import Rectangle
 
 from fetalbench.evaluate.claims import NO_DATA, NOT_REPRODUCED, PARTLY, REPRODUCED
 from fetalbench.report import plots
+from fetalbench.report.drawing import drawing
+from fetalbench.report.gist import paper_name
 from fetalbench.report.section import Section
 from fetalbench.stats.wording import counted
 
@@ -21,6 +24,7 @@ _LOOKS = {
     NO_DATA: ("–", "#E4E4E4"),
 }
 _KEY = ["id", "dataset"]
+_DRAWN = ["id", "assumption", "option", "verdict"]
 
 
 def write_sensitivity(
@@ -36,13 +40,13 @@ def write_sensitivity(
     judged = varied[varied["verdict"] != NO_DATA].set_index(_KEY).index
     shown = claims[(claims["verdict"] != NO_DATA) | claims.set_index(_KEY).index.isin(judged)]
     for paper, rows in shown.groupby("paper", sort=False):
-        section.finding(_sentence(str(paper), rows[rows["kind"] == "claim"]))
+        section.finding(_sentence(paper_name(str(paper)), rows[rows["kind"] == "claim"]))
         for dataset, part in rows.groupby("dataset", sort=False):
             others = varied[varied["id"].isin(part["id"]) & (varied["dataset"] == dataset)]
             if len(others):
                 section.figure(
                     f"sensitivity_{paper}_{dataset}",
-                    _grid(part, others),
+                    _grid(part[["id", "kind", "verdict"]], others[_DRAWN]),
                     f"{papers.get(str(paper), paper)}, on {dataset}: each verdict under each "
                     "assumption. A frame marks a change from the first column, and a blank a "
                     "choice that is not applied to that claim.",
@@ -70,6 +74,7 @@ def _sentence(paper: str, claims: pd.DataFrame) -> str:
     )
 
 
+@drawing
 def _grid(claims: pd.DataFrame, varied: pd.DataFrame) -> Figure:
     """A row per claim, and a column per option."""
     labelled = varied.assign(column=varied["assumption"] + ": " + varied["option"])
@@ -103,5 +108,7 @@ def _grid(claims: pd.DataFrame, varied: pd.DataFrame) -> Figure:
     panel.invert_yaxis()
     panel.tick_params(length=0)
     panel.spines[:].set_visible(False)
-    plots.colour_key(figure, {f"{letter}: {v}": colour for v, (letter, colour) in _LOOKS.items()})
+    key = {f"{letter}: {verdict}": colour for verdict, (letter, colour) in _LOOKS.items()}
+    blank = {"blank: choice not applied": "white"} if np.isnan(codes).any() else {}
+    plots.colour_key(figure, key | blank)
     return figure

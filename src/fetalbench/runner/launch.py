@@ -9,7 +9,9 @@ from fetalbench.home import HOME, RESULTS, WORK
 from fetalbench.methods.added.declared import AddedMethod
 from fetalbench.methods.added.files import declared
 from fetalbench.methods.added.rule import RuleFiles
+from fetalbench.report.headlines import IN_DETAIL
 from fetalbench.runner.lock import claim_folder
+from fetalbench.runner.plan import Plan
 from fetalbench.runner.process import plain_errors
 from fetalbench.settings.block import Settings
 from fetalbench.settings.shared import Run
@@ -18,6 +20,7 @@ from fetalbench.studies.registry import study_names
 REPORT_FILES = [
     RESULTS / name for name in ("index.html", "claims.csv", "claims.tex", "summary.txt")
 ]
+_MOST_THREADS = 4  # a study has too few figures for more
 
 
 def take_charge(workflow: Any) -> None:
@@ -41,6 +44,25 @@ def rule_file(study: str) -> Path:
     return path
 
 
+def plot_threads(workflow: Any, plan: Plan) -> int:
+    """A study's share of the cores. A cluster's jobs keep to the one that they ask for."""
+    if workflow.non_local_exec or workflow.remote_exec:
+        return 1
+    cores = workflow.resource_settings.cores or 1
+    return max(1, min(_MOST_THREADS, cores // len(plan.studies)))
+
+
+def guest_orders(plan: Plan, study: str) -> list[str]:
+    """For each added function an order that scores it, by which the plot job can run it too."""
+    arms = plan.arms(study).items()
+    sets = {arm.feed.task: name for name, arm in arms if arm.feed.is_simulated and arm.feed.size}
+    return [
+        plan.score_order(study, sets[added.task], method=name)
+        for name, added in plan.added.items()
+        if added.task in sets and not added.is_rule
+    ]
+
+
 def withdraw_report(workflow: Any) -> None:
     """Once jobs start, the old report is out of date, even if this run never finishes."""
     if all(job.rule.name.startswith("simulate_") for job in workflow.dag.needrun_jobs()):
@@ -54,7 +76,7 @@ def headlines() -> str:
     if not all(path.is_file() for path in REPORT_FILES):
         return ""
     summary = (RESULTS / "summary.txt").read_text(encoding="utf-8")
-    return f"{summary}\nReport: {(RESULTS / 'index.html').resolve()}"
+    return f"{summary.partition(IN_DETAIL)[0]}\nReport: {(RESULTS / 'index.html').resolve()}"
 
 
 def declare_rule(

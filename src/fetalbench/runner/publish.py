@@ -1,18 +1,22 @@
 """Copies the tables and key figures of a finished run to results/published/."""
 
 import json
+import re
 import shutil
 from pathlib import Path
 
 from fetalbench.atomic import whole_file
 from fetalbench.errors import InputError
+from fetalbench.report.headlines import IN_DETAIL
 from fetalbench.studies.registry import studies
 
 _HEADER = """# Published results
 
 The tables and key figures of the current code. `make publish ARGS="--data DIR"` writes this folder.
 [claims.csv](claims.csv) has every verdict, and the share of replicates in which the claim holds.
+[index.html](index.html) is the report without its long tables. Open a copy in a browser.
 """
+_LOCAL = re.compile(r"<!--local-->.*?<!--/local-->", re.DOTALL)  # it links to files left behind
 
 
 def publish(results: Path) -> None:
@@ -25,10 +29,24 @@ def publish(results: Path) -> None:
     with whole_file(results / "published") as folder:
         folder.mkdir()
         shutil.copy(results / "claims.csv", folder)
-        text = _HEADER + "".join(_publish_study(results, study, folder) for study in studies())
+        page = _LOCAL.sub("", (results / "index.html").read_text(encoding="utf-8"))
+        page = re.sub(r"(<code>fetalbench download [^<]*) --data [^<]*", r"\1", page)
+        (folder / "index.html").write_text(page, encoding="utf-8")
+        text = _HEADER + _as_markdown(summary.partition(IN_DETAIL)[0])
+        text += "".join(_publish_study(results, study, folder) for study in studies())
         (folder / "README.md").write_text(text, encoding="utf-8")
         shutil.rmtree(results / "published", ignore_errors=True)
     print(f"Published in {results / 'published'}")
+
+
+def _as_markdown(headlines: str) -> str:
+    """The parts that have a title. The notes after them concern the publisher's own folders."""
+    parts = (part.strip().split("\n  ") for part in headlines.split("\n\n"))
+    return "".join(
+        f"\n## {title}\n\n" + "".join(f"- {line}\n" for line in lines)
+        for title, *lines in parts
+        if lines
+    )
 
 
 def _publish_study(results: Path, study: str, folder: Path) -> str:

@@ -1,9 +1,11 @@
 """The job that joins a study's tables and draws its section. It holds one replicate in memory."""
 
+import csv
 import json
 import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from dataclasses import asdict
 from itertools import takewhile
 from pathlib import Path
 from typing import Any
@@ -11,17 +13,16 @@ from typing import Any
 import pandas as pd
 
 from fetalbench.atomic import whole_file
-from fetalbench.evaluate import comparisons
 from fetalbench.evaluate.claims import PARTLY, REPRODUCED
 from fetalbench.evaluate.columns import NOT_TESTED
 from fetalbench.evaluate.scores import Scores, read_scores
 from fetalbench.evaluate.study import Study, Variation
 from fetalbench.io.tables import join_csv, read_rows
-from fetalbench.report.results import Results
+from fetalbench.report.drawing import Store
+from fetalbench.report.results import Guest, Results
 from fetalbench.report.section import Section
 from fetalbench.report.sensitivity import write_sensitivity
-from fetalbench.runner.jobs.test import CLAIM_COLUMNS
-from fetalbench.runner.order import StudyOrder
+from fetalbench.runner.order import ScoreOrder, StudyOrder
 
 _NAMED_RECORDS = 8  # the page names this many per note; notes.csv has them all
 _TEST_NUMBERS = [
@@ -30,9 +31,12 @@ _TEST_NUMBERS = [
 ]
 
 
-def plot_study(order_file: str, folder_name: str, section_file: str, blocks: Sequence[str]) -> None:
+def plot_study(
+    order_file: str, folder_name: str, section_file: str, inputs: Sequence[str], cores: int = 1
+) -> None:
+    """`inputs` are the folders of the tests, and an order for each added function."""
     order, folder = StudyOrder.read(order_file), Path(folder_name)
-    parts = [Path(block) for block in blocks if Path(block).name.isdigit()]
+    parts = [Path(path) for path in inputs if Path(path).name.isdigit()]
     varied = _varied(order.variations, parts[0].parent)
     by_dataset = read_scores([parts[0] / "first.csv"]).groupby("dataset", sort=False)
     study: Study = order.part("study")
@@ -44,15 +48,18 @@ def plot_study(order_file: str, folder_name: str, section_file: str, blocks: Seq
         order.settings,
         scored,
         _first_tests(parts[0], order),
-        pd.DataFrame(claims, columns=None if claims else CLAIM_COLUMNS),
+        pd.DataFrame(claims, columns=None if claims else _header(parts[0] / "claims.csv")),
         {feed.name: feed for feed in order.feeds},
         order.added,
+        _guests([Path(path) for path in inputs if path.endswith(".json")]),
     )
+    store = Store(Path(section_file).with_name("kept"), order.code)
     with whole_file(folder / "drawn") as scratch:
-        section = Section(scratch)
+        section = Section(scratch, store)
         order.part("section")(section, results)
         if order.sensitivity and varied:
             write_sensitivity(section, results.claims, pd.DataFrame(varied), study.papers)
+        store.draw(section.drawings, cores)
     for kind in ("figures", "tables"):
         (folder / "drawn" / kind).replace(folder / kind)
     (folder / "drawn").rmdir()
@@ -64,6 +71,11 @@ def plot_study(order_file: str, folder_name: str, section_file: str, blocks: Seq
         "papers": dict(study.papers),
         "findings": section.findings,
         "blocks": section.blocks,
+        "gists": {paper: asdict(gist) for paper, gist in section.gists.items()},
+        "yours": section.yours,
+        "picture": section.picture,
+        "boards": section.boards,
+        "examples": section.examples,
         "claims": claims,
         "notes": _counted_notes(parts),
         "datasets": _datasets(order, scored),
@@ -72,13 +84,27 @@ def plot_study(order_file: str, folder_name: str, section_file: str, blocks: Seq
         scratch.write_text(json.dumps(content), encoding="utf-8")
 
 
+def _guests(order_files: Sequence[Path]) -> dict[str, Guest]:
+    orders = {path.stem: ScoreOrder.read(path) for path in order_files}
+    return {
+        order.added.name: Guest(order.added, order.parameters, order.time_limit_s, version)
+        for version, order in orders.items()
+        if order.added
+    }
+
+
+def _header(path: Path) -> list[str]:
+    with path.open(encoding="utf-8", newline="") as file:
+        return next(csv.reader(file))
+
+
 def _first_tests(block: Path, order: StudyOrder) -> pd.DataFrame:
     """Under their feeds' names again."""
     names = {(feed.shown, feed.task): feed.name for feed in order.feeds}
     rows = takewhile(lambda row: row["replicate"] == "0", read_rows([block / "tests.csv"]))
     tests = pd.DataFrame(
         [row | {"dataset": names[row["dataset"], row["task"]]} for row in rows],
-        columns=comparisons.COLUMNS,
+        columns=_header(block / "tests.csv"),
     )
     for column in _TEST_NUMBERS:
         tests[column] = pd.to_numeric(tests[column].mask(tests[column] == ""))
@@ -122,7 +148,9 @@ def _with_changes(
     singly = {row["verdict"] for row in changes if not row["joint"]}
     changes = [row for row in changes if not (row["joint"] and row["verdict"] in singly)]
     names = "; ".join(dict.fromkeys(row["assumption"] for row in changes))
-    words = [f"{row['assumption']}: {row['option']} → {row['verdict']}" for row in changes]
+    words = [
+        f"With {row['assumption']} set to {row['option']}: {row['verdict']}." for row in changes
+    ]
     return claim | {"depends_on": names if tested else NOT_TESTED, "changes": words}
 
 
@@ -144,6 +172,8 @@ def _datasets(order: StudyOrder, scored: dict[str, Scores]) -> list[dict[str, An
             "task": feed.task,
             "folder": feed.source_name,
             "simulated": feed.is_simulated,
+            "real": feed.dataset.is_real and not feed.is_simulated,
+            "needs": feed.dataset.folder or feed.source_name,
             "own": feed.is_own,
             "size": feed.size,
             "signals": len(scored[feed.name].records()) if feed.name in scored else 0,

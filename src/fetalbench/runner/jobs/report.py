@@ -2,7 +2,7 @@
 
 import json
 import platform
-from collections import Counter
+import shlex
 from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
@@ -11,9 +11,13 @@ from typing import Any
 import yaml
 
 from fetalbench.atomic import whole_file
-from fetalbench.evaluate.columns import LEFT_OUT, VERDICTS
+from fetalbench.datasets.registry import downloads
+from fetalbench.evaluate.columns import LEFT_OUT
 from fetalbench.io.tables import write_csv, write_latex
+from fetalbench.report.gist import listed
+from fetalbench.report.headlines import headlines
 from fetalbench.report.page import render_page
+from fetalbench.report.papers import papers_of
 from fetalbench.runner.fingerprint import library_versions
 from fetalbench.runner.order import ReportOrder
 from fetalbench.settings.shared import Run
@@ -21,12 +25,13 @@ from fetalbench.settings.shared import Run
 CLAIM_COLUMNS = [
     *("id", "paper", "claim", "dataset", "published", "measured", "verdict"),
     *("verdict_subjects", "replicates", "share_reproduced", "share_partly", "caveat"),
-    *("kind", "depends_on", "place"),
+    *("kind", "depends_on", "place", "ours"),
 ]
 UNTESTED = (
     "This run did not test whether the verdicts depend on our assumptions. Add --sensitivity to "
     "test that."
 )
+_QUICK = "This was a quick run: its samples are too small for the verdicts and ranks to count."
 _FAILURES_SHOWN = 10
 
 
@@ -41,24 +46,31 @@ def write_report(order_file: str, folder_name: str, section_files: Sequence[str]
     caption = "Published claims and their verdicts; claims.csv has their wording."
     write_latex(folder / "claims.tex", brief, ([c[k] for k in brief] for c in claims), caption)
 
-    tallies = _tallies(sections)
-    failures = _failures(sections)
+    papers, failures, absent = papers_of(sections), _failures(sections), _absent(sections, run)
+    untested = UNTESTED if papers and not run.sensitivity else ""
+    # The leaderboard's picture shows the method that we advise.
+    pictures = (s["picture"] for s in sorted(sections, key=lambda s: not s["boards"]))
     versions = {"fetalbench": version("fetalbench"), "Python": platform.python_version()}
     page = render_page(
         sections=sections,
-        tallies=tallies,
+        papers=papers,
+        boards=[board for section in sections for board in section["boards"]],
+        examples=[example for section in sections for example in section["examples"]],
+        picture=next(filter(None, pictures), None),
+        absent=absent,
         failures=failures,
-        untested="" if run.sensitivity or not tallies else UNTESTED,
+        untested=untested,
         settings=settings,
         config=yaml.safe_dump(
             settings, sort_keys=False, default_flow_style=None, allow_unicode=True
         ),
         versions=versions | library_versions(),
         not_run=order.not_run,
-        papers={key: text for section in sections for key, text in section["papers"].items()},
     )
-    headlines = _headlines(sections, tallies, failures, run)
-    for name, text in (("summary.txt", headlines), ("index.html", page)):
+    notes = [f"Warning: {failure}" for failure in failures]
+    notes += [" ".join(absent.values()).strip(), untested, _QUICK * run.quick]
+    summary = headlines(sections, papers, list(filter(None, notes)))
+    for name, text in (("summary.txt", summary), ("index.html", page)):
         with whole_file(folder / name) as scratch:
             scratch.write_text(text, encoding="utf-8")
 
@@ -68,17 +80,27 @@ def _read(path: str) -> dict[str, Any]:
     return content
 
 
-def _tallies(sections: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    """The count of each verdict, per paper and data set. Checks and extensions do not count."""
-    counts: dict[tuple[str, str, str], Counter[str]] = {}
-    for section in sections:
-        for claim in section["claims"]:
-            key = (section["study"], claim["paper"], claim["dataset"])
-            counts.setdefault(key, Counter())[claim["verdict"]] += claim["kind"] == "claim"
-    return [
-        {"study": study, "paper": paper, "dataset": dataset, "counts": count}
-        for (study, paper, dataset), count in counts.items()
-    ]
+def _absent(sections: list[dict[str, Any]], run: Run) -> dict[str, str]:
+    """One line on the data sets that are missing, and the command that adds them."""
+    sets = (dataset for section in sections for dataset in section["datasets"])
+    names = list(dict.fromkeys(d["needs"] for d in sets if not d["size"] and not d["own"]))
+    if not names:
+        return {}
+    origins = {name: dataset.origin for name, dataset in downloads().items() if name in names}
+    usual = [name for name, origin in origins.items() if origin and not origin.large]
+    words = f"Absent data sets: {', '.join(names)}."
+    if not origins:
+        return {"words": f"{words} docs/data.md says where to get the files.", "command": ""}
+    fetched = usual or list(origins)
+    others = [name for name in names if name not in fetched]
+    which = "them" if names[1:] else "it"
+    if others:
+        which = f"all but {listed(others)}" if len(others) < len(fetched) else listed(fetched)
+    small = [name for name, d in downloads().items() if d.origin and not d.origin.large]
+    target = "all" if usual == small else " ".join(fetched) + " --subset" * (not usual)
+    data = Path(run.data)
+    place = "" if data.resolve() == Path("data").resolve() else f" --data {shlex.quote(str(data))}"
+    return {"words": f"{words} To add {which}:", "command": f"fetalbench download {target}{place}"}
 
 
 def _failures(sections: list[dict[str, Any]]) -> list[str]:
@@ -108,25 +130,3 @@ def _failures(sections: list[dict[str, Any]]) -> list[str]:
         )
         return [*lines[:_FAILURES_SHOWN], rest]
     return lines
-
-
-def _headlines(
-    sections: list[dict[str, Any]], tallies: list[dict[str, Any]], failures: list[str], run: Run
-) -> str:
-    lines = []
-    for section in sections:
-        lines.append(f"\n{section['title']}")
-        for tally in tallies:
-            counts = tally["counts"]
-            if tally["study"] == section["study"] and any(counts[v] for v in VERDICTS[:-1]):
-                verdicts = ", ".join(f"{counts[v]} {v}" for v in VERDICTS if counts[v])
-                lines.append(f"  {tally['paper']} on {tally['dataset']}: {verdicts}")
-        lines += [f"  {finding}" for finding in section["findings"]]
-        if absent := {d["folder"]: 0 for d in section["datasets"] if not d["size"]}:
-            lines.append(f"  Absent data sets: {', '.join(absent)}")
-    lines += [f"\nWarning: {failure}" for failure in failures]
-    if tallies and not run.sensitivity:
-        lines.append(f"\n{UNTESTED}")
-    if run.quick:
-        lines.append("\nThis was a quick run: its samples are too small for the verdicts to count.")
-    return "\n".join(lines) + "\n"

@@ -19,7 +19,7 @@ from fetalbench.runner.order import StudyOrder
 
 CLAIM_COLUMNS = [
     *("id", "paper", "claim", "dataset", "published", "measured", "verdict"),
-    *("verdict_subjects", "caveat", "kind", "place"),
+    *("verdict_subjects", "caveat", "kind", "place", "ours"),
 ]
 NOTE_COLUMNS = ["dataset", "replicate", "record", "method", "kind", "note"]
 TABLES = ("metrics", "tests", "claims", "notes")
@@ -100,7 +100,7 @@ def _verdicts(
             yield (
                 *(claim.id, claim.paper, claim.text, dataset, claim.published, found.measured),
                 *(found.verdict, found.verdict_subjects or found.verdict, caveat),
-                *(claim.kind, claim.place),
+                *(claim.kind, claim.place, found.plain or found.measured),
             )
 
 

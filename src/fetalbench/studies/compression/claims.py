@@ -96,7 +96,7 @@ def _peaks(levels: Sequence[int], groups: Sequence[str], kept: bool) -> Judge:
     def judge(tests: Comparisons) -> Judgement:
         options = tests.settings.of(Judging)
         limits = np.repeat([options.peak_height_percent, options.peak_shift_ms], 2)
-        verdicts, texts = [], []
+        verdicts, texts, worst = [], [], np.full(2, np.nan)
         for level, group in product(levels, groups):
             errors = [_ours(tests, m, level, group) for m in names.PEAK_SCORES]
             damaged = bool(np.any(errors > limits))
@@ -104,9 +104,15 @@ def _peaks(levels: Sequence[int], groups: Sequence[str], kept: bool) -> Judge:
             verdicts.append(
                 NO_DATA if unknown else NOT_REPRODUCED if damaged == kept else REPRODUCED
             )
+            worst = np.fmax(worst, np.fmax(errors[::2], errors[1::2]))
             place = f"level {level}" + ("" if group == LEAD else f", {group}")
             texts.append("{}: {} / {} %, {} / {} ms".format(place, *map(number, errors)))
-        return Judgement(combined(verdicts), "maternal / fetal errors at " + "; ".join(texts))
+        measured = "maternal / fetal errors at " + "; ".join(texts)
+        plain = (
+            f"Peaks are off by up to {number(worst[0])} % in height and {number(worst[1])} ms in "
+            f"time. Our limits are {limits[0]:g} % and {limits[2]:g} ms."
+        )
+        return Judgement(combined(verdicts), measured, plain=plain)
 
     return judge
 

@@ -12,6 +12,7 @@ from fetalbench.codec.normal_beats import DESIGN_FS
 from fetalbench.codec.transform import design_transform
 from fetalbench.evaluate.scores import Scores
 from fetalbench.report import plots
+from fetalbench.report.drawing import Drawing, drawing
 from fetalbench.stats.describe import median, percentiles
 from fetalbench.studies.compression import names
 from fetalbench.studies.compression.fits import beat_fit
@@ -22,6 +23,7 @@ _DRAWN_LEVELS = (3, 5)
 _OURS, _THEIRS = plots.ORANGE, plots.BLUE
 
 
+@drawing
 def beats() -> Figure:
     figure, axes = plots.panels(1, 2, 2.4)
     for panel, heart in zip(axes[0], names.PUBLISHED_FITS, strict=True):
@@ -33,6 +35,7 @@ def beats() -> Figure:
     return figure
 
 
+@drawing
 def wavelet() -> Figure:
     figure, axes = plots.panels(1, 1, 2.2)
     time_s = np.linspace(-0.6, 0.6, 1201)
@@ -41,6 +44,7 @@ def wavelet() -> Figure:
     return figure
 
 
+@drawing
 def reconstructions(trials: Sequence[CodingTrial], design_fs: float, unit: str) -> Figure:
     """A column per signal and a row per level, with the fetal beats marked."""
     figure, axes = plots.panels(len(_DRAWN_LEVELS), len(trials), 4.0, sharex="col", sharey=True)
@@ -59,10 +63,11 @@ def reconstructions(trials: Sequence[CodingTrial], design_fs: float, unit: str) 
     return figure
 
 
-def segments(trials: Sequence[CodingTrial]) -> Figure:
+def segments(trials: Sequence[CodingTrial]) -> Drawing:
     return reconstructions(trials, DESIGN_FS, "peak = 1")
 
 
+@drawing
 def error_curves(scores: Scores) -> Figure:
     """Median MSE with quartiles: against level at equal counts, and against bits at equal bytes."""
     figure, axes = plots.panels(1, 2, 3.0, sharey=True)
@@ -93,6 +98,7 @@ def error_curves(scores: Scores) -> Figure:
     return figure
 
 
+@drawing
 def score_boxes(scores: Scores, methods: Sequence[str], metrics: Sequence[str]) -> Figure:
     shown = [m for m in metrics if scores.values(m, ecg(CODEC)).notna().any()]
     figure, axes = plots.panels(1, max(len(shown), 1), 0.8 + 0.2 * len(methods), sharey=True)

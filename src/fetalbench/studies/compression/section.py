@@ -5,11 +5,13 @@ from functools import partial
 
 import pandas as pd
 
-from fetalbench.codec.transform import LEVELS
+from fetalbench.codec.transform import LEVELS, design_transform
 from fetalbench.evaluate.scores import Scores
 from fetalbench.report.conditions import Condition, write_conditions
+from fetalbench.report.gist import Gist
 from fetalbench.report.results import Results, Writer, comparison_table, median_record, score_table
 from fetalbench.report.section import Section
+from fetalbench.report.sketch import before_and_after
 from fetalbench.settings.shared import Statistics
 from fetalbench.stats.describe import median
 from fetalbench.stats.wording import number
@@ -25,6 +27,17 @@ _ANALYSES = {
     (COUNT,): "Standard wavelets against the paper's transform, at equal coefficient counts",
     (BYTES,): "Standard wavelets against the codec, at equal bytes",
     ("detection", "line", "lossless", "noise"): "Detection after decoding, and the other tests",
+}
+GISTS = {
+    "almagro2006": Gist(
+        "a wavelet shaped like a heartbeat compresses an ECG to a third with little error, though "
+        "standard wavelets do better",
+        {
+            "its model of the beat": ("compression-fit-maternal", "compression-fit-fetal"),
+            "the small error": ("compression-level3-mse", "compression-level3-rms"),
+            "the advantage of standard wavelets": ("compression-standard-better",),
+        },
+    )
 }
 
 
@@ -45,6 +58,7 @@ def _segment_rms(segment: str, scores: Scores) -> str:
 
 
 def write(section: Section, results: Results) -> None:
+    section.gists = GISTS
     beats = [
         Condition(
             f"RMS of the normal {heart} beat (µV)",
@@ -173,6 +187,10 @@ def _figures(section: Section, results: Results, scores: Scores) -> None:
         )
     trial = results.example(dataset, CodingTrial, median_record(scores, "mse_percent", ecg(PAPER)))
     start = trial.excerpt(slice(0, round(_EXAMPLE_S * trial.fs)))
+    if dataset == "synthetic":
+        kept = design_transform(trial.fs, names.MAIN_LEVEL, line=False).approximate(start.noisy)
+        what = "a simulated abdominal lead"
+        section.picture = before_and_after(start.noisy, kept, None, trial.fs, what, ecg(PAPER))
     section.figure(
         f"{dataset}_traces",
         figures.reconstructions([start], trial.fs, "µV" if trial.unit == "uV" else "as recorded"),

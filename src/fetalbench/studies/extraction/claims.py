@@ -39,7 +39,8 @@ def _mr_is(outcome: str, metric: str) -> Judge:
                 ([""], _SIMULATED_PER_LEAD * len(LEADS)),
             )
         )
-        return all_of(each, pooled)(tests) if groups else pooled(tests)
+        both = all_of(each, pooled, labels=("Lead by lead:", "All leads together:"))
+        return both(tests) if groups else pooled(tests)
 
     return judge
 
@@ -84,7 +85,8 @@ def _parallel_is_not_best(metric: str, tests: Comparisons) -> Judgement:
         return {NO_DATA: NO_DATA, REPRODUCED: NOT_REPRODUCED}.get(verdict, REPRODUCED)
 
     measured = f"that it is best in {metric}: {best.measured}"
-    return Judgement(denied(best.verdict), measured, denied(best.verdict_subjects))
+    plain = best.plain and f"We tested the opposite, that it is best. {best.plain}"
+    return Judgement(denied(best.verdict), measured, denied(best.verdict_subjects), plain)
 
 
 def _in_both_scores(judge: Callable[[str, Comparisons], Judgement]) -> Judge:

@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 from fetalbench.evaluate.scores import Scores
 from fetalbench.recording import Floats
 from fetalbench.report import plots
+from fetalbench.report.drawing import drawing
 from fetalbench.simulate import conductor
 from fetalbench.simulate.pregnancy import Pregnancy
 from fetalbench.studies.extraction.design import CANCELLERS, METHODS, chains
@@ -14,6 +15,7 @@ from fetalbench.studies.extraction.signals import LeadTrial
 _WINDOW_S = (1.0, 3.0)
 
 
+@drawing
 def geometry(electrodes: Floats) -> Figure:
     """The torso from above, and with its skin unrolled."""
     figure, axes = plots.panels(1, 2, 2.9, width_ratios=[1, 1.7])
@@ -53,6 +55,7 @@ def geometry(electrodes: Floats) -> Figure:
     return figure
 
 
+@drawing
 def components(mix: Pregnancy) -> Figure:
     parts = {"Mixture": None, "Mother": mix.maternal, "Fetus": mix.fetal, "Noise": mix.noise}
     figure, axes = plots.panels(4, 4, 4.4, sharex=True, sharey=True)
@@ -66,6 +69,7 @@ def components(mix: Pregnancy) -> Figure:
     return figure
 
 
+@drawing
 def by_lead(scores: Scores, metrics: list[str]) -> Figure:
     rows = [(group, method) for group in scores.groups() or [""] for method in METHODS]
     colours = [plots.method_colour(scores, method) for _, method in rows]
@@ -77,6 +81,7 @@ def by_lead(scores: Scores, metrics: list[str]) -> Figure:
     return figure
 
 
+@drawing
 def traces(scores: Scores, trial: LeadTrial, signals: dict[str, Floats]) -> Figure:
     """A lead before and after each canceller, under the first thoracic lead if there is one."""
     if trial.thoracic is not None and trial.thoracic.shape[1]:
@@ -94,6 +99,7 @@ def traces(scores: Scores, trial: LeadTrial, signals: dict[str, Floats]) -> Figu
     return figure
 
 
+@drawing
 def whole_chains(scores: Scores) -> Figure:
     """A panel per canceller, and a row per denoiser that follows it."""
     names = chains(scores.methods())

@@ -8,8 +8,10 @@ from fetalbench.evaluate.loop import outputs_of
 from fetalbench.evaluate.scores import Scores
 from fetalbench.evaluate.trial import BLIND
 from fetalbench.report.conditions import Condition, raw_median, sample_size, write_conditions
+from fetalbench.report.gist import Gist
 from fetalbench.report.results import Results, Writer, comparison_table, median_record, score_table
 from fetalbench.report.section import Section
+from fetalbench.report.sketch import before_and_after
 from fetalbench.stats.describe import median
 from fetalbench.stats.wording import counted, interval, median_iqr, number, p_value
 from fetalbench.studies.extraction import figures, published
@@ -48,9 +50,19 @@ _CONDITIONS = [
     Condition("Real: fetal QRS (µV)", "20 to 38", "ninfea", raw_median("fetal_amplitude")),
     Condition("Real: maternal QRS (µV)", "77 to 142", "ninfea", raw_median("maternal_amplitude")),
 ]
+GISTS = {
+    "sulas2020": Gist(
+        "a filter removes the mother's ECG better with three chest leads than with one",
+        {
+            "the cleaner signal": ("extraction-sir", "extraction-attenuation"),
+            "the more accurate detection of beats": ("extraction-acc-real",),
+        },
+    )
+}
 
 
 def write(section: Section, results: Results) -> None:
+    section.gists = GISTS
     write_conditions(section, results, _CONDITIONS)
     section.text(
         "Sulas and colleagues cancel the mother's ECG with a QRD-RLS filter that has one thoracic "
@@ -120,6 +132,9 @@ def _figures(section: Section, results: Results, scores: Scores) -> None:
     whole = results.example(dataset, LeadTrial, record)
     column, trial = next(pair for pair in enumerate(whole.leads) if pair[1].record == record)
     outputs = outputs_of(compared(results.settings), whole, BLIND)
+    if dataset == "synthetic" and "mr" in outputs:
+        signals = (trial.noisy, outputs["mr"][:, column], trial.clean)
+        section.picture = before_and_after(*signals, trial.fs, "a simulated abdominal lead", "mr")
     section.figure(
         f"{dataset}_traces",
         figures.traces(scores, trial, {method: y[:, column] for method, y in outputs.items()}),

@@ -10,6 +10,7 @@ from fetalbench.evaluate.scores import Scores
 from fetalbench.evaluate.trial import Trial
 from fetalbench.recording import Floats
 from fetalbench.report import plots
+from fetalbench.report.drawing import Drawing, drawing
 from fetalbench.studies.fecg.design import THRESHOLDS, name
 from fetalbench.wavelets.stationary import Tree, aligned_bands
 from fetalbench.wavelets.thresholds import han_packet_factors, universal_factor
@@ -17,6 +18,7 @@ from fetalbench.wavelets.thresholds import han_packet_factors, universal_factor
 _WINDOW_S = (1.0, 2.0)
 
 
+@drawing
 def two_levels(trial: Trial) -> Figure:
     """The bands of a two-level SWT beside those of a two-level SWPT."""
     figure, axes = plots.panels(4, 2, 4.0, sharex=True, sharey=True)
@@ -37,6 +39,7 @@ def two_levels(trial: Trial) -> Figure:
     return figure
 
 
+@drawing
 def han_factors(length: int, depth: int) -> Figure:
     figure, axes = plots.panels(1, 1, 2.6)
     panel, leaves = axes[0, 0], np.arange(1, 2**depth)
@@ -51,7 +54,7 @@ def han_factors(length: int, depth: int) -> Figure:
     return figure
 
 
-def depth_boxes(scores: Scores, depths: list[int], metrics: Sequence[str]) -> Figure:
+def depth_boxes(scores: Scores, depths: list[int], metrics: Sequence[str]) -> Drawing:
     """Each transform at each depth, with the three thresholds pooled."""
 
     def pool(metric: str, transform: str, depth: int) -> pd.Series:
@@ -68,6 +71,7 @@ def depth_boxes(scores: Scores, depths: list[int], metrics: Sequence[str]) -> Fi
     )
 
 
+@drawing
 def traces(scores: Scores, trial: Trial, outputs: Mapping[str, Floats]) -> Figure:
     """One second of each output, over the clean signal if there is one, or else the raw one."""
     behind = trial.noisy if trial.clean is None else trial.clean

@@ -7,6 +7,7 @@ from fetalbench.evaluate.scores import Scores
 from fetalbench.evaluate.trial import ANNOTATED
 from fetalbench.methods.builtin.stationary import wavelet_methods
 from fetalbench.report.conditions import Condition, raw_median, sample_size, write_conditions
+from fetalbench.report.gist import Gist
 from fetalbench.report.results import (
     Results,
     Writer,
@@ -17,6 +18,7 @@ from fetalbench.report.results import (
     score_table,
 )
 from fetalbench.report.section import Section
+from fetalbench.report.sketch import before_and_after
 from fetalbench.stats.describe import median
 from fetalbench.stats.wording import counted, number
 from fetalbench.studies.ecg import EcgTrial
@@ -40,9 +42,30 @@ _CONDITIONS = [
         )
     ),
 ]
+GISTS = {
+    "baldazzi2020": Gist(
+        "wavelets clean the fetal ECG, and that the stationary transform with Han's threshold "
+        "does it best",
+        {
+            "the gain in SNR": ("fecg-1-snr", "fecg-1-snr-han"),
+            "the gain in true detections": ("fecg-1-tpr", "fecg-1-tpr-real"),
+            "that method's first place": ("fecg-4-pearson", "fecg-4-snr"),
+        },
+    ),
+    "baldazzi2019": Gist(
+        "wavelets clean real fetal ECGs, and that beats are found more accurately after the "
+        "stationary transform than after its packet form",
+        {
+            "the gain in SNR": ("fecg-2019-snr",),
+            "the gain in true detections": ("fecg-2019-tpr",),
+            "the difference in accuracy": ("fecg-2019-swt-acc",),
+        },
+    ),
+}
 
 
 def write(section: Section, results: Results) -> None:
+    section.gists = GISTS
     write_conditions(section, results, _CONDITIONS)
     section.text(
         "Baldazzi and colleagues compare the stationary wavelet transform (SWT) with its packet "
@@ -66,7 +89,7 @@ def write(section: Section, results: Results) -> None:
         section.heading(f"On {dataset}: {counted(len(scores.records()), 'signal')}")
         section.text(results.about(dataset))
         _finding(section, results, scores)
-        section.findings += added_findings(results, scores, design.BEST)
+        section.yours += added_findings(results, scores, design.BEST)
         _figures(section, results, scores)
         _tables(section, results, scores)
         if not results.feeds[dataset].is_simulated:
@@ -132,9 +155,14 @@ def _figures(section: Section, results: Results, scores: Scores) -> None:
     )
     trial = results.example(dataset, EcgTrial, median_record(scores, "snr"))
     drawn = wavelet_methods(c for c in grid.cells() if c.adaptation in (None, grid.adaptations[0]))
+    outputs = outputs_of(drawn, trial, ANNOTATED)
+    if dataset == "synthetic" and outputs:
+        best = design.BEST if design.BEST in outputs else next(iter(outputs))
+        signals = (trial.noisy, outputs[best], trial.clean)
+        section.picture = before_and_after(*signals, trial.fs, "a simulated fetal ECG", best)
     section.figure(
         f"{dataset}_traces",
-        figures.traces(scores, trial, outputs_of(drawn, trial, ANNOTATED)),
+        figures.traces(scores, trial, outputs),
         f"One second of {trial.record}, the signal with the median raw SNR, after each method. "
         f"Grey: the {'raw' if trial.clean is None else 'clean'} signal.",
     )

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from fetalbench.evaluate.scores import Scores
 from fetalbench.metrics.sounds import limits_of_agreement
 from fetalbench.recording import Floats, Ints
+from fetalbench.report.drawing import drawing
 from fetalbench.report.plots import BLUE, GREY, RED, method_colour, panels, trace
 from fetalbench.studies.fpcg.design import OURS, REFERENCE, TRACKER
 from fetalbench.studies.fpcg.signals import SoundTrial
@@ -17,6 +18,7 @@ EXAMPLE_S = 10.0
 PANELS_PER_ROW = 4
 
 
+@drawing
 def example(trial: SoundTrial, method: str, filtered: Floats, s1: Ints) -> Figure:
     """The middle of a record: raw under filtered with S1 marked, over the tachogram."""
     duration_s = len(filtered) / trial.fs
@@ -57,6 +59,7 @@ def _tachogram(beats: Ints, fs: float) -> tuple[Floats, Floats]:
     return beats[1:] / fs, 60 * fs / np.diff(beats)
 
 
+@drawing
 def bland_altman(scores: Scores, errors: Mapping[str, pd.Series], margin: float) -> Figure:
     """A panel per method, with its bias and limits of agreement, over a band of ±`margin`."""
     rows = -(-len(errors) // PANELS_PER_ROW)

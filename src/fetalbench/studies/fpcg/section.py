@@ -10,6 +10,7 @@ from fetalbench.evaluate.scores import Scores
 from fetalbench.evaluate.trial import BLIND
 from fetalbench.methods.builtin.sound_filters.grid import PAPER_FILTERS
 from fetalbench.report.conditions import Condition, raw_median, sample_size, write_conditions
+from fetalbench.report.gist import Gist
 from fetalbench.report.results import (
     Results,
     Writer,
@@ -19,6 +20,7 @@ from fetalbench.report.results import (
     score_table,
 )
 from fetalbench.report.section import Section
+from fetalbench.report.sketch import before_and_after
 from fetalbench.settings.shared import Statistics
 from fetalbench.stats.describe import median
 from fetalbench.stats.wording import counted, number
@@ -50,9 +52,21 @@ _CONDITIONS = [
         (": FHR (bpm)", published_table(dataset)[REFERENCE][0], raw_median("fhr", "", REFERENCE)),
     )
 ]
+GISTS = {
+    "tomassini2019": Gist(
+        "of 18 wavelet filters for heart sounds, the one named F1 is best: it removes noise "
+        "and keeps the heart rate",
+        {
+            "the gain in SNR": ("fpcg-raises-snr",),
+            "the unchanged heart rate": ("fpcg-keeps-fhr",),
+            "that filter's first place": ("fpcg-optimal",),
+        },
+    )
+}
 
 
 def write(section: Section, results: Results) -> None:
+    section.gists = GISTS
     write_conditions(section, results, _CONDITIONS)
     section.text(
         "Tomassini and colleagues band-pass the sounds, threshold their wavelet details in 18 "
@@ -77,7 +91,7 @@ def write(section: Section, results: Results) -> None:
             _optimal_filter(section, results, scores)
             _agreement(section, results, scores, methods)
         _details(section, results, scores, methods)
-        section.findings += added_findings(results, scores, BEST)
+        section.yours += added_findings(results, scores, BEST)
 
 
 def _counts(scores: Scores, methods: list[str]) -> str:
@@ -108,6 +122,9 @@ def _reproduction(section: Section, results: Results, scores: Scores, methods: l
     shown = _shown_filter(results)
     trial = results.example(dataset, SoundTrial)
     filtered = outputs_of([m for m in filters(settings) if m.name == shown], trial, BLIND)[shown]
+    if dataset == "synthetic":
+        signals = (trial.noisy, filtered, trial.clean)
+        section.picture = before_and_after(*signals, trial.fs, "simulated heart sounds", shown)
     section.figure(
         f"{dataset}_example",
         figures.example(trial, shown, filtered, delineate(filtered, trial.fs, settings)),

@@ -3,7 +3,7 @@
 from fetalbench.evaluate.claims import Analysis
 from fetalbench.evaluate.comparisons import SIGNED_RANK, Comparison, Comparisons, correct
 from fetalbench.studies.leaderboard import standings
-from fetalbench.studies.leaderboard.design import is_denoising, papers_best, ranked, tracks
+from fetalbench.studies.leaderboard.design import papers_best, ranked, tracks
 
 
 def analyse(tests: Comparisons) -> None:
@@ -15,7 +15,7 @@ def analyse(tests: Comparisons) -> None:
         a, b = ((method, standings.by_subject(scores, metric, method)) for method in pair)
         return tests.compare_samples(analysis, metric, a, b, test=SIGNED_RANK, track="blind")
 
-    if is_denoising(scores):
+    if standings.is_denoising(scores):
         _denoisers(tests)
     else:
         correct(compare("ranking", method, order[0]) for method in order[1:])

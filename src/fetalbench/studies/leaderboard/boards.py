@@ -43,6 +43,10 @@ class Board:
     def feed(self) -> Feed:
         return self.results.feeds[self.scores.dataset]
 
+    @property
+    def drawn_from(self) -> tuple[object, ...]:
+        return self.feed.name, self.table, self.scores.added, self.scores.controls
+
     @cached_property
     def held(self) -> Scores:
         return standings.held_out(self.scores)

@@ -10,11 +10,6 @@ CLEAN = "clean"  # the row of the clean signal itself
 SHOWN = ("true_snr", "f1", "qrs_error", "tqrs_error", "fhr_abs_error", "snr", "unusual_pearson")
 
 
-def is_denoising(scores: Scores) -> bool:
-    """Only the denoisers have the papers' own SNR."""
-    return "snr" in scores.metrics()
-
-
 def papers_best(scores: Scores) -> tuple[str, str]:
     """The method to beat, and its track. Only sounds are scored by their rate."""
     return ("F1", "blind") if "fhr_abs_error" in scores.metrics() else ("swt-l7-han", "annotated")

@@ -12,6 +12,7 @@ from fetalbench.evaluate.scores import Scores
 from fetalbench.evaluate.trial import Trial
 from fetalbench.recording import Floats
 from fetalbench.report import plots
+from fetalbench.report.drawing import drawing
 from fetalbench.stats.describe import percentiles
 from fetalbench.stats.wording import counted
 from fetalbench.studies.leaderboard.boards import Board
@@ -21,6 +22,7 @@ _MARKERS = "osD^vP<>X"
 _TRACK_STYLES = {"blind": (-0.18, plots.BLUE, "o"), "annotated": (0.18, plots.ORANGE, "s")}
 
 
+@drawing
 def ranking(scores: Scores, table: pd.DataFrame) -> Figure:
     """True SNR with its interval on each track, beside the paper's own SNR."""
     blind = table[table["track"] == "blind"]
@@ -57,6 +59,7 @@ def ranking(scores: Scores, table: pd.DataFrame) -> Figure:
     return figure
 
 
+@drawing
 def standings(boards: Sequence[Board], yours: str = "") -> Figure:
     """A panel per data set and a row per method. Of the added methods, only `yours` if named."""
     sets = list(dict.fromkeys(board.feed.source_name for board in boards))
@@ -105,6 +108,7 @@ def standings(boards: Sequence[Board], yours: str = "") -> Figure:
     return figure
 
 
+@drawing
 def curves(scores: Scores, lines: Mapping[str, tuple[str, str]]) -> Figure:
     """Median and quartiles of each labelled (method, track) over the input SNR."""
     groups = sorted(scores.groups(), key=lambda group: float(group.split()[0]))
@@ -124,6 +128,7 @@ def curves(scores: Scores, lines: Mapping[str, tuple[str, str]]) -> Figure:
     return figure
 
 
+@drawing
 def outputs(scores: Scores, trial: Trial, signals: Mapping[str, Floats]) -> Figure:
     """Three seconds of each output over the clean signal."""
     window_s = (0.0, 3.0)

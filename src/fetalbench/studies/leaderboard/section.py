@@ -2,8 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import pandas as pd
+from matplotlib.figure import Figure
 
 from fetalbench.datasets.simulated.stress import CONDITIONS
 from fetalbench.evaluate.loop import outputs_of
@@ -12,6 +14,7 @@ from fetalbench.evaluate.trial import ANNOTATED, BLIND
 from fetalbench.methods.builtin.auto import AUTO
 from fetalbench.methods.builtin.controls import MEAN_BEAT
 from fetalbench.methods.builtin.stationary import wavelet_methods
+from fetalbench.report.drawing import Drawing
 from fetalbench.report.results import Results, Writer, comparison_table
 from fetalbench.report.section import Section
 from fetalbench.stats.wording import counted, interval, number
@@ -19,9 +22,11 @@ from fetalbench.studies.ecg import EcgTrial
 from fetalbench.studies.fecg.settings import Fecg
 from fetalbench.studies.leaderboard import figures, tables
 from fetalbench.studies.leaderboard.boards import Board
-from fetalbench.studies.leaderboard.design import is_denoising, papers_best, ranked, typical_snr
+from fetalbench.studies.leaderboard.design import papers_best, ranked, typical_snr
+from fetalbench.studies.leaderboard.examples import write_examples
+from fetalbench.studies.leaderboard.overview import TITLES, Column, overview, your_ranks
 from fetalbench.studies.leaderboard.paper import write_paper
-from fetalbench.studies.leaderboard.standings import seen_subjects
+from fetalbench.studies.leaderboard.standings import is_denoising, seen_subjects
 from fetalbench.studies.leaderboard.task_sections import write_tasks
 
 
@@ -41,13 +46,20 @@ def write(section: Section, results: Results) -> None:
         "it was developed on, and no rank rests on those subjects."
     )
     write_tasks(section, [board for board in boards if not is_denoising(board.scores)])
-    _denoisers(section, results, [board for board in boards if is_denoising(board.scores)])
+    columns = [Column(b, b.table) for b in boards if b.metric and not is_denoising(b.scores)]
+    columns += _denoisers(section, results, [b for b in boards if is_denoising(b.scores)])
+    for task in TITLES:
+        if its_columns := [column for column in columns if column.board.feed.task == task]:
+            section.boards.append(overview(task, its_columns))
+            section.yours += your_ranks(its_columns)
+    write_examples(section, boards)
     for method in results.added:
         if its := [board for board in boards if method in board.scores.added and board.metric]:
             write_paper(section, method, its)
 
 
-def _denoisers(section: Section, results: Results, denoising: list[Board]) -> None:
+def _denoisers(section: Section, results: Results, denoising: list[Board]) -> list[Column]:
+    """Returns the blind rankings, for the overview."""
     section.heading("Denoising one lead or one channel (tasks fecg and fpcg)")
     section.text(
         "The papers' scores can be won by damaging the signal, and their ECG methods are handed "
@@ -55,13 +67,17 @@ def _denoisers(section: Section, results: Results, denoising: list[Board]) -> No
         "error's, on the blind track, where each finds its own beats. Controls are not methods: "
         "they show what a score rewards."
     )
-    rankings, by_name = [], {board.scores.dataset: board for board in denoising}
+    rankings, columns = [], []
+    by_name = {board.scores.dataset: board for board in denoising}
     for dataset in (name for name in _PARTS | dict(by_name) if name in by_name):
         board, part = by_name[dataset], _PARTS.get(dataset, _Part())
         scores = board.held
         section.heading(f"{results.about(dataset)}: {counted(len(scores.records()), 'signal')}")
         rankings.append(tables.ranking(results, scores))
         _ranking(section, results, scores, rankings[-1], part)
+        if part.summed_up:
+            blind = rankings[-1].query("track == 'blind'").rename(columns={"true_snr": "score"})
+            columns.append(Column(board, blind.set_index("method")))
         if any(seen_subjects(board.scores, method) for method in scores.methods()):
             caption = "Ranks leave out the subjects that a method was developed on. These scores "
             section.table(f"{dataset}_apart", board.apart(), caption + "include them.", folded=True)
@@ -70,6 +86,7 @@ def _denoisers(section: Section, results: Results, denoising: list[Board]) -> No
     section.heading("All denoisers")
     caption = "Every ranking on both tracks. Run times, in ms, are all that varies between runs."
     section.table("leaderboard", pd.concat(rankings), caption, folded=True, key=True)
+    return columns
 
 
 def _ranking(
@@ -116,9 +133,6 @@ def _finding(section: Section, results: Results, scores: Scores, against: pd.Dat
     for test in against[(against["a"] == "auto") & (against["group"] == "")].itertuples():
         gain = interval(test.difference, test.ci_low, test.ci_high, signed=True)
         text += f" Blind auto against {test.b}: {gain} dB."
-    for method in (method for method in order if method in scores.added):
-        snr = number(typical_snr(scores, method, "blind"))
-        text += f" Your {method} ranks {order.index(method) + 1} of {len(order)}, with {snr} dB."
     section.finding(text)
 
 
@@ -143,18 +157,22 @@ def _stress(section: Section, results: Results, scores: Scores) -> None:
             tables.by_group(scores, rivals, "unusual_pearson"),
             "Median correlation with the clean signal, over the ectopic or changed beats alone.",
         )
+    section.figure(
+        "ectopic",
+        Drawing(partial(_ectopic, results, scores), ("ectopic", results.settings.values)),
+        "The first record with ectopic beats; the black line is the clean signal. Of the "
+        "outputs, only auto was not given the beats.",
+        key=True,
+    )
+
+
+def _ectopic(results: Results, scores: Scores) -> Figure:
     [trial] = results.trials(scores.dataset, EcgTrial, CONDITIONS.index("ectopic"))
     grid = wavelet_methods(results.settings.of(Fecg).grid.cells())
     best = [method for method in grid if method.name == papers_best(scores)[0]]
     drawn = {"raw": trial.noisy} | outputs_of(best, trial, ANNOTATED)
     drawn |= outputs_of([AUTO], trial, BLIND) | outputs_of([MEAN_BEAT], trial, ANNOTATED)
-    section.figure(
-        "ectopic",
-        figures.outputs(scores, trial, drawn),
-        "The first record with ectopic beats; the black line is the clean signal. Of the "
-        "outputs, only auto was not given the beats.",
-        key=True,
-    )
+    return figures.outputs(scores, trial, drawn).make()
 
 
 def _curves(section: Section, results: Results, scores: Scores) -> None:

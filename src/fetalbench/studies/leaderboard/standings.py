@@ -1,5 +1,7 @@
 """Who is ranked on which subjects, and by what. A subject counts once, however many records."""
 
+from functools import lru_cache
+
 import numpy as np
 import pandas as pd
 
@@ -17,6 +19,11 @@ AVERAGED = {
     *("f1", "tpr", "precision", "lead_f1", "within_5_bpm", "challenge_hr", "challenge_rr"),
     *("coverage", "fetus_reported", "answered", "qt_measured"),
 }
+
+
+def is_denoising(scores: Scores) -> bool:
+    """Only the denoisers have the papers' own SNR."""
+    return "snr" in scores.metrics()
 
 
 def headline(scores: Scores) -> str:
@@ -41,11 +48,8 @@ def held_out(scores: Scores) -> Scores:
     All are ranked on the same subjects. A method that would leave too few of them is not ranked.
     Twins count only for the denoisers, since the other tasks ask for one fetus.
     """
-    scores = (
-        scores.without([TWINS])
-        if set(scores.groups()) > {TWINS} and "snr" not in scores.metrics()
-        else scores
-    )
+    if set(scores.groups()) > {TWINS} and not is_denoising(scores):
+        scores = scores.without([TWINS])
     left = set(scores.table["subject"])
     enough = min(ENOUGH_SUBJECTS, max(1, len(left) // 2))
     seen = {method: seen_subjects(scores, method) for method in scores.methods()}
@@ -68,10 +72,15 @@ def by_record(scores: Scores, metric: str, method: str, group: str = "") -> pd.S
     return scores.values(metric, method, "blind", group).fillna(HEADLINES.get(metric, np.nan))
 
 
+@lru_cache(maxsize=4096)  # the ranks, the tests and the tables all ask
 def by_subject(scores: Scores, metric: str, method: str, group: str = "") -> pd.Series:
     """Indexed as tests need it: by the subject, twice."""
-    values = by_record(scores, metric, method, group).groupby(level=0)
-    each = values.mean() if metric in AVERAGED else values.agg(median)
+    each = by_record(scores, metric, method, group).droplevel(1)
+    if each.index.is_unique:
+        each = each.sort_index()
+    else:
+        subjects = each.groupby(level=0)
+        each = subjects.mean() if metric in AVERAGED else subjects.agg(median)
     return each.set_axis(pd.MultiIndex.from_arrays([each.index, each.index], names=[0, 1]))
 
 

@@ -4,39 +4,38 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from fetalbench.evaluate.columns import DEVELOPED_ON, NOT_APPLICABLE
+from fetalbench.evaluate.columns import DEVELOPED_ON
 from fetalbench.report.section import Section
 from fetalbench.stats.wording import counted, number, with_minus_signs
 from fetalbench.studies.leaderboard import figures, tables
 from fetalbench.studies.leaderboard.boards import Board
+from fetalbench.studies.leaderboard.overview import TITLES
 from fetalbench.studies.leaderboard.standings import AVERAGED
 
 TASKS = {
     "extract": (
-        "Extracting the fetal ECG",
         "A method gets raw abdominal leads and returns the fetal part of each. Where that part is "
         "known, methods are ranked by true SNR, in which silence scores 0 dB. On real recordings "
         "they are ranked by the F1 of one fixed detector on every lead; the control mean-beat "
         "shows that this says nothing of the waveform. That control also beats most methods in "
-        "true SNR, since they remove the mother but not the noise.",
+        "true SNR, since they remove the mother but not the noise."
     ),
     "detect": (
-        "Detecting fetal beats",
         "A method gets raw abdominal leads and returns the fetal beats, which are matched one to "
         "one with the reference. Methods are ranked by F1. The errors beside it cover only the "
-        "records that a method answered.",
+        "records that a method answered."
     ),
     "detect-sounds": (
-        "Detecting fetal heart sounds",
         "A method gets one channel of sound and returns the first sounds. Simulated records are "
         "ranked by F1, and real ones by the error of the mean rate. Coverage alone, and silence on "
-        "the mothers' own hearts, can be had for nothing, and so give no rank.",
+        "the mothers' own hearts, can be had for nothing, and so give no rank."
     ),
 }
 
 
 def write_tasks(section: Section, boards: Sequence[Board]) -> None:
-    for task, (title, about) in TASKS.items():
+    for task, about in TASKS.items():
+        title = TITLES[task]
         if not (ours := [board for board in boards if board.feed.task == task]):
             continue
         section.heading(f"{title} (task {task})")
@@ -83,7 +82,7 @@ def _board(section: Section, board: Board) -> None:
 
 
 def _findings(section: Section, title: str, boards: Sequence[Board]) -> None:
-    """A line on the leaders, and one on each added method."""
+    """A line on the leaders."""
     leaders = []
     for board in (board for board in boards if not board.feed.single):
         if first := list(board.table.index[board.table["rank"] == "1"]):
@@ -91,18 +90,6 @@ def _findings(section: Section, title: str, boards: Sequence[Board]) -> None:
             leaders.append(f"{first[0]}{tied} on {board.feed.shown} ({_score(board, first[0])})")
     if leaders:
         section.finding(f"{title}: the leader is {', '.join(leaders)}.")
-    for method in dict.fromkeys(method for board in boards for method in board.scores.added):
-        places = []
-        for board in boards:
-            ranks = board.table["rank"]
-            if (rank := ranks[method]).isdecimal():
-                count = ranks.str.isdecimal().sum()
-                places.append(f"{rank} of {count} on {board.feed.shown} ({_score(board, method)})")
-            elif rank != NOT_APPLICABLE:
-                places.append(f"none on {board.feed.shown}, whose subjects it was developed on")
-        section.finding(
-            f"Your {method} ranks {'; '.join(places) or 'nowhere: no data set has its leads'}."
-        )
 
 
 def _score(board: Board, method: str) -> str:

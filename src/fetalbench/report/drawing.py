@@ -1,0 +1,132 @@
+"""Figures that are drawn only if their data changed, and then side by side."""
+
+import hashlib
+import json
+import multiprocessing
+import shutil
+from collections.abc import Callable, Mapping
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass, fields, is_dataclass
+from functools import partial, wraps
+from pathlib import Path
+from typing import Any, ParamSpec
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from fetalbench.atomic import whole_file
+from fetalbench.evaluate.scores import Scores
+from fetalbench.report.style import use_style
+
+Arguments = ParamSpec("Arguments")
+FORMATS = ("png", "pdf")
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """A figure that is not made yet."""
+
+    make: Callable[[], Figure]
+    source: Any  # all that it shows
+
+
+def drawing(function: Callable[Arguments, Figure]) -> Callable[Arguments, Drawing]:
+    """Puts off a function whose figure depends on its arguments alone."""
+
+    @wraps(function)
+    def later(*given: Arguments.args, **named: Arguments.kwargs) -> Drawing:
+        name = f"{function.__module__}.{function.__name__}"
+        return Drawing(partial(function, *given, **named), (name, given, named))
+
+    return later
+
+
+def fingerprint(value: Any) -> str:
+    """Of plain data. Another kind of object must say what it is `drawn_from`."""
+    content: Any
+    if value is None or isinstance(value, str | int | float | np.generic):
+        return repr(value)
+    if hasattr(value, "drawn_from"):
+        content = fingerprint(value.drawn_from)
+    elif isinstance(value, Scores):
+        content = fingerprint([value.table, value.controls, value.added])
+    elif isinstance(value, pd.DataFrame):
+        hashes = pd.util.hash_pandas_object(value, index=False).to_numpy()
+        content = fingerprint([list(value.columns), hashes])
+    elif isinstance(value, pd.Series):
+        content = fingerprint([list(value.index), value.to_numpy()])
+    elif isinstance(value, np.ndarray):
+        raw = value.tolist() if value.dtype == object else hashlib.sha256(value.tobytes()).digest()
+        content = (value.shape, value.dtype, raw)
+    elif isinstance(value, Mapping):
+        content = fingerprint(list(value.items()))
+    elif isinstance(value, list | tuple):
+        content = [fingerprint(part) for part in value]
+    elif is_dataclass(value):
+        content = [fingerprint(getattr(value, field.name)) for field in fields(value)]
+    else:
+        raise TypeError(f"A drawing cannot tell when a {type(value).__name__} has changed.")
+    return hashlib.sha256(repr(content).encode()).hexdigest()[:24]
+
+
+class Store:
+    """What a study's last plot job made, named by its data and by the `code` that made it."""
+
+    def __init__(self, folder: Path, code: str) -> None:
+        self._folder, self._code = folder, code
+        self._used: set[str] = set()
+
+    def _path(self, source: Any) -> Path:
+        self._used.add(key := fingerprint([self._code, source]))
+        return self._folder / key
+
+    def kept(self, source: Any, make: Callable[[], Any]) -> Any:
+        """What `make` gives, as JSON holds it. It is called only for a new `source`."""
+        if not (path := self._path(source).with_suffix(".json")).is_file():
+            with whole_file(path) as scratch:
+                scratch.write_text(json.dumps(make()), encoding="utf-8")
+        return json.loads(path.read_text(encoding="utf-8"))
+
+    def draw(self, drawings: Mapping[Path, Drawing], cores: int) -> None:
+        """Write each in both formats, and then forget whatever this job has not asked for."""
+        places = {stem: self._path(one.source) for stem, one in drawings.items()}
+        _waiting.update(
+            (place, drawings[stem])
+            for stem, place in places.items()
+            if not all(place.with_suffix(f".{kind}").is_file() for kind in FORMATS)
+        )
+        print(f"Drawing {len(_waiting)} of {len(drawings)} figures", flush=True)
+        if _waiting:
+            use_style()  # once, before any fork
+        if (workers := min(cores, len(_waiting))) > 1:
+            with ProcessPoolExecutor(workers, multiprocessing.get_context("fork")) as pool:
+                list(pool.map(_draw, _waiting))
+        else:
+            list(map(_draw, _waiting))
+        _waiting.clear()
+        for stem, place in places.items():
+            for kind in FORMATS:
+                shutil.copyfile(f"{place}.{kind}", f"{stem}.{kind}")
+        for path in self._folder.glob("*"):
+            if path.stem not in self._used:
+                path.unlink()
+
+
+_waiting: dict[Path, Drawing] = {}  # forked workers inherit these, so none is pickled
+
+
+def _draw(stem: Path) -> None:
+    save(_waiting[stem].make(), stem)
+
+
+def save(figure: Figure, stem: Path) -> None:
+    """As PNG and PDF, from one layout."""
+    figure.set_dpi(160)
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine(None)  # with any engine, even "none", each format is drawn twice
+    with whole_file(f"{stem}.png") as scratch:
+        figure.savefig(scratch, dpi=160)
+    with whole_file(f"{stem}.pdf") as scratch:
+        figure.savefig(scratch, metadata={"CreationDate": None})

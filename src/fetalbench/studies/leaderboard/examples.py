@@ -1,0 +1,154 @@
+"""Every method's output on a few simulated records, for the page to lay over the truth.
+
+No recording is shown, so the page can be passed on without anyone's signals.
+"""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from fetalbench.datasets.simulated.stress import CONDITIONS
+from fetalbench.dsp.filters import highpass
+from fetalbench.errors import InputError
+from fetalbench.evaluate.loop import outputs_of
+from fetalbench.evaluate.scoring import Entry
+from fetalbench.evaluate.trial import BLIND, Trial
+from fetalbench.methods.added.worker import Worker
+from fetalbench.methods.method import Method
+from fetalbench.methods.registry import builtin_methods
+from fetalbench.report.results import Guest
+from fetalbench.report.section import Section
+from fetalbench.report.sketch import Window
+from fetalbench.stats.wording import number, with_minus_signs
+from fetalbench.studies.leaderboard.boards import Board
+from fetalbench.studies.leaderboard.overview import TITLES
+from fetalbench.studies.leaderboard.waveforms import HIGHPASS_HZ
+
+_LONGEST_S = 60  # that an added method may take on one record, since the report waits for it
+_RAW_LEAD = "a simulated pregnancy, in the abdominal lead where the fetus is strongest"
+# Each one's feed, the record's place in it, and what it is.
+_SHOWN = (
+    ("hard+extract", 0, _RAW_LEAD),
+    ("hard+detect", 0, _RAW_LEAD),
+    ("synthetic", 0, "a simulated fetal ECG in noise"),
+    ("stress", CONDITIONS.index("ectopic"), "a simulated fetal ECG with a beat of another shape"),
+    ("sounds", 0, "simulated heart sounds in noise"),
+    ("first-sounds+sounds", 0, "simulated heart sounds in noise"),
+)
+
+
+@dataclass
+class _Example:
+    board: Board
+    index: int
+    what: str
+
+    @cached_property
+    def trial(self) -> Trial:
+        return next(self.board.results.trials(self.board.feed.name, Trial, self.index))
+
+    @cached_property
+    def column(self) -> int:
+        """Of several leads, the one with the strongest fetal signal."""
+        return int(np.argmax(np.asarray(self.trial.clean).std(axis=0)))
+
+    @cached_property
+    def window(self) -> Window:
+        trial, odd = self.trial, getattr(self.trial, "unusual_beats", None)
+        middle = None if odd is None or not len(odd) else int(odd[len(odd) // 2])
+        return Window.around(trial.noisy, trial.fs, 4 if self.has_beats else 2, middle)
+
+    @property
+    def has_beats(self) -> bool:
+        return self.board.feed.task.startswith("detect")
+
+    def lead(self, x: Any, as_scored: bool = False) -> Any:
+        if x.ndim == 1:
+            return x
+        x = x[:, self.column]
+        return highpass(x, self.trial.fs, HIGHPASS_HZ) if as_scored else x
+
+    def path(self, output: Any) -> str:
+        if self.has_beats:
+            return self.window.marks(output)
+        scale = self.window.scale(self.lead(self.trial.clean), room=1.4)
+        return self.window.line(self.lead(output, as_scored=True), scale)
+
+    def built_in(self) -> dict[str, Any]:
+        trial, window, noisy = self.trial, self.window, self.lead(self.trial.noisy)
+        outputs = outputs_of(self._methods(), trial, BLIND)
+        truth = self.lead(trial.clean)
+        return {
+            "record": trial.leads[self.column].record if trial.leads else trial.record,
+            "what": f"{window.seconds:g} seconds of {self.what}",
+            "input": window.line(noisy, window.scale(noisy)),
+            "truth": window.marks(np.asarray(trial.beats))
+            if self.has_beats
+            else window.line(truth, window.scale(truth, room=1.4)),
+            "outputs": {method: self.path(output) for method, output in outputs.items()},
+        }
+
+    def _methods(self) -> list[Method]:
+        feed, settings = self.board.feed, self.board.results.settings
+        entries = feed.scoring.lineup(self.trial, settings)
+        own = [entry.method if isinstance(entry, Entry) else entry for entry in entries]
+        named = {method.name for method in own}
+        further = [m for m in builtin_methods().values() if m.listed and m.name not in named]
+        return [method for method in own + further if method.task.name == feed.task]
+
+    def added(self, guest: Guest) -> dict[str, str]:
+        limit_s = min(guest.time_limit_s, _LONGEST_S)
+        with suppress(InputError), Worker(guest.added, guest.parameters, limit_s) as worker:
+            outputs = outputs_of([guest.added.method(worker)], self.trial, BLIND)
+            return {method: self.path(output) for method, output in outputs.items()}
+        return {}
+
+
+def write_examples(section: Section, boards: Sequence[Board]) -> None:
+    """After the overviews, whose order of methods they take."""
+    by_name = {board.feed.name: board for board in boards if board.feed.is_simulated}
+    for name, index, what in _SHOWN:
+        if (board := by_name.get(name)) and index < board.feed.size:
+            _write(section, _Example(board, index, what))
+
+
+def _write(section: Section, example: _Example) -> None:
+    board, scores, task = example.board, example.board.scores, example.board.feed.task
+    source = (board.feed.name, example.index, board.results.settings.values)
+    made = section.store.kept(source, example.built_in)
+    paths = {method: path for method, path in made["outputs"].items() if method not in scores.added}
+    for method in scores.added:
+        if guest := board.results.guests.get(method):
+            paths |= section.store.kept((source, guest.version), partial(example.added, guest))
+    ranked = [
+        r["method"] for b in section.boards if b["task"] == task for r in b["together"]["rows"]
+    ]
+    outputs = {}
+    for method in filter(paths.__contains__, ranked):
+        values = scores.values(board.metric, method, BLIND).droplevel(0)
+        if not np.isnan(value := values.get(made["record"], np.nan)):
+            score = f"{scores.label(board.metric)} = {with_minus_signs(number(value))}"
+            outputs[method] = {"method": method, "score": score, "path": paths[method]}
+    if not outputs:
+        return
+    caption = f"{made['what']}: record {made['record']} of {board.feed.shown}."
+    if missing := [method for method in scores.added if method not in outputs]:
+        caption += (
+            f" Not shown: {', '.join(missing)}. An added method is shown if it is a Python "
+            f"function that answers on this record within {_LONGEST_S} s."
+        )
+    section.examples.append(
+        {key: made[key] for key in ("input", "truth")}
+        | {"title": f"{TITLES[task]}: {made['record']}", "caption": caption}
+        | {"has_beats": example.has_beats}
+        # The first two are shown at the start: the user's, and the leader.
+        | {"outputs": sorted(outputs.values(), key=lambda o: o["method"] not in scores.added[:1])}
+    )
+    if not section.picture and not example.has_beats:
+        leader = next(iter(outputs))
+        section.picture = {"what": made["what"], "method": leader, "before": made["input"]}
+        section.picture |= {"after": paths[leader], "truth": made["truth"]}

@@ -1,0 +1,57 @@
+import importlib
+import re
+
+import pytest
+
+from fetalbench.report.gist import Gist, paper_name, what_holds
+from fetalbench.report.terms import TERMS, explained
+
+GIST = Gist("it works", {"the gain": ["gain"], "the lead": ["lead"]})
+
+
+def rows(*verdicts, id="gain", depends_on="not tested"):
+    """The first verdict is on simulated data, and the others on real data."""
+    shared = {"id": id, "kind": "claim", "depends_on": depends_on}
+    return [shared | {"verdict": v, "is_real": n > 0} for n, v in enumerate(verdicts)]
+
+
+@pytest.mark.parametrize(
+    ("verdicts", "words"),
+    [
+        (["reproduced", "reproduced"], "holds on simulated and real data"),
+        (["not reproduced", "not reproduced"], "does not hold on simulated or real data"),
+        (["not reproduced", "reproduced"], "holds on real data, but not on simulated data"),
+        (["reproduced", "partly"], "holds on simulated data, and in part on real data"),
+        (["no data", "reproduced", "not reproduced"], "holds in part on real data"),
+        (["no data", "reproduced", "no data"], "holds on real data"),
+    ],
+)
+def test_what_holds_follows_the_verdicts(verdicts, words):
+    assert what_holds(GIST, rows(*verdicts)) == f"The gain {words}. The lead could not be tested."
+
+
+def test_points_that_fare_alike_share_a_sentence():
+    both = rows("not reproduced") + rows("not reproduced", id="lead", depends_on="detector")
+    assert what_holds(GIST, both) == "The gain and the lead† do not hold on simulated data."
+    assert what_holds(GIST, rows("no data")) == "The data of this run cannot test it."
+    assert paper_name("baldazzi2020") == "Baldazzi 2020"
+
+
+@pytest.mark.parametrize("study", ["fecg", "fpcg", "extraction", "compression"])
+def test_a_gist_names_only_claims_of_its_paper(study):
+    section, analysis = (
+        importlib.import_module(f"fetalbench.studies.{study}.{name}")
+        for name in ("section", "analysis")
+    )
+    known = {(c.paper, c.id) for c in analysis.ANALYSIS.claims if c.kind == "claim"}
+    named = {(p, id) for p, g in section.GISTS.items() for ids in g.points.values() for id in ids}
+    assert named <= known
+    assert set(section.GISTS) == {paper for paper, _ in known}
+
+
+def test_a_term_is_explained_once_and_the_rest_stays_text():
+    text = explained("<b>x</b>: true SNR, SNR and SNR again, but not my-SNR")
+    assert re.findall(r'popovertarget="(.*?)"', text) == ["term-true-snr", "term-snr"]
+    assert text.startswith("&lt;b&gt;x")
+    assert not any(re.compile(term.pattern).groups for term in TERMS)  # they would shift the rest
+    assert len({term.id for term in TERMS}) == len(TERMS)
