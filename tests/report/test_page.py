@@ -49,7 +49,11 @@ def results(tmp_path_factory):
             for file in files:
                 dataset, *kind = Path(file).parts[3:-1]
                 lineup = {"method": kind[1]} if kind[1:] else {"family": kind[0]}
-                score_shard(plan.score_order(study, dataset, **lineup), Path(file).stem, file)
+                score_shard(
+                    plan.score_order(study, dataset, **lineup),
+                    Path(file).name.partition(".csv")[0],
+                    file,
+                )
             tests = plan.test_files(study)[0]
             test.test_block(plan.study_order(study, "test", "0"), tests, files)
             order = plan.study_order(study, "plot")

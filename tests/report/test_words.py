@@ -34,6 +34,9 @@ def test_points_that_fare_alike_share_a_sentence():
     both = rows("not reproduced") + rows("not reproduced", id="lead", depends_on="detector")
     assert what_holds(GIST, both) == "The gain and the lead† do not hold on simulated data."
     assert what_holds(GIST, rows("no data")) == "The data of this run cannot test it."
+    excused = Gist("it works", {"the gain": ["gain"]}, "Ours may be at fault.")
+    assert what_holds(excused, rows("not reproduced")).endswith("data. Ours may be at fault.")
+    assert what_holds(excused, rows("reproduced")) == "The gain holds on simulated data."
     assert paper_name("baldazzi2020") == "Baldazzi 2020"
 
 
@@ -53,5 +56,6 @@ def test_a_term_is_explained_once_and_the_rest_stays_text():
     text = explained("<b>x</b>: true SNR, SNR and SNR again, but not my-SNR")
     assert re.findall(r'popovertarget="(.*?)"', text) == ["term-true-snr", "term-snr"]
     assert text.startswith("&lt;b&gt;x")
+    assert explained("It (SIR), or F1's p = 1.").striptags() == "It (SIR), or F1's p = 1."
     assert not any(re.compile(term.pattern).groups for term in TERMS)  # they would shift the rest
     assert len({term.id for term in TERMS}) == len(TERMS)

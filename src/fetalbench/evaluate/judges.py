@@ -182,7 +182,7 @@ def _in_words(tests: Comparisons, made: Made, parts: list[str], p: list[float]) 
         REPRODUCED: ("agrees", "agree"),
         PARTLY: ("leans that way without significance", "lean that way without significance"),
         NOT_REPRODUCED: ("shows no such difference", "show no such difference"),
-        _OPPOSED: ("is significantly against", "are significantly against"),
+        _OPPOSED: ("contradicts the claim", "contradict the claim"),
     }
     found = {part: count for part in outcomes if (count := parts.count(part))}
     if len(found) == 1:

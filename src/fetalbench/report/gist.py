@@ -23,6 +23,7 @@ _BUT = {PARTLY: "and in part", NOT_REPRODUCED: "but not"}
 class Gist:
     claimed: str  # it follows "Smith 2020 claimed that"
     points: Mapping[str, Sequence[str]]  # each, as a noun phrase, with the ids of its claims
+    caveat: str = ""  # a sentence that a reader needs wherever a point fails
 
 
 def paper_name(key: str) -> str:
@@ -59,7 +60,10 @@ def what_holds(gist: Gist | None, rows: Sequence[Row]) -> str:
         f"{listed(points)} {_outcome(*verdicts, len(points) > 1)}."
         for verdicts, points in sorted(alike.items(), key=lambda pair: pair[0] == (NO_DATA,) * 2)
     )
-    return " ".join(text[0].upper() + text[1:] for text in sentences)
+    fails = any(NOT_REPRODUCED in verdicts for verdicts in alike)
+    return " ".join(
+        [*(text[0].upper() + text[1:] for text in sentences), gist.caveat * fails]
+    ).strip()
 
 
 def _outcome(simulated: str, real: str, plural: bool) -> str:

@@ -109,16 +109,23 @@ TERMS = [
          "--sensitivity tries other choices."),
 ]
 # fmt: on
-_ANY = re.compile(rf"(?<![\w+/-])(?:{'|'.join(f'({term.pattern})' for term in TERMS)})(?![\w+/])")
-_BUTTON = Markup('<button class="term" popovertarget="{}">{}</button>')
+_EACH = "|".join(f"({term.pattern})" for term in TERMS)
+_ANY = re.compile(rf"\(?(?<![\w+/-])(?:{_EACH})(?![\w+/])(?:'s|[.,;:)†])*")
+# A line may break on either side of a button, so the marks beside it are tied to it.
+_BUTTON = Markup(
+    '<span class="tied">{}<button class="term" popovertarget="{}">{}</button>{}</span>'
+)
 
 
 def explained(text: str) -> Markup:
     """The text, escaped, with the first use of each term as a button that shows its meaning."""
     parts, seen, done = [], set(), 0
     for match in _ANY.finditer(text):
-        if (term := TERMS[(match.lastindex or 1) - 1]) not in seen:
+        group = match.lastindex or 1
+        if (term := TERMS[group - 1]) not in seen:
             seen.add(term)
-            parts += [escape(text[done : match.start()]), _BUTTON.format(term.id, match[0])]
+            before, words, after = match[0].partition(match[group])
+            button = _BUTTON.format(before, term.id, words, after)
+            parts += [escape(text[done : match.start()]), button]
             done = match.end()
     return Markup().join([*parts, escape(text[done:])])

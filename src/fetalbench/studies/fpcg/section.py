@@ -61,6 +61,7 @@ GISTS = {
             "the unchanged heart rate": ("fpcg-keeps-fhr",),
             "that filter's first place": ("fpcg-optimal",),
         },
+        "We had to rebuild the paper's delineator, which may be the cause.",
     )
 }
 
