@@ -21,9 +21,10 @@ _RULES = {
     "score_added": "Scoring your methods",
     "export_shard": "Writing signals for your methods",
     "write_report": "Writing the report",
-    "all": "Done",
+    "all": "Finishing",
 }
 _FAILURES_SHOWN, _LINES_SHOWN = 3, 6
+_RESUME = "Finished jobs are kept, and the same command goes on from there."
 # How the lines start that Snakemake writes whatever went wrong.
 _ROUTINE = (
     *("    ", "[", "Select jobs", "Execute ", "Exiting because", "At least one job", "Elapsed"),
@@ -46,6 +47,7 @@ class Watch(logging.Filter):
         self.on_progress: Callable[[int, int, str], None] = lambda *_: None
         self.on_failure: Callable[[str], None] = lambda _: None
         self.ran = False  # or found nothing to do; listing rules, say, is neither
+        self._stopped = False  # by the user, so that the jobs which die have not failed
         self._log: IO[str] | None = None
         self._done = self._total = 0
         self._running: dict[int, dict[str, Any]] = {}
@@ -80,7 +82,7 @@ class Watch(logging.Filter):
             self._failed.pop(facts["job_id"], None)  # a cluster tries again
         elif event == "progress":
             self._done, self._total = facts["done"], facts["total"]
-        elif event == "job_error":
+        elif event == "job_error" and not self._stopped:
             if job := self._running.pop(facts["jobid"], None):  # each is repeated at the end
                 cause = _cause(facts, job["written"])
                 name = job["rule_msg"] or f"rule {job['rule_name']}"
@@ -90,6 +92,8 @@ class Watch(logging.Filter):
             self._errors.append(str(facts["msg"]))
         elif str(facts["msg"]).startswith("Nothing to be done"):
             self.ran = True
+        elif "on user request" in str(facts["msg"]):
+            self._stopped = True
         if event in ("job_info", "progress") and self._running:
             latest = list(self._running.values())[-1]
             self.on_progress(self._done, self._total, stage_of(latest["rule_name"]))
@@ -117,6 +121,8 @@ class Watch(logging.Filter):
         """Why the run failed, in lines. There are none if the cause has been printed already."""
         if self._log is None:
             return []
+        if self._stopped:
+            return [f"The run was stopped. {_RESUME}"]
         lines = [line for job in list(self._failed.values())[:_FAILURES_SHOWN] for line in job]
         if (more := len(self._failed) - _FAILURES_SHOWN) > 0:
             lines.append(f"Further jobs that failed: {more}.")
@@ -124,8 +130,7 @@ class Watch(logging.Filter):
             lines = [line for error in dict.fromkeys(self._errors) for line in error.splitlines()]
         if not lines and not self.ran:
             return []
-        resume = ["Finished jobs are kept, and the same command goes on from there."] * self.ran
-        return [*lines, f"Snakemake's log: {LOG.resolve()}", *resume]
+        return [*lines, f"Snakemake's log: {LOG.resolve()}", *[_RESUME] * self.ran]
 
 
 def _cause(error: dict[str, Any], written: int) -> list[str]:
