@@ -11,20 +11,21 @@ QUICK_TESTS := $(addprefix tests/,io cli codec dsp measure metrics stats studies
 .PHONY: study install test test-lowest lint format docs bench publish
 
 study: $(READY)
-	$(BIN)/fetalbench run $(ARGS)
+	@$(BIN)/fetalbench run $(ARGS)
 
 install: $(DEV)
 
 $(READY): pyproject.toml envs/requirements.txt
 	@$(PYTHON) envs/check_python.py
-	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check $$(grep '^uv==' envs/requirements-dev.txt)
-	$(BIN)/uv pip install --python $(BIN)/python --compile-bytecode -r envs/requirements.txt -e .
-	$(BIN)/python -m compileall -q src
-	touch $@
+	@echo "Installing into .venv. This happens once, and takes a minute or two."
+	@test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	@$(BIN)/python -m pip install --quiet --disable-pip-version-check $$(grep '^uv==' envs/requirements-dev.txt)
+	@$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode -r envs/requirements.txt -e .
+	@$(BIN)/python -m compileall -q src
+	@touch $@
 
 $(DEV): $(READY) envs/requirements-dev.txt
-	$(BIN)/uv pip install --python $(BIN)/python --compile-bytecode -r envs/requirements-dev.txt
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode -r envs/requirements-dev.txt
 	touch $@
 
 test: lint

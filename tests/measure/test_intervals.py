@@ -94,3 +94,10 @@ def test_the_ringing_of_a_notch_is_not_taken_for_the_complex():
     )
     both_ways = measured(signal.filtfilt(*notch, x, axis=0), beats_s).values
     assert both_ways.get("qt_ms", 250) == pytest.approx(250, abs=12)
+
+
+def test_a_broad_complex_that_swings_at_the_mains_frequency_is_measured():
+    beats_s = 0.5 * np.arange(1, 30)
+    lags = (np.arange(16 * FS) / FS)[:, None] - beats_s
+    x = (np.cos(2 * np.pi * 50 * lags) * (np.abs(lags) < 0.035)).sum(axis=1, keepdims=True)
+    assert measured(x, beats_s).values["qrs_ms"] == pytest.approx(70, abs=8)

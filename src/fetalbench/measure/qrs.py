@@ -12,6 +12,7 @@ _EDGE = 0.05  # of the greatest speed
 _HIGHEST_EDGE = 0.15  # noise may raise the edge this far; beyond it, Q and S waves would be lost
 _OVER_NOISE = 2.0
 _RINGING_S, _RINGING = 0.04, 0.8  # for so long, a sine of the mains has this share of the power
+_RINGING_SIZE = 0.3  # of the greatest speed; Q, R and S themselves can follow each other at 50 Hz
 _PAUSE_S = 0.008  # the speed also falls at the tip of each wave, but for less than this
 
 
@@ -58,13 +59,14 @@ def rings(beat: AverageBeat, limits: tuple[float, float]) -> tuple[bool, bool]:
     onset, offset, width = int(limits[0]), int(limits[1]), round(_RINGING_S * FS)
     if offset - onset < 1.6 * width:
         return False, False
-    time_s = np.arange(width) / FS
+    time_s, complex_ = np.arange(width) / FS, beat.span(onset, offset).mean(axis=0)
+    highest = _RINGING_SIZE * np.abs(np.diff(complex_, axis=0)).max()
 
     def is_mains(first: int) -> bool:
         slopes = np.diff(beat.span(first, first + width + 1).mean(axis=0), axis=0)
         slopes -= slopes.mean(axis=0)
         waves = (np.exp(2j * np.pi * hz * time_s) for hz in (50, 60))
         fitted = max(2 * np.sum(np.abs(wave @ slopes) ** 2) / width for wave in waves)
-        return bool(fitted > _RINGING * np.sum(slopes**2))
+        return bool(fitted > _RINGING * np.sum(slopes**2) and np.abs(slopes).max() < highest)
 
     return is_mains(onset), is_mains(offset - width)

@@ -1,6 +1,7 @@
 """The papers' way of choosing a test, with a defined outcome for every degenerate sample.
 
-pingouin is under the GPL and slow to import, so only the studies' analyses may import this file.
+pingouin is under the GPL, so only the studies' analyses may import this file. It is slow to import
+too, so a job that only draws their results does not load it.
 """
 
 from collections.abc import Sequence
@@ -9,9 +10,7 @@ from functools import lru_cache
 
 import numpy as np
 import pandas as pd
-import pingouin
 from scipy import stats
-from statsmodels.stats.diagnostic import lilliefors
 
 from fetalbench.recording import Floats
 from fetalbench.stats.describe import differences
@@ -36,6 +35,8 @@ IDENTICAL = Outcome("identical", 1.0, 0.0)
 
 @lru_cache(maxsize=1024)  # a sample takes part in many comparisons
 def _lilliefors(sample: bytes, alpha: float) -> float:
+    from statsmodels.stats.diagnostic import lilliefors
+
     p = float(lilliefors(np.frombuffer(sample))[1])
     # The table ends at 0.001, so under a smaller alpha every sample would pass. Dallal and
     # Wilkinson's formula holds in that tail.
@@ -98,6 +99,8 @@ def two_samples(a: Floats, b: Floats, alpha: float) -> Outcome:
 
 def across(samples: Sequence[Floats], alpha: float) -> Outcome:
     """One-way ANOVA if all samples pass as normal, or else the Kruskal-Wallis test."""
+    import pingouin
+
     if min(map(len, samples)) < FEWEST_RECORDS:
         return TOO_FEW
     if all(np.array_equal(sample, samples[0]) for sample in samples):
@@ -117,6 +120,8 @@ def across(samples: Sequence[Floats], alpha: float) -> Outcome:
 
 def friedman(table: Floats) -> Outcome:
     """Friedman's test on (subjects, three or more methods); the effect is Kendall's W."""
+    import pingouin
+
     if len(table) < FEWEST_RECORDS:
         return TOO_FEW
     ranks = stats.rankdata(table, axis=1)
@@ -128,6 +133,8 @@ def friedman(table: Floats) -> Outcome:
 
 def correlation(table: Floats) -> Outcome:
     """Pearson's, of two columns; the effect is r."""
+    import pingouin
+
     if len(table) < _FEWEST_FOR_LILLIEFORS:
         return TOO_FEW
     if not np.isfinite(table).all() or not np.ptp(table, axis=0).all():
@@ -138,6 +145,8 @@ def correlation(table: Floats) -> Outcome:
 
 def equivalence(errors: Floats, margin: float) -> Outcome:
     """Two one-sided t tests: a small p says that the mean error is within ±`margin`."""
+    import pingouin
+
     if len(errors) < FEWEST_RECORDS:
         return TOO_FEW
     if np.ptp(errors) == 0:
@@ -149,5 +158,4 @@ def equivalence(errors: Floats, margin: float) -> Outcome:
 def bonferroni(p_values: Sequence[float]) -> Floats:
     """Corrected for the whole family; a test that could not be made stays NaN and harms none."""
     p = np.asarray(p_values, dtype=float)
-    corrected = pingouin.multicomp(np.nan_to_num(p, nan=1.0), method="bonf")[1] if len(p) else p
-    return np.where(np.isnan(p), np.nan, corrected)
+    return np.minimum(p * len(p), 1.0)

@@ -1,7 +1,6 @@
 """Two-sided rank tests, with the conventions of MATLAB, which the papers used."""
 
 import numpy as np
-import pingouin
 from scipy import special, stats
 
 from fetalbench.recording import Floats
@@ -28,6 +27,8 @@ def signed_rank(differences: Floats) -> float:
 
 def rank_biserial(differences: Floats) -> float:
     """The signed-rank effect size: 1 if every difference is positive, -1 if none is."""
+    import pingouin
+
     ranks = _signed_ranks(differences)
     return (
         float(pingouin.wilcoxon(ranks, method="asymptotic")["RBC"].iloc[0]) if len(ranks) else 0.0
@@ -36,6 +37,8 @@ def rank_biserial(differences: Floats) -> float:
 
 def rank_sum(a: Floats, b: Floats) -> tuple[float, float]:
     """The p of Wilcoxon's rank-sum test, and its rank-biserial effect (positive if a is higher)."""
+    import pingouin
+
     ranks = stats.rankdata(np.concatenate([a, b]))
     if np.ptp(ranks) == 0:
         return 1.0, 0.0
