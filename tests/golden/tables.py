@@ -20,7 +20,7 @@ def _read(path):
 
 def scores(results, study):
     """A row per record and method, and a column per score. An undefined score is `nan`."""
-    long = _read(results / study / "metrics.csv")
+    long = _read(next((results / study).glob("metrics.csv*")))
     if study == "leaderboard":  # the only one that uses a data set for several tasks
         is_new = long["task"].isin(["extract", "detect", "detect-sounds"])
         long.loc[is_new, "dataset"] += " " + long["task"]

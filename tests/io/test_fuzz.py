@@ -22,6 +22,7 @@ from fetalbench.recording import Recording
 from fetalbench.settings.shared import OwnData
 from fetalbench.tape import Tape
 
+# For a longer search, set FETALBENCH_FUZZ to the number of tries.
 MOST_BYTES = 300e6
 BOUNDED = settings(
     max_examples=int(os.environ.get("FETALBENCH_FUZZ", 100)),

@@ -64,7 +64,7 @@ def plot_study(
         (folder / "drawn" / kind).replace(folder / kind)
     (folder / "drawn").rmdir()
     for table in ("metrics", "tests", "notes"):
-        join_csv(folder / f"{table}.csv", [part / f"{table}.csv" for part in parts])
+        join_csv(folder / f"{table}.csv", [kept_table(part, table) for part in parts])
     content = {
         "study": order.study,
         "title": study.title,

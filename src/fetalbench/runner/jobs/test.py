@@ -25,6 +25,11 @@ NOTE_COLUMNS = ["dataset", "replicate", "record", "method", "kind", "note"]
 TABLES = ("metrics", "tests", "claims", "notes")
 
 
+def kept_table(block: Path, table: str) -> Path:
+    """The two large ones are packed, since results/ gets a plain copy of them."""
+    return block / f"{table}.csv{'.gz' * (table in TABLES[:2])}"
+
+
 def test_block(order_file: str, output: str, score_files: Sequence[str]) -> None:
     """Write the folder `output`: each of `TABLES`, and in first.csv all rows of replicate 0."""
     order = StudyOrder.read(order_file)
@@ -46,7 +51,7 @@ def test_block(order_file: str, output: str, score_files: Sequence[str]) -> None
             _write_replicate(order, by_dataset, pieces / replicate, replicate == "0")
             replicates.append(pieces / replicate)
         for table in TABLES:
-            join_csv(folder / f"{table}.csv", [piece / f"{table}.csv" for piece in replicates])
+            join_csv(kept_table(folder, table), [piece / f"{table}.csv" for piece in replicates])
         shutil.rmtree(pieces)
 
 
