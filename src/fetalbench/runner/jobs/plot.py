@@ -1,6 +1,5 @@
 """The job that joins a study's tables and draws its section. It holds one replicate in memory."""
 
-import csv
 import json
 import re
 from collections import Counter, defaultdict
@@ -22,6 +21,7 @@ from fetalbench.report.drawing import Store
 from fetalbench.report.results import Guest, Results
 from fetalbench.report.section import Section
 from fetalbench.report.sensitivity import write_sensitivity
+from fetalbench.runner.jobs.test import kept_table
 from fetalbench.runner.order import ScoreOrder, StudyOrder
 
 _NAMED_RECORDS = 8  # the page names this many per note; notes.csv has them all
@@ -94,17 +94,16 @@ def _guests(order_files: Sequence[Path]) -> dict[str, Guest]:
 
 
 def _header(path: Path) -> list[str]:
-    with path.open(encoding="utf-8", newline="") as file:
-        return next(csv.reader(file))
+    return list(pd.read_csv(path, nrows=0).columns)
 
 
 def _first_tests(block: Path, order: StudyOrder) -> pd.DataFrame:
     """Under their feeds' names again."""
     names = {(feed.shown, feed.task): feed.name for feed in order.feeds}
-    rows = takewhile(lambda row: row["replicate"] == "0", read_rows([block / "tests.csv"]))
+    rows = takewhile(lambda row: row["replicate"] == "0", read_rows([kept_table(block, "tests")]))
     tests = pd.DataFrame(
         [row | {"dataset": names[row["dataset"], row["task"]]} for row in rows],
-        columns=_header(block / "tests.csv"),
+        columns=_header(kept_table(block, "tests")),
     )
     for column in _TEST_NUMBERS:
         tests[column] = pd.to_numeric(tests[column].mask(tests[column] == ""))
