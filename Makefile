@@ -6,7 +6,7 @@ DEV := .venv/.installed-dev
 ARGS ?=
 SNAKEFILES := Snakefile workflow/one_method.smk workflow/rules workflow/templates
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
-QUICK_TESTS := $(addprefix tests/,io cli codec dsp measure metrics stats studies wavelets methods/test_api.py pipelines/test_outputs.py)
+QUICK_TESTS := $(addprefix tests/,io cli dsp measure metrics stats pipelines/test_outputs.py)
 
 .PHONY: study install test test-lowest lint format docs bench publish
 
