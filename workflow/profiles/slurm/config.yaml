@@ -14,13 +14,13 @@ default-resources:
   # slurm_account: my-account
   # slurm_partition: my-partition
 
-# At least twice the measured memory and ten times the time (docs/speed.md), at the default
+# About twice the measured memory or more, and ten times the time (docs/speed.md), at the default
 # shard size. Added methods are unknown, so their scoring gets more.
 set-resources:
-  score_fecg: {mem_mb: 800 * attempt, runtime: 10 * attempt}
-  score_fpcg: {mem_mb: 1200 * attempt, runtime: 15 * attempt}
-  score_extraction: {mem_mb: 800 * attempt, runtime: 10 * attempt}
-  score_compression: {mem_mb: 800 * attempt, runtime: 10 * attempt}
+  score_fecg: {mem_mb: 1500 * attempt, runtime: 10 * attempt}
+  score_fpcg: {mem_mb: 1600 * attempt, runtime: 15 * attempt}
+  score_extraction: {mem_mb: 1500 * attempt, runtime: 10 * attempt}
+  score_compression: {mem_mb: 1500 * attempt, runtime: 10 * attempt}
   score_leaderboard: {mem_mb: 1500 * attempt, runtime: 60 * attempt}
   export_shard: {mem_mb: 1200 * attempt, runtime: 10 * attempt}
   score_added: {mem_mb: 2000 * attempt, runtime: 60 * attempt}
