@@ -36,7 +36,7 @@ test-lowest: $(READY)
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv-lowest
 	$(BIN)/uv pip install --quiet --python .venv-lowest --resolution lowest-direct -e .
 	$(BIN)/uv pip freeze --quiet --python .venv-lowest --exclude-editable > .venv-lowest/pins.txt
-	$(BIN)/uv pip install --quiet --python .venv-lowest -c .venv-lowest/pins.txt hypothesis mne padasip pytest pytest-xdist
+	$(BIN)/uv pip install --quiet --python .venv-lowest -c .venv-lowest/pins.txt hypothesis mne padasip playwright pytest pytest-xdist
 	$(ONE_THREAD) FETALBENCH_DATA= .venv-lowest/bin/python -m pytest -n 2 --dist worksteal -q $(QUICK_TESTS)
 
 lint: $(DEV)
