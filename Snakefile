@@ -12,6 +12,7 @@ from fetalbench.home import HOME, METHODS, RESULTS, WORK
 from fetalbench.runner import launch
 from fetalbench.runner.process import plain_errors
 from fetalbench.runner.settings import load_settings
+from fetalbench.runner.warm import offer_server
 from fetalbench.studies.registry import studies
 
 with plain_errors():
@@ -39,6 +40,7 @@ include: "workflow/rules/report.smk"
 
 onstart:
     launch.withdraw_report(workflow)
+    offer_server(is_local=not workflow.non_local_exec)
 
 
 onsuccess:

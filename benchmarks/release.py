@@ -23,7 +23,7 @@ Row = tuple[str, float, float, str, float]  # what, ours, theirs, their unit, th
 def first_release() -> Path:
     """Its Python, with the versions that it pinned."""
     python, uv = THEIRS / ".venv/bin/python", [sys.executable, "-m", "uv", "--quiet"]
-    if not (THEIRS / "ready").exists():
+    if not (THEIRS / ".venv/ready").exists():
         shutil.rmtree(THEIRS, ignore_errors=True)
         subprocess.run(["git", "clone", "--quiet", "--no-checkout", ROOT, THEIRS], check=True)
         for command in (
@@ -44,7 +44,7 @@ def first_release() -> Path:
             [python, "-m", "compileall", "-q", "src"],
         ):
             subprocess.run(command, cwd=THEIRS, check=True)
-        (THEIRS / "ready").touch()
+        (THEIRS / ".venv/ready").touch()
     return python
 
 

@@ -7,9 +7,8 @@ SCRIPTS = HOME / "workflow/scripts"
 
 
 def command(script, arguments):
-    return (
-        f"{{PYTHON:q}} -P {{SCRIPTS:q}}/{script}.py {{input.order:q}} {arguments} > {{log:q}} 2>&1"
-    )
+    start = "{PYTHON:q} -P -S {SCRIPTS:q}/start.py"
+    return f"{start} {{SCRIPTS:q}}/{script}.py {{input.order:q}} {arguments} > {{log:q}} 2>&1"
 
 
 def stages(study):

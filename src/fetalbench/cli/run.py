@@ -49,6 +49,10 @@ def command(
             "`fetalbench run` needs Linux, macOS or WSL. The commands for your own recordings "
             "work on Windows as they are."
         )
+    from fetalbench.runner.warm import start_server
+
+    if not slurm:
+        start_server()  # it gets ready while Snakemake does
     from fetalbench.runner.launch import REPORT_FILES, headlines
     from fetalbench.runner.order import content_file
     from fetalbench.runner.settings import load_settings

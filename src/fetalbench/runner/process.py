@@ -1,5 +1,6 @@
 """How a process of the workflow ends: with a plain message, or with its cost."""
 
+import gc
 import resource
 import sys
 from collections.abc import Iterator
@@ -25,6 +26,7 @@ def job() -> Iterator[None]:
     use_cores(1)
     with plain_errors():
         yield
+    gc.freeze()  # so that Python ends without a last search for garbage
     usage = resource.getrusage(resource.RUSAGE_SELF)
     megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
     print(f"Used {usage.ru_utime + usage.ru_stime:.1f} s of processor time and {megabytes:.0f} MB")

@@ -1,0 +1,100 @@
+"""Jobs that the server starts behave as jobs that Python starts."""
+
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+from fetalbench.home import HOME
+from fetalbench.runner.warm import ADDRESS
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux has the server")
+OWNER = "from fetalbench.runner.warm import *; print(start_server(), flush=True); input()"
+WAITING = "import os, time; print(os.getpid(), flush=True); time.sleep(100)"
+PIPES = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+
+
+def served():
+    owner = subprocess.Popen([sys.executable, "-c", OWNER], text=True, **PIPES)
+    return owner, owner.stdout.readline().strip()
+
+
+@pytest.fixture(scope="module")
+def address():
+    owner, address = served()
+    yield address
+    owner.communicate("\n")
+    assert not Path(address).parent.exists()
+
+
+def start(code, address, folder, **variables):
+    (script := folder / "job.py").write_text(code)
+    command = [sys.executable, "-P", "-S", HOME / "workflow/scripts/start.py", script, "it's ä"]
+    variables = os.environ | {ADDRESS: address, "OMP_NUM_THREADS": "1"} | variables
+    return subprocess.Popen(command, cwd=folder, env=variables, text=True, **PIPES)
+
+
+def vanishes(path):
+    deadline = time.monotonic() + 60
+    while Path(path).exists() and time.monotonic() < deadline:
+        time.sleep(0.02)
+    return not Path(path).exists()
+
+
+@pytest.mark.parametrize(
+    ("other", "is_warm"),
+    [
+        ({}, True),
+        ({ADDRESS: ""}, False),
+        ({ADDRESS: "gone"}, False),
+        ({"OMP_NUM_THREADS": "2"}, False),
+    ],
+)
+def test_a_job_has_its_callers_folder_variables_and_log(address, tmp_path, other, is_warm):
+    code = (
+        "import os, sys; print(os.getcwd(), os.environ['MINE'], sys.argv[1], __name__);"
+        "print('numpy' in sys.modules, file=sys.stderr); sys.exit(3)"
+    )
+    job = start(code, address, tmp_path, MINE="7", **other)
+    assert job.communicate() == (f"{tmp_path} 7 it's ä __main__\n", f"{is_warm}\n")
+    assert job.returncode == 3
+
+
+@pytest.mark.parametrize(
+    ("code", "told"),
+    [("1 / 0", "ZeroDivisionError"), ("import os; os.kill(os.getpid(), 9)", "too little memory")],
+)
+def test_a_failure_is_told(address, tmp_path, code, told):
+    job = start(code, address, tmp_path)
+    assert told in job.communicate()[1]
+    assert job.returncode == 1
+
+
+def test_jobs_share_nothing(address, tmp_path):
+    code = "import numpy; print(hasattr(numpy, 'mine'), numpy.random.rand()); numpy.mine = 1"
+    first, second = (start(code, address, tmp_path).communicate()[0].split() for _ in range(2))
+    assert first[0] == second[0] == "False"
+    assert first[1] != second[1]
+
+
+def test_a_job_ends_with_its_caller(address, tmp_path):
+    job = start(WAITING, address, tmp_path)
+    process = f"/proc/{int(job.stdout.readline())}"
+    job.kill()
+    assert vanishes(process)
+    job.communicate()
+
+
+def test_a_killed_run_leaves_no_job_and_no_file(tmp_path):
+    owner, address = served()
+    job = start(WAITING, address, tmp_path)
+    process = f"/proc/{int(job.stdout.readline())}"
+    owner.kill()
+    owner.communicate()
+    job.communicate()
+    assert job.returncode == 1
+    assert vanishes(process)
+    assert vanishes(Path(address).parent)
