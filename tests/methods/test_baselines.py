@@ -105,6 +105,25 @@ def test_the_kalman_filter_settles_at_the_gain_that_riccatis_equation_gives():
     assert flat[-1] == pytest.approx(predicted / (predicted + 10))
 
 
+def test_the_gaussians_fit_a_beat_and_rounding_does_not_move_them():
+    rng, phase = np.random.default_rng(0), np.linspace(-np.pi, np.pi, 250, endpoint=False)[:, None]
+
+    def waves(heights, widths, centres):
+        return np.exp(-0.5 * ((phase - centres) / widths) ** 2) @ heights
+
+    for _ in range(40):
+        clean = waves(
+            rng.normal([2, -4, 20, -6, 4]),
+            [0.2, 0.05, 0.07, 0.05, 0.3],
+            [-1.2, -0.15, 0, 0.15, 1.6],
+        )
+        beat = clean + rng.normal(0, 0.1, 250)
+        found = ts_ekf.fit_gaussians(beat)
+        assert np.var(waves(*found) - clean) < 0.03 * np.var(clean)
+        again = ts_ekf.fit_gaussians(beat + rng.normal(0, 1e-13, 250))
+        assert again == pytest.approx(found, abs=1e-8)
+
+
 def test_lms_equals_padasip():
     x, reference = np.random.default_rng(0).uniform(-0.5, 0.5, (2, 400))
     history = padasip.input_from_history(np.r_[np.zeros(19), reference], 20)

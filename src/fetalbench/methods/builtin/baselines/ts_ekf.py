@@ -1,7 +1,6 @@
 """An extended Kalman filter that follows her beat, as a sum of Gaussians (Sameni et al. 2007)."""
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from fetalbench.abdominal.steps import Leads
 from fetalbench.dsp.filters import resample_to
@@ -16,6 +15,7 @@ BINS = 250
 HEIGHT_VARIANCE = 0.01  # of each squared height
 SHAPE_VARIANCE = 0.001  # of each width and centre, in rad²
 OBSERVATION_GAIN = 10.0  # times the variance between beats
+_FIT_STEPS, _LEAST_DAMPING = 25, 0.01
 _PHASES = np.linspace(-np.pi, np.pi, BINS, endpoint=False)
 _WIDTHS_RAD = np.geomspace(0.02, 0.6, 12)
 
@@ -59,22 +59,39 @@ def fit_gaussians(beat: Floats) -> Floats:
         best = np.argmax(heights * (left @ bells))
         left -= heights[best] * bells[:, best]
         found.append((heights[best], _WIDTHS_RAD[best], centre))
-
-    def misfit(flat: Floats) -> Floats:
-        heights, widths, centres = flat.reshape(3, -1)
-        return _bells(widths, centres)[0] @ heights - beat
-
-    def slopes(flat: Floats) -> Floats:
-        heights, widths, centres = flat.reshape(3, -1)
-        bells, apart = _bells(widths, centres)
-        by_centre = bells * heights * apart / widths
-        return np.hstack([bells, by_centre * apart, by_centre])
-
     # Unbounded heights grow into pairs that cancel, whose variances would swamp the filter.
     tallest = 2 * np.abs(beat).max() + 1
-    bounds = np.repeat([[-tallest, 0.01, -4], [tallest, 1, 4]], GAUSSIANS, axis=1)
-    start = np.clip(np.transpose(found).ravel(), *bounds)
-    return least_squares(misfit, start, slopes, tuple(bounds), max_nfev=25).x.reshape(3, -1)
+    low, high = np.repeat([[-tallest, 0.01, -4], [tallest, 1, 4]], GAUSSIANS, axis=1)
+    return _refitted(beat, np.transpose(found).ravel().clip(low, high), low, high).reshape(3, -1)
+
+
+def _misfit(beat: Floats, flat: Floats) -> tuple[Floats, Floats]:
+    """The sum of the Gaussians less the beat, and its slopes by their parameters."""
+    heights, widths, centres = flat.reshape(3, -1)
+    bells, apart = _bells(widths, centres)
+    by_centre = bells * heights * apart / widths
+    return bells @ heights - beat, np.hstack([bells, by_centre * apart, by_centre])
+
+
+def _refitted(beat: Floats, flat: Floats, low: Floats, high: Floats) -> Floats:
+    """By Marquardt's steps, within bounds, and always damped.
+
+    Overlapping Gaussians leave some directions all but free. SciPy's `least_squares` fits no
+    better, and lets rounding error steer it along them, so that scores differ between computers.
+    """
+    damping, (errors, slopes) = 1.0, _misfit(beat, flat)
+    for _ in range(_FIT_STEPS):
+        uphill = errors @ slopes
+        is_free = np.where(uphill > 0, flat > low, flat < high)
+        curvature = (slopes * is_free).T @ (slopes * is_free)
+        curvature += damping * np.diag(np.diag(curvature) + 1e-3)
+        moved = np.clip(flat - np.linalg.solve(curvature, uphill * is_free), low, high)
+        tried = _misfit(beat, moved)
+        if tried[0] @ tried[0] < (1 - 1e-9) * (errors @ errors):
+            flat, (errors, slopes), damping = moved, tried, max(damping / 4, _LEAST_DAMPING)
+        else:
+            damping *= 4
+    return flat
 
 
 @compiled
