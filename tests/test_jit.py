@@ -25,3 +25,16 @@ def test_editing_a_kernel_that_another_calls_recompiles_both(tmp_path):
         (package / "inner.py").write_text(INNER.format(value))
         output = subprocess.check_output(command, env=os.environ | {"PYTHONPATH": str(tmp_path)})
         assert output.decode().strip() == value
+
+
+def test_a_terminal_is_told_once_that_kernels_are_compiled(tmp_path):
+    code = "import numpy, fetalbench.dsp.filters as f; f.highpass(numpy.ones(9), 4.0, 1.0)"
+    variables = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    screen, terminal = os.openpty()
+    for _ in range(2):
+        subprocess.run([sys.executable, "-c", code], env=variables, stderr=terminal, check=True)
+        os.write(terminal, b"done.")
+    told = b""
+    while told.count(b"done.") < 2:
+        told += os.read(screen, 1000)
+    assert [part.count(b"Compiling") for part in told.split(b"done.")] == [1, 0, 0]

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from fetalbench.detect.sources import independent_sources
+from fetalbench.detect.ica import independent_sources
 
 
 @pytest.mark.parametrize("seed", range(3))

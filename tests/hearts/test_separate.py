@@ -2,12 +2,9 @@
 
 import numpy as np
 import pytest
-from scipy.linalg import eigh
 
-from fetalbench.dsp.matrices import excess
 from fetalbench.hearts import separate
 from fetalbench.hearts.bands import split
-from fetalbench.hearts.cycles import cycles_of
 from fetalbench.metrics.fidelity import true_snr
 
 FS, LENGTH = 500.0, 12_000
@@ -38,18 +35,9 @@ def extracted(fetal, beats=BEATS, leads=4, burst=0.0):
     return part.signal[:, 0] + fetal.mean(), part.further_beats
 
 
-def test_the_bands_add_up_and_a_cycle_read_is_drawn_back():
+def test_the_bands_add_up():
     x = np.random.default_rng(0).normal(size=(2, LENGTH))
     assert split(x).sum(axis=0) == pytest.approx(x)
-    cycles = cycles_of(BEATS.astype(float), LENGTH, 0.0)
-    inside = slice(BEATS[0], BEATS[-1])
-    assert cycles.draw(cycles.read(x))[:, inside] == pytest.approx(x[:, inside])
-
-
-def test_the_excess_keeps_the_generalised_eigenvalues_above_the_margin():
-    seen, expected = (a @ a.T for a in np.random.default_rng(0).normal(size=(2, 3, 5)))
-    found = eigh(excess(seen[..., None], expected[..., None], 1.5)[..., 0], expected)[0]
-    assert found == pytest.approx(np.maximum(eigh(seen, expected)[0] - 1.5, 0), abs=1e-9)
 
 
 def test_a_burst_of_noise_draws_nothing_and_more_leads_do_better():

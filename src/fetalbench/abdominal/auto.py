@@ -17,6 +17,7 @@ from fetalbench.detect.roles import SURE, Traits, is_doubtful, odds_of_roles, tr
 from fetalbench.dsp.filters import bandpass
 from fetalbench.dsp.flat import flat_stretches
 from fetalbench.dsp.gaps import bridge, long_gaps
+from fetalbench.dsp.summaries import medians
 from fetalbench.hearts.kinds import may_hide_beats
 from fetalbench.measure.average import AverageBeat, average_beat
 from fetalbench.recording import Bools, Floats, Ints
@@ -89,9 +90,10 @@ class Block:
 
 def search_block(samples: Floats, count: int, fs: float, cancel: str) -> Block | None:
     """The first `count` leads are abdominal, the others thoracic. None if the first are silent."""
-    empty = np.column_stack([long_gaps(lead, fs) for lead in samples.T])
+    samples = np.asfortranarray(samples)  # NumPy is several times faster on leads in one piece
+    empty = np.array([long_gaps(lead, fs) for lead in samples.T]).T
     samples = bridge(samples)
-    silent = empty | np.column_stack([flat_stretches(lead, fs) for lead in samples.T])
+    silent = empty | np.array([flat_stretches(lead, fs) for lead in samples.T]).T
     if silent[:, :count].all():
         return None
     leads = steps.without_mains(Leads(fs, samples[:, :count], samples[:, count:]))
@@ -194,7 +196,7 @@ def _clarity(leads: Floats, fs: float, beats: Ints) -> Floats:
     if len(beats) == 0:
         return np.zeros(leads.shape[1])
     band = bandpass(leads, fs, *QRS_BAND_HZ)
-    typical = np.median(band[beats[:, None] + np.arange(-reach, reach + 1)], axis=0)
+    typical = medians(band[beats[:, None] + np.arange(-reach, reach + 1)])
     return np.mean(typical**2, axis=0) / np.maximum(np.mean(band**2, axis=0), np.finfo(float).tiny)
 
 

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from fetalbench.detect.fetal.rhythms import Rhythm
-from fetalbench.dsp.cycles import around, cut
+from fetalbench.dsp.cycles import around, cut, matches
 from fetalbench.dsp.filters import bandpass
+from fetalbench.dsp.summaries import medians
 from fetalbench.recording import Floats, Ints
 
 _BAND_HZ = (10.0, 70.0)
@@ -42,8 +43,7 @@ class Thread:
         self.has_twin |= len(rhythms) > 1
         if self.shape is not None:
             fits = [
-                self._fit(np.median(cut(x, r.beats, reach + most, reach + most), axis=0))
-                for r in rhythms
+                self._fit(medians(cut(x, r.beats, reach + most, reach + most))) for r in rhythms
             ]
             shared = [self._shared(rhythm.beats, fs) for rhythm in rhythms]
             best = int(
@@ -59,7 +59,7 @@ class Thread:
             rhythms.insert(0, Rhythm(beats, rhythm.quality))
         rhythms = [Rhythm(r.beats[(r.beats >= 0) & (r.beats < len(x))], r.quality) for r in rhythms]
         self.shape, self.beats = (
-            np.median(cut(x, rhythms[0].beats, reach, reach), axis=0),
+            medians(cut(x, rhythms[0].beats, reach, reach)),
             rhythms[0].beats,
         )
         self.quality = rhythms[0].quality
@@ -88,9 +88,8 @@ class Thread:
 def _matches(x: Floats, fs: float, beats: Ints, models: Ints) -> Floats:
     """(beats, shifts): how well each beat matches the median complex of `models`."""
     reach, most = round(_REACH_S * fs), round(_LARGEST_SHIFT_S * fs)
-    shape = np.median(cut(x, models, reach, reach), axis=0)
-    shifted = sliding_window_view(cut(x, beats, reach + most, reach + most), len(shape), axis=1)
-    return np.einsum("bslt,tl->bs", shifted, shape) - np.sum(shape**2) / 2
+    shape = medians(cut(x, models, reach, reach))
+    return matches(x, beats, shape, most) - np.sum(shape**2) / 2
 
 
 def _uncrossed(x: Floats, fs: float, twins: list[Rhythm]) -> list[Rhythm]:
@@ -113,8 +112,8 @@ def _uncrossed(x: Floats, fs: float, twins: list[Rhythm]) -> list[Rhythm]:
 
 def _steadied(x: Floats, fs: float, beats: Ints) -> Ints:
     """A detector that learns as it goes can slip to another wave for a run of beats. Undo that."""
-    matches = _matches(x, fs, beats, beats)
-    shifts = around(matches.argmax(axis=1) - float(matches.shape[1] // 2), 7)
+    fits = _matches(x, fs, beats, beats)
+    shifts = around(fits.argmax(axis=1) - float(fits.shape[1] // 2), 7)
     usual = np.median(shifts, axis=1)
     agree = np.sum(np.abs(shifts - usual[:, None]) <= _SLIP_S * fs / 2, axis=1) >= 4
     return beats + np.where(agree & (np.abs(usual) > _SLIP_S * fs), usual, 0).astype(np.int64)

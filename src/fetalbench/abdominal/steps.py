@@ -39,7 +39,7 @@ class Leads:
         return self.thoracic if self.has_chest else self.abdominal
 
     def stacked(self) -> Floats:
-        return np.hstack([self.abdominal, self.thoracic])
+        return np.vstack([self.abdominal.T, self.thoracic.T]).T
 
     def with_stacked(self, samples: Floats) -> "Leads":
         count = self.abdominal.shape[1]
@@ -64,9 +64,7 @@ def without_drift(
     if silent is None:
         return leads.with_stacked(remove_drift(leads.stacked(), leads.fs, kind, edges_hz))
     joined = [without_steps(*pair) for pair in zip(leads.stacked().T, silent.T, strict=True)]
-    return leads.with_stacked(
-        remove_drift(np.column_stack(joined), leads.fs, kind, edges_hz) * ~silent
-    )
+    return leads.with_stacked(remove_drift(np.array(joined).T, leads.fs, kind, edges_hz) * ~silent)
 
 
 def with_maternal_beats(leads: Leads) -> Leads:

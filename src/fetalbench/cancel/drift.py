@@ -5,6 +5,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import signal
 
+from fetalbench.dsp.convolution import filtered_twice
 from fetalbench.dsp.filters import highpass
 from fetalbench.recording import Floats
 
@@ -28,10 +29,7 @@ def remove_drift(
     if len(leads) <= len(taps):
         return signal.filtfilt(taps, 1.0, centred, axis=0, padlen=len(leads) - 1)
     # The same as that, by transforms: with a whole filter's length of padding, no start-up is left.
-    padding = [(len(taps) - 1, len(taps) - 1), *[(0, 0)] * (leads.ndim - 1)]
-    twice = np.convolve(taps, taps).reshape(-1, *[1] * (leads.ndim - 1))
-    padded = np.pad(centred, padding, mode="reflect", reflect_type="odd")
-    return signal.oaconvolve(padded, twice, mode="valid", axes=0)
+    return filtered_twice(centred, taps)
 
 
 @lru_cache(maxsize=8)

@@ -11,7 +11,9 @@ from scipy.ndimage import gaussian_filter1d
 from fetalbench.dsp.cycles import align, cut
 from fetalbench.dsp.filters import highpass, lowpass
 from fetalbench.dsp.flat import flat_stretches, without_steps
+from fetalbench.dsp.summaries import medians, percentile
 from fetalbench.errors import InputError
+from fetalbench.jit import compiled
 from fetalbench.recording import Bools, Floats, Ints
 
 GROUP_BEATS = 80  # beats that share a model
@@ -40,7 +42,7 @@ def subtract_template(leads: Floats, fs: float, maternal_beats: Ints) -> Floats:
     Beats may be off by 20 ms. With fewer than three there is no template, and nothing changes.
     """
     leads = np.asarray(leads, dtype=np.float64)
-    residual = leads.copy()
+    residual = leads.copy("K")
     source, target = (x if x.ndim == 2 else x[:, None] for x in (leads, residual))
     beats = np.unique(np.asarray(maternal_beats, dtype=np.int64))
     if not np.isfinite(leads).all():
@@ -55,11 +57,11 @@ def subtract_template(leads: Floats, fs: float, maternal_beats: Ints) -> Floats:
     for group in np.array_split(np.arange(len(beats)), max(1, round(len(beats) / GROUP_BEATS))):
         first = max(0, beats[group[0]] - margin)
         span = slice(first, beats[group[-1]] + margin)
-        flat = np.column_stack([flat_stretches(x, fs, SHORTEST_GAP_S) for x in source[span].T])
+        flat = np.array([flat_stretches(x, fs, SHORTEST_GAP_S) for x in source[span].T]).T
         # Between the beats of a noiseless simulation the lead is flat too, but not for long.
         flat &= flat[beats[group] - first].any(axis=0)
         joined = [without_steps(x, mask) for x, mask in zip(source[span].T, flat.T, strict=True)]
-        piece = highpass(np.column_stack(joined), fs, BASELINE_HZ, order=4)
+        piece = highpass(np.array(joined).T, fs, BASELINE_HZ, order=4)
         centres = align(
             highpass(piece, fs, 5.0),
             beats[group] - first,
@@ -67,12 +69,10 @@ def subtract_template(leads: Floats, fs: float, maternal_beats: Ints) -> Floats:
             round(ALIGNMENT_S * fs),
         )
         cycles = cut(np.where(flat, np.nan, piece), centres, before, after, fill=np.nan)
-        model = np.zeros_like(piece)
-        for i, centre, cycle in zip(group, centres, _model(cycles, centres, fs), strict=True):
-            samples = np.arange(max(0, centre - before), min(len(piece), centre + after + 1))
-            share = _share(samples + first, borders[i], fs)
-            model[samples] += share[:, None] * cycle[samples - centre + before]
-        target[span] -= np.where(flat, 0.0, model)
+        model = np.zeros(piece.T.shape)
+        modelled = np.ascontiguousarray(_model(cycles, centres, fs))
+        _lay_out(modelled, centres - before, borders[group] - first, FADE_S * fs, model)
+        target[span] -= np.where(flat, 0.0, model.T)
     return residual
 
 
@@ -91,9 +91,18 @@ def _rise(x: Floats) -> Floats:
     return 0.5 + 0.5 * np.sin(np.pi * np.clip(x, -0.5, 0.5))
 
 
-def _share(samples: Ints, borders: Floats, fs: float) -> Floats:
-    fade = FADE_S * fs
-    return _rise((samples - borders[0]) / fade) - _rise((samples - borders[1]) / fade)
+@compiled
+def _lay_out(cycles: Floats, starts: Ints, borders: Floats, fade: float, model: Floats) -> None:
+    """Adds each cycle to (leads, samples), fading in and out at its borders as `_rise` does."""
+    for beat, start in enumerate(starts):
+        for n in range(max(0, start), min(model.shape[1], start + cycles.shape[1])):
+            share = 0.0
+            for side in range(2):
+                x = (n - borders[beat, side]) / fade
+                rise = 0.5 + 0.5 * np.sin(np.pi * x) if abs(x) < 0.5 else 1.0 * (x > 0)
+                share += -rise if side else rise
+            for lead in range(len(model)):
+                model[lead, n] += share * cycles[beat, n - start, lead]
 
 
 def _model(cycles: Floats, centres: Ints, fs: float) -> Floats:
@@ -117,7 +126,7 @@ def _model(cycles: Floats, centres: Ints, fs: float) -> Floats:
 
     # Outside the QRS complex a mode counts only as far as it exceeds a random mix of beats.
     slow = lowpass(modes.transpose(1, 0, 2), fs, SLOW_MODES_HZ).transpose(1, 0, 2) * (1 - in_qrs)
-    chance = np.median(np.sum((deviations * (1 - in_qrs)) ** 2, axis=1), axis=0)
+    chance = medians(np.sum((deviations * (1 - in_qrs)) ** 2, axis=1))
     energy = np.maximum(np.sum(slow**2, axis=1), np.finfo(float).tiny)
     slow *= (np.maximum(energy - 2 * chance, 0) / energy)[:, None, :]
     return typical + np.tensordot(scores * gains, modes * in_qrs + slow, axes=1)
@@ -172,7 +181,7 @@ def _modes(deviations: Floats, present: Bools, typical: Floats, fs: float) -> tu
         return np.empty((len(reduced), 0)), np.empty(0)
     # An artefact between beats must not hide the modes, so its weight is capped.
     power = np.sum(background**2, axis=1)
-    cap = 4 * np.quantile(power[power > 0], 0.9)
+    cap = 4 * percentile(power[power > 0], 90)
     background *= np.sqrt(cap / np.maximum(power, cap))[:, None]
     variances, axes = np.linalg.eigh(background.T @ background / len(background))
     whitened = complexes @ axes / np.sqrt(variances + RIDGE * variances.mean())

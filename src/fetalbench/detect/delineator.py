@@ -5,10 +5,13 @@ the whole record's maximum, so that one knock hides every beat. Here the gap is 
 maximum is local.
 """
 
+from math import ceil
+
 import numpy as np
 from scipy import ndimage
 
 from fetalbench.dsp.peaks import spaced_peaks
+from fetalbench.jit import compiled
 from fetalbench.recording import Floats, Ints
 
 S1_FRACTION = 0.3  # of the local maximum
@@ -39,21 +42,16 @@ def find_s1(
 
 def find_s2(x: Floats, fs: float, s1: Ints) -> Ints:
     """Between two S1s, the largest peak of |x| far enough from both and under 80 % of the first."""
-    magnitude = np.abs(x)
-    middle = magnitude[1:-1]
-    peaks = 1 + np.flatnonzero((middle > magnitude[:-2]) & (middle >= magnitude[2:]))
-    beat = np.searchsorted(s1, peaks) - 1
-    inside = (beat >= 0) & (beat < len(s1) - 1)
-    peaks, beat = peaks[inside], beat[inside]
-    allowed = (
-        (peaks - s1[beat] >= S2_AFTER_S1_S * fs)
-        & (s1[beat + 1] - peaks >= S2_BEFORE_S1_S * fs)
-        & (magnitude[peaks] < S2_FRACTION * magnitude[s1[beat]])
-    )
-    peaks, beat = peaks[allowed], beat[allowed]
-    heights = magnitude[peaks]
-    tallest = np.zeros(len(s1))
-    np.maximum.at(tallest, beat, heights)
-    winners = heights == tallest[beat]
-    _, first = np.unique(beat[winners], return_index=True)
-    return peaks[winners][first].astype(np.int64)
+    found = np.full(max(len(s1) - 1, 0), -1)
+    _largest_between(np.abs(x), s1, ceil(S2_AFTER_S1_S * fs), ceil(S2_BEFORE_S1_S * fs), found)
+    return found[found >= 0]
+
+
+@compiled
+def _largest_between(magnitude: Floats, s1: Ints, after: int, before: int, found: Ints) -> None:
+    for beat in range(len(found)):
+        tallest, most = 0.0, S2_FRACTION * magnitude[s1[beat]]
+        for n in range(s1[beat] + after, s1[beat + 1] - before + 1):
+            height = magnitude[n]
+            if tallest < height < most and magnitude[n - 1] < height >= magnitude[n + 1]:
+                tallest, found[beat] = height, n

@@ -4,12 +4,16 @@ from itertools import pairwise
 from typing import Literal
 
 import numpy as np
-from scipy import ndimage, signal
+from scipy import ndimage
 
+from fetalbench.dsp.convolution import filtered_twice
 from fetalbench.dsp.filters import highpass, lowpass
 from fetalbench.dsp.flat import flat_stretches, without_steps
 from fetalbench.dsp.gaps import runs
+from fetalbench.dsp.ranks import short_running_median
+from fetalbench.dsp.summaries import median, percentile
 from fetalbench.errors import InputError
+from fetalbench.jit import compiled
 from fetalbench.recording import Bools, Floats, Ints
 
 BAND_HZ = (5.0, 45.0)
@@ -62,7 +66,7 @@ def jqrs(
             continue
         span = slice(max(0, start - padding), end + padding)
         live = ~flat[span]
-        raw = x[span] - np.median(x[span][live])
+        raw = x[span] - median(x[span][live])
         level = _energy_level(energy[span][live], fs)
         for fraction in _falling_thresholds(threshold):
             candidates = _candidates(energy[span], fraction * level, fs)
@@ -86,21 +90,20 @@ def _prefilter(x: Floats, fs: float, kind: str) -> Floats:
     reach = round(RICKER_REACH_S * fs)
     squared = (np.arange(-reach, reach + 1) / (RICKER_WIDTH_S * fs)) ** 2
     kernel = (1 - squared) * np.exp(-squared / 2)
-    padded = np.pad(x - x.mean(), 2 * reach, mode="reflect", reflect_type="odd")
-    return signal.oaconvolve(padded, np.convolve(kernel, kernel), mode="valid")
+    return filtered_twice(x - x.mean(), kernel)
 
 
 def _energy(filtered: Floats, fs: float) -> Floats:
-    slope = np.diff(filtered, prepend=filtered[0])
+    slope = np.concatenate([[0.0], filtered[1:] - filtered[:-1]])
     window = max(1, round(ENERGY_WINDOW_S * fs))
     summed = ndimage.uniform_filter1d(slope**2, window, mode="constant")
-    return ndimage.median_filter(summed, max(1, round(MEDIAN_WINDOW_S * fs)))
+    return short_running_median(summed, max(1, round(MEDIAN_WINDOW_S * fs)))
 
 
 def _energy_level(energy: Floats, fs: float) -> float:
     """A high percentile over seconds 1 to 90, or over all of a very short signal."""
     settled = energy[round(fs) : round(90 * fs)] if len(energy) > 2 * fs else energy
-    return float(np.percentile(settled, 98 if len(energy) > 10 * fs else 99))
+    return percentile(settled, 98 if len(energy) > 10 * fs else 99)
 
 
 def _falling_thresholds(first: float) -> Floats:
@@ -115,29 +118,35 @@ def _candidates(energy: Floats, threshold: float, fs: float) -> Bools:
     gaps = starts[1:] - ends[:-1] + 1
     counted = gaps[gaps > SHORTEST_GAP_S * fs]
     if len(counted):
-        for i in np.flatnonzero(gaps > SEARCH_BACK_GAP * np.median(counted)):
+        for i in np.flatnonzero(gaps > SEARCH_BACK_GAP * median(counted)):
             gap = slice(ends[i], starts[i + 1])
             above[gap] = energy[gap] > threshold / 2
     return above
 
 
+@compiled
 def _peaks(x: Floats, candidates: Bools) -> Ints:
     """The highest sample of each run of candidates."""
-    starts, ends = runs(candidates)
-    peaks = [start + x[start:end].argmax() for start, end in zip(starts, ends, strict=True)]
-    return np.array(peaks, dtype=np.int64)
+    peaks, count = np.empty(len(x) // 2 + 1, dtype=np.int64), 0
+    for n in range(len(x)):
+        if candidates[n] and (n == 0 or not candidates[n - 1]):
+            peaks[count], count = n, count + 1
+        elif candidates[n] and x[n] > x[peaks[count - 1]]:
+            peaks[count - 1] = n
+    return peaks[:count]
 
 
 def _polarity(raw: Floats, filtered: Floats, candidates: Bools) -> int:
     return -1 if raw[_peaks(np.abs(filtered), candidates)].sum() < 0 else 1
 
 
+@compiled
 def _apart(beats: Ints, heights: Floats, refractory: float) -> Ints:
     """Of two beats closer than `refractory` samples, keep the higher."""
-    kept: list[int] = []
+    kept, count, height = np.empty_like(beats), 0, 0.0
     for i, beat in enumerate(beats):
-        if not kept or beat - beats[kept[-1]] >= refractory:
-            kept.append(i)
-        elif heights[i] > heights[kept[-1]]:
-            kept[-1] = i
-    return beats[kept]
+        if count == 0 or beat - kept[count - 1] >= refractory:
+            kept[count], count, height = beat, count + 1, heights[i]
+        elif heights[i] > height:
+            kept[count - 1], height = beat, heights[i]
+    return kept[:count]

@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage, signal
 
+from fetalbench.detect.ica import independent_sources
 from fetalbench.detect.rhythm import Pace, track
 from fetalbench.detect.sources import (
     WORKING_HZ,
-    independent_sources,
     joined,
     searchable,
     smooth,
@@ -17,6 +18,7 @@ from fetalbench.detect.sources import (
 )
 from fetalbench.dsp.cycles import align, cut
 from fetalbench.dsp.filters import highpass, lowpass
+from fetalbench.dsp.summaries import medians
 from fetalbench.recording import Floats, Ints
 
 BAND_HZ = (6.0, 45.0)
@@ -34,6 +36,7 @@ PACE = Pace(
 QRS = round(0.06 * WORKING_HZ)  # samples on either side of a beat
 LARGEST_SHIFT = round(0.04 * WORKING_HZ)
 SHORTEST_S = 1.5
+_STEP = 25  # samples between the points at which heights are judged
 MOST_SOURCES = 4
 FEWEST_BEATS = 2
 SURELY_ADULT_BPM = 95.0
@@ -115,11 +118,21 @@ def _mother(x: Floats) -> _Heart | None:
     return min(second, again, key=lambda heart: PACE.costs(heart.beats).mean())
 
 
+def _tops(x: Floats) -> Floats:
+    """The largest value of each column in the `SHORTEST_S` around every `_STEP`th sample."""
+    steps, count = round(SHORTEST_S * WORKING_HZ) // _STEP, -(-len(x) // _STEP)
+    samples = np.arange((count + steps - 1) * _STEP) - steps * _STEP // 2
+    by_step = np.maximum.reduceat(
+        x.T.take(samples, -1, mode="clip"), samples[::_STEP] - samples[0], -1
+    )
+    return sliding_window_view(by_step, steps, axis=-1).max(axis=-1).T
+
+
 def _height(magnitude: Floats) -> Floats:
     """The usual height of each column's complexes, which rare artefacts do not change."""
-    tops = ndimage.maximum_filter1d(magnitude, round(SHORTEST_S * WORKING_HZ), axis=0)[::25]
-    present = tops >= 1e-4 * tops.max(axis=0)
-    return np.nanmedian(np.where(present, tops, np.nan), axis=0) + 1e-100
+    tops = _tops(magnitude)
+    usual = [np.median(own[own >= 1e-4 * own.max()]) for own in tops.reshape(len(tops), -1).T]
+    return np.reshape(usual, magnitude.shape[1:]) + 1e-100
 
 
 def _envelope(x: Floats) -> Floats:
@@ -127,7 +140,7 @@ def _envelope(x: Floats) -> Floats:
     power = smooth(np.minimum((x / _height(np.abs(x))) ** 2, 2.0), 0.04)
     coarse = power[::10]
     floors = [ndimage.percentile_filter(lead, 40, size=51) for lead in coarse.T]
-    floor = smooth(np.repeat(np.column_stack(floors), 10, axis=0)[: len(x)], 0.3)
+    floor = smooth(np.repeat(floors, 10, axis=1).T[: len(x)], 0.3)
     weights = np.where(floor > 1e-10, 1 / (floor + 0.01), 1e-3)
     excess = np.sum(np.maximum(power - floor, 0) * weights, axis=1) / weights.sum(axis=1)
     return np.sqrt(excess)
@@ -135,11 +148,10 @@ def _envelope(x: Floats) -> Floats:
 
 def _follow(curve: Floats) -> Ints:
     """The rhythm among the peaks of a curve, judged against the height of the beats nearby."""
-    tops = ndimage.maximum_filter1d(curve, round(SHORTEST_S * WORKING_HZ))[::25]
-    nearby = ndimage.median_filter(tops, size=81)
+    nearby = ndimage.median_filter(_tops(curve), size=81)
     level = np.maximum(nearby, 0.3 * _height(curve))
     peaks = signal.find_peaks(curve)[0]
-    heights = curve[peaks] / level[peaks // 25]
+    heights = curve[peaks] / level[peaks // _STEP]
     # Beyond the usual height there is little more to gain, but the top of a complex should win.
     evidence = 10 * (np.minimum(heights, 1) - 0.45) + 0.5 * np.minimum(heights, 2)
     return track(peaks[heights > 0.2], evidence[heights > 0.2], WORKING_HZ, PACE)[0]
@@ -147,7 +159,8 @@ def _follow(curve: Floats) -> Ints:
 
 def _strongest_heart(x: Floats) -> _Heart | None:
     """The series of like complexes that explains most of the leads' power."""
-    clipped = np.clip(x, -2 * _height(np.abs(x)), 2 * _height(np.abs(x)))
+    most = 2 * _height(np.abs(x))
+    clipped = np.clip(x, -most, most)
     broad = lowpass(clipped, WORKING_HZ, BROAD_HZ)
     curves = [_envelope(broad), _envelope(clipped)]
     if x.shape[1] > 1:
@@ -157,8 +170,8 @@ def _strongest_heart(x: Floats) -> _Heart | None:
         return None
     # Two hearts of a size mix in an envelope; their shapes still tell them apart.
     leader = max(hearts, key=lambda heart: heart.explained)
-    match = signal.correlate(np.pad(clipped, ((QRS, QRS), (0, 0))), leader.complex, mode="valid")
-    beats = _follow(np.maximum(match[:, 0], 0))
+    match = sum(map(np.correlate, np.pad(clipped.T, ((0, 0), (QRS, QRS))), leader.complex.T))
+    beats = _follow(np.maximum(match, 0))
     if len(beats) >= FEWEST_BEATS:
         hearts.append(_describe(clipped, beats))
     best = max(hearts, key=lambda h: h.explained * (ENVELOPE_ADVANTAGE if h is hearts[0] else 1))
@@ -168,12 +181,12 @@ def _strongest_heart(x: Floats) -> _Heart | None:
 def _describe(x: Floats, beats: Ints) -> _Heart:
     beats = align(x, beats, QRS, LARGEST_SHIFT)
     complexes = cut(x, beats, QRS, QRS)
-    typical = np.median(complexes, axis=0)
+    typical = medians(complexes)
     products = np.sum(complexes * typical, axis=(1, 2))
     size = np.sum(typical**2) + 1e-100
     explained = np.sum(np.clip(2 * products - size, 0, 1.5 * size))
     between = cut(x, (beats[1:] + beats[:-1]) // 2, QRS, QRS)
-    noise = np.median(np.sum(between**2, axis=1), axis=0)
+    noise = medians(np.sum(between**2, axis=1))
     contrast = np.max(np.sum(typical**2, axis=0) / (noise + 1e-9 * size))
     return _Heart(beats, typical, float(explained), float(contrast))
 
@@ -182,7 +195,7 @@ def _without(x: Floats, heart: _Heart) -> Floats:
     """The leads less a heart's median cycle, with its size and timing fitted to each complex."""
     interval = np.median(np.diff(heart.beats))
     before, after = max(QRS, round(0.35 * interval)), max(QRS, round(0.6 * interval))
-    cycle = np.median(cut(x, heart.beats, before, after), axis=0)
+    cycle = medians(cut(x, heart.beats, before, after))
     cycle *= signal.windows.tukey(len(cycle), 0.2)[:, None]
     qrs = slice(before - QRS, before + QRS + 1)
     shapes = np.stack([cycle, np.gradient(cycle, axis=0)], axis=-1)

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from fetalbench.jit import compiled
-from fetalbench.recording import Floats, Ints
+from fetalbench.recording import Bools, Floats, Ints
 
 TAIL = 1.5  # changes of interval follow a Student's t with two degrees of freedom
 FAR_FROM_USUAL = 0.2  # relative
@@ -41,20 +41,73 @@ def track(peaks: Ints, evidence: Floats, fs: float, pace: Pace) -> tuple[Ints, f
     first = np.searchsorted(times, times - pace.longest_s)
     stop = np.searchsorted(times, times - pace.shortest_s, side="right")
     peaks, evidence = peaks.astype(np.int64), evidence.astype(np.float64)
-    costs = *_cost_tables(fs, pace), pace.jump_cost, pace.break_cost
-    chosen, score = _best_path(peaks, evidence, first, stop, *costs)
-    return peaks[chosen], score
+    changes, near, intervals = _cost_tables(fs, pace)
+    candidates = peaks, evidence, first, stop, changes, intervals, pace.break_cost
+    leaving, best = _scores(*candidates, near, pace.jump_cost)
+    return peaks[_best_path(*candidates, leaving, best)], float(best[-1])
 
 
 @lru_cache(maxsize=16)
-def _cost_tables(fs: float, pace: Pace) -> tuple[Floats, Floats]:
-    """By intervals in samples: the cost of a change from one to another, and of each in itself."""
+def _cost_tables(fs: float, pace: Pace) -> tuple[Floats, Ints, Floats]:
+    """By intervals in samples: the cost of a change from one to another, the range of others that
+    are less than a jump away, and the cost of each in itself."""
     logs = np.log(np.arange(int(pace.longest_s * fs) + 2).clip(1) / fs)
     changes = TAIL * np.log1p(((logs[:, None] - logs) / pace.jitter) ** 2)
+    is_near = changes < pace.jump_cost
+    near = np.column_stack([is_near.argmax(axis=1), len(logs) - is_near[:, ::-1].argmax(axis=1)])
     outside = np.maximum(np.log(pace.usual_s[0]) - logs, logs - np.log(pace.usual_s[1]))
-    return np.minimum(changes, pace.jump_cost), pace.unusual_cost * np.clip(
-        outside / FAR_FROM_USUAL, 0, 1
-    )
+    unusual = pace.unusual_cost * np.clip(outside / FAR_FROM_USUAL, 0, 1)
+    return np.minimum(changes, pace.jump_cost), near, unusual
+
+
+@compiled
+def _scores(
+    peaks: Ints,
+    evidence: Floats,
+    first: Ints,
+    stop: Ints,
+    change_costs: Floats,
+    interval_costs: Floats,
+    break_cost: float,
+    near: Ints,
+    jump_cost: float,
+) -> tuple[Floats, Floats]:
+    """The best score on leaving peak j for peak j + n, at [j, n]; and of all paths before each.
+
+    A beat at peak i may follow one from first[i] to before stop[i]. The plain twin is in
+    tests/detect/test_rhythm.py. Unsigned indices spare numba its test for negative ones.
+    """
+    count, width, at = len(peaks), (np.arange(len(peaks)) - first).max() + 1, np.uint64
+    leaving, best = np.empty((count, width)), np.zeros(count + 1)
+    arriving, gaps = np.empty(width), np.empty(width, dtype=np.uint64)
+    following, i = np.empty(peaks[-1] + len(near) + 1, dtype=np.int32), 0
+    for sample in range(len(following)):  # the first peak at or after each
+        following[sample] = i
+        i += i < count and peaks[i] == sample
+    # From further behind the best path, it would pay to break off, or to end one beat earlier.
+    hopeless = max(break_cost, evidence.max()) + 1e-9
+    for i in range(count):
+        top, peak = -np.inf, peaks[i]
+        for n in range(stop[i] - first[i]):
+            j = first[i] + n
+            gaps[n] = peak - peaks[at(j)]
+            arriving[n] = leaving[at(j), at(i - j)] + (evidence[i] - interval_costs[gaps[n]])
+            top = max(top, arriving[n])
+        best[i + 1] = max(best[i], top)
+        anyhow = max(evidence[i] + best[stop[i]] - break_cost, top - jump_cost)
+        for n in range(width):
+            leaving[i, n] = anyhow
+        floor, kept = max(anyhow, best[i] - hopeless), at(0)
+        for n in range(stop[i] - first[i] if top > floor else 0):
+            arriving[kept], gaps[kept] = arriving[n], gaps[n]
+            kept += at(arriving[n] > floor)
+        for n in range(kept):
+            score, gap = arriving[n], gaps[n]
+            low, high = following[at(peak + near[gap, 0])], following[at(peak + near[gap, 1])]
+            for k in range(low, min(high, i + width)):
+                value = score - change_costs[gap, at(peaks[at(k)] - peak)]
+                leaving[i, at(k - i)] = max(leaving[i, at(k - i)], value)
+    return leaving, best
 
 
 @compiled
@@ -65,56 +118,23 @@ def _best_path(
     stop: Ints,
     change_costs: Floats,
     interval_costs: Floats,
-    jump_cost: float,
     break_cost: float,
-) -> tuple[Ints, float]:
-    """A state is a beat at peak i, and its predecessor: a peak from first[i] to before stop[i].
-
-    Only the states that could still be part of the best path are kept, each peak's best first.
-    Its plain twin is in tests/detect/test_rhythm.py.
-    """
-    count, width = len(peaks), max(1, (stop - first).max())
-    score, kept = np.empty((count, width)), np.zeros(count, dtype=np.int64)
-    interval = np.empty((count, width), dtype=np.uint32)
-    before = np.empty((count, width), dtype=np.int32)
-    came_from = np.empty((count, width), dtype=np.int32)  # the predecessor's state; -1 opens a run
-    opening = np.zeros(count)  # score of a run that opens at each peak
-    best = np.zeros(count + 1)  # of the paths that end before each peak
-    best_state = np.full(count + 1, -1)
-    # From further behind the best path, it would pay to break off, or to end one beat earlier.
-    hopeless = max(break_cost, evidence.max()) + 1e-9
-    for i in range(count):
-        opening[i] = evidence[i] + best[stop[i]] - break_cost
-        floor, n = max(min(opening[i], best[i]), best[i] - hopeless), 0
-        for j in range(first[i], stop[i]):
-            gap = peaks[i] - peaks[j]
-            gain, top, source = evidence[i] - interval_costs[gap], opening[j], -1
-            if kept[j] and score[j, 0] + gain > floor:
-                for m in range(kept[j]):
-                    if score[j, m] <= top:
-                        break
-                    value = score[j, m] - change_costs[gap, interval[j, m]]
-                    if value > top:
-                        top, source = value, m
-            if top + gain > floor:
-                k, floor = n, max(floor, top + gain - jump_cost)
-                while k > 0 and score[i, k - 1] < top + gain:
-                    score[i, k], interval[i, k] = score[i, k - 1], interval[i, k - 1]
-                    before[i, k], came_from[i, k] = before[i, k - 1], came_from[i, k - 1]
-                    k -= 1
-                score[i, k], interval[i, k], before[i, k] = top + gain, gap, j
-                came_from[i, k], n = source, n + 1
-                while score[i, n - 1] < floor:
-                    n -= 1
-        kept[i], best[i + 1], best_state[i + 1] = n, best[i], best_state[i]
-        if n and score[i, 0] > best[i]:
-            best[i + 1], best_state[i + 1] = score[i, 0], i * width
-
-    chosen = np.zeros(count, dtype=np.bool_)
-    state = best_state[count]
-    while state >= 0:
-        i, k = state // width, state % width
-        j = before[i, k]
-        chosen[i] = chosen[j] = True
-        state = j * width + came_from[i, k] if came_from[i, k] >= 0 else best_state[stop[j]]
-    return np.flatnonzero(chosen), best[count]
+    leaving: Floats,
+    best: Floats,
+) -> Bools:
+    """Which peaks made the best score, found from the last one backwards."""
+    chosen, end = np.zeros(len(peaks), dtype=np.bool_), len(peaks)
+    while best[end] > 0:
+        i, later = np.searchsorted(best, best[end]) - 1, -1
+        while i >= 0:
+            chosen[i], end = True, stop[i]
+            top, before = evidence[i] + best[end] - break_cost if later >= 0 else -np.inf, -1
+            for j in range(first[i], stop[i]):
+                gap = peaks[i] - peaks[j]
+                value = leaving[j, i - j] + (evidence[i] - interval_costs[gap])
+                if later >= 0:
+                    value -= change_costs[gap, peaks[later] - peaks[i]]
+                if value > top:
+                    top, before = value, j
+            i, later = before, i
+    return chosen

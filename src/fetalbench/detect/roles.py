@@ -7,6 +7,7 @@ from scipy.stats import norm
 
 from fetalbench.dsp.cycles import cut
 from fetalbench.dsp.filters import bandpass
+from fetalbench.dsp.summaries import medians
 from fetalbench.recording import Floats, Ints
 
 _BAND_HZ, _REACH_S = (5.0, 60.0), 0.06
@@ -24,7 +25,7 @@ class Traits(NamedTuple):
 
 def traits_of(leads: Floats, fs: float, beats: Ints) -> Traits:
     reach = round(_REACH_S * fs)
-    typical = np.median(cut(bandpass(leads, fs, *_BAND_HZ), beats, reach, reach), axis=0)
+    typical = medians(cut(bandpass(leads, fs, *_BAND_HZ), beats, reach, reach))
     energy, slope = (np.sum(x**2) + 1e-100 for x in (typical, np.diff(typical, axis=0)))
     return Traits(
         *np.log(

@@ -1,13 +1,14 @@
-"""Preparing leads for a detector: a common rate, local levels, and independent sources."""
+"""Preparing leads for a detector: a common rate, windows and local levels."""
 
 from collections.abc import Iterator
 
 import numpy as np
-from scipy import ndimage
 
 from fetalbench.dsp.filters import bandpass, resample
 from fetalbench.dsp.flat import flat_stretches, without_steps
 from fetalbench.dsp.inputs import as_leads
+from fetalbench.dsp.smoothing import running_mean
+from fetalbench.dsp.summaries import percentile
 from fetalbench.errors import InputError
 from fetalbench.recording import Bools, Floats, Ints
 
@@ -16,10 +17,6 @@ LOWEST_RATE_HZ = 100.0
 WINDOW_S = 60.0
 OVERLAP_S = 4.0
 SHORTEST_GAP_S = 0.5
-RANK_TOLERANCE = 1e-7  # of the largest variance
-ICA_ITERATIONS = 30
-# Undamped, the Gaussian components wander chaotically, and rounding error decides the result.
-ICA_INERTIA = 0.02
 
 
 def searchable(leads: Floats, fs: float, finite: bool = False) -> Floats:
@@ -58,41 +55,17 @@ def working_copy(leads: Floats, fs: float, band_hz: tuple[float, float]) -> tupl
 
     They come band-passed at the working rate, and scaled alike whatever their units.
     """
-    flat = np.column_stack([flat_stretches(lead, fs, SHORTEST_GAP_S) for lead in leads.T])
-    even = np.column_stack([without_steps(*pair) for pair in zip(leads.T, flat.T, strict=True)])
+    flat = np.array([flat_stretches(lead, fs, SHORTEST_GAP_S) for lead in leads.T])
+    even = np.array([without_steps(*pair) for pair in zip(leads.T, flat, strict=True)]).T
     x = bandpass(resample(even, fs, WORKING_HZ), WORKING_HZ, *band_hz)
-    live = ~flat[np.minimum((np.arange(len(x)) * fs / WORKING_HZ).astype(int), len(flat) - 1)]
+    live = ~flat.take((np.arange(len(x)) * fs / WORKING_HZ).astype(int), axis=1, mode="clip").T
     alive = (live.sum(axis=0) > SHORTEST_GAP_S * WORKING_HZ) & x.any(axis=0)
-    x, live = x[:, alive], live[:, alive]
-    sizes = [np.quantile(np.abs(lead[at]), 0.9) for lead, at in zip(x.T, live.T, strict=True)]
+    x, live = x.T[alive].T, live.T[alive].T
+    sizes = [percentile(np.abs(lead[at]), 90) for lead, at in zip(x.T, live.T, strict=True)]
     return x * live / np.maximum(sizes, 1e-6 * np.abs(x).max(axis=0, initial=0)), live
 
 
 def smooth(x: Floats, seconds: float) -> Floats:
     """A triangular moving average of a non-negative signal, `seconds` wide at half height."""
-    size = 2 * round(seconds * WORKING_HZ / 2) + 1
-    once = ndimage.uniform_filter1d(x, size, axis=0)
-    return np.maximum(ndimage.uniform_filter1d(once, size, axis=0), 0)
-
-
-def whiten(x: Floats, most: int) -> Floats:
-    """At most `most` principal components of (samples, leads), each of unit variance."""
-    variances, axes = np.linalg.eigh(x.T @ x / len(x))
-    kept = np.flatnonzero(variances > RANK_TOLERANCE * variances[-1])[::-1][:most]
-    white = x @ (axes[:, kept] / np.sqrt(variances[kept]))
-    return white * np.where(np.sum(white**3, axis=0) < 0, -1, 1)
-
-
-def independent_sources(x: Floats, most: int) -> Floats:
-    """Damped symmetric FastICA with the log-cosh contrast, from the principal components."""
-    white = whiten(x, most)
-    unmixing = np.eye(white.shape[1])
-    for _ in range(ICA_ITERATIONS if white.shape[1] > 1 else 0):
-        squashed = np.tanh(white @ unmixing)
-        update = white.T @ squashed / len(white) - unmixing * (1 - np.mean(squashed**2, axis=0))
-        signs = np.where(np.sum(update * unmixing, axis=0) < 0, -1, 1)
-        left, _, right = np.linalg.svd(update * signs + ICA_INERTIA * unmixing)
-        previous, unmixing = unmixing, left @ right
-        if np.abs(np.sum(previous * unmixing, axis=0)).min() > 0.9999:
-            break
-    return white @ unmixing
+    reach, rows = round(seconds * WORKING_HZ / 2), np.ascontiguousarray(x.reshape(len(x), -1).T)
+    return running_mean(running_mean(rows, reach), reach).T.reshape(x.shape)

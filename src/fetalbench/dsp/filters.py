@@ -4,26 +4,22 @@ from fractions import Fraction
 from functools import lru_cache
 
 import numpy as np
-from scipy import fft, ndimage, signal
+from scipy import signal
 
-from fetalbench.dsp.sections import both_ways
+from fetalbench.dsp.sections import both_ways, in_pairs
+from fetalbench.jit import reordered
 from fetalbench.recording import Floats
-
-_WIDE_SIGMA = 20  # samples; from here on a transform is the faster way
 
 
 @lru_cache(maxsize=64)
-def _butterworth(
-    order: int, edges_hz: float | tuple[float, float], kind: str, fs: float
-) -> tuple[Floats, Floats]:
-    """Its sections, and their steady state."""
+def _butterworth(order: int, edges_hz: float | tuple[float, float], kind: str, fs: float) -> Floats:
     sections = signal.butter(order, edges_hz, kind, fs=fs, output="sos")
-    return sections, signal.sosfilt_zi(sections)
+    return in_pairs(sections, signal.sosfilt_zi(sections))
 
 
-def _both_ways(design: tuple[Floats, Floats], x: Floats, settle_samples: float) -> Floats:
+def _both_ways(design: Floats, x: Floats, settle_samples: float) -> Floats:
     # SciPy's default padding is a few samples, far less than a low cut-off needs to settle.
-    return both_ways(*design, x, min(len(x) - 1, round(settle_samples)))
+    return both_ways(design, x, min(len(x) - 1, round(settle_samples)))
 
 
 def highpass(x: Floats, fs: float, cutoff_hz: float, order: int = 2) -> Floats:
@@ -45,37 +41,57 @@ def bandpass(x: Floats, fs: float, low_hz: float, high_hz: float, order: int = 2
     return _both_ways(_butterworth(order, (low_hz, high_hz), "bandpass", fs), x, 2 * fs / low_hz)
 
 
-def gaussian(x: Floats, sigma: float) -> Floats:
-    """Along the last axis, as SciPy's `gaussian_filter1d` with `truncate=2.5`, at any width."""
-    if sigma < _WIDE_SIGMA:
-        return ndimage.gaussian_filter1d(x, sigma, truncate=2.5)
-    return fft.idct(fft.dct(x) * _gaussian_gains(x.shape[-1], sigma))
-
-
-@lru_cache(maxsize=64)
-def _gaussian_gains(length: int, sigma: float) -> Floats:
-    """With reflected ends, smoothing only scales each cosine."""
-    lags = np.arange(-int(2.5 * sigma + 0.5), int(2.5 * sigma + 0.5) + 1)
-    taps = np.bincount(lags % (2 * length), np.exp(-0.5 * (lags / sigma) ** 2), 2 * length)
-    return fft.rfft(taps).real[:length] / taps.sum()
-
-
 def resample_to(x: Floats, fs: float, new_fs: float, length: int) -> Floats:
     """`resample`, to exactly `length` samples: rounding may leave one over or one short."""
     moved = resample(x, fs, new_fs)
-    return moved[np.minimum(np.arange(length), len(moved) - 1)]
+    if len(moved) >= length:
+        return moved[:length]
+    return np.concatenate([moved, np.repeat(moved[-1:], length - len(moved), axis=0)])
 
 
 def resample(x: Floats, fs: float, new_fs: float) -> Floats:
-    """Polyphase resampling that keeps time zero. Swapping the rates gives the inverse ratio."""
+    """As SciPy's `resample_poly` with level ends. Swapping the rates gives the inverse ratio."""
     if fs == new_fs:
         return x
     ratio = Fraction(min(fs, new_fs) / max(fs, new_fs)).limit_denominator(4096)
     if new_fs > fs:
         ratio = 1 / ratio
-    # The filter's gain at DC differs a little between phases, which turns an offset into a tone.
-    offset = np.mean(x, axis=0)
-    moved = signal.resample_poly(
-        x - offset, ratio.numerator, ratio.denominator, axis=0, padtype="edge"
+    up, down, rows = ratio.numerator, ratio.denominator, x.reshape(len(x), -1).T
+    if up == down:
+        return x.copy()
+    phases = _phases(up, down)
+    padded = np.pad(
+        np.ascontiguousarray(rows, np.float64), [(0, 0), [phases.shape[1] // 2] * 2], "edge"
     )
-    return moved + offset
+    # The filter's gain at DC differs a little between phases, which turns an offset into a tone.
+    offsets = np.mean(rows, axis=1, keepdims=True)
+    padded -= offsets
+    moved = _resampled(padded, phases, down, -(-len(x) * up // down))
+    moved += offsets
+    return moved.T.reshape(-1, *x.shape[1:])
+
+
+@lru_cache(maxsize=8)
+def _phases(up: int, down: int) -> Floats:
+    """For each place between two samples, the taps for the samples around it."""
+    half = 10 * max(up, down)
+    taps = up * signal.firwin(2 * half + 1, 1 / max(up, down), window=("kaiser", 5.0))
+    # A multiple of 16, which leaves the processor's vector units no remainder.
+    reach = 8 * (half // up // 8 + 1)
+    lags = half + np.arange(up)[:, None] - up * np.arange(1 - reach, reach + 1)
+    return np.where((lags >= 0) & (lags < len(taps)), taps[lags.clip(0, len(taps) - 1)], 0.0)
+
+
+@reordered
+def _resampled(padded: Floats, phases: Floats, down: int, length: int) -> Floats:
+    found, (up, width) = np.empty((len(padded), length)), phases.shape
+    for row in range(len(padded)):
+        start, phase = 1, 0
+        for n in range(length):
+            total = 0.0
+            for k in range(width):
+                total += phases[np.uint64(phase), k] * padded[row, np.uint64(start + k)]
+            found[row, n], phase = total, phase + down
+            while phase >= up:
+                start, phase = start + 1, phase - up
+    return found

@@ -9,7 +9,8 @@ LONGEST_BRIDGE_S = 0.1  # a longer gap could hide a whole QRS complex, so it sta
 
 def runs(mask: Bools) -> tuple[Ints, Ints]:
     """Starts and exclusive ends of the stretches where `mask` holds."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    bounded = np.concatenate([[False], mask, [False]])
+    edges = np.flatnonzero(bounded[1:] != bounded[:-1])
     return edges[::2], edges[1::2]
 
 

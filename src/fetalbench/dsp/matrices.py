@@ -1,122 +1,144 @@
-"""Very many small matrices at once. They are (leads, leads, ...), and vectors are (leads, ...).
+"""Very many small symmetric matrices at once.
 
 LAPACK takes one matrix at a time, and spends nearly all of it on the call. Here each step runs
-along a tile of them. tests/dsp/test_matrices.py holds the plain twins.
+along the last axis, which counts the points. Vectors are (..., leads, points). Matrices are
+(..., pairs, points), with each pair of leads once. tests/dsp/test_matrices.py has the plain twins.
 """
 
 import numpy as np
 
-from fetalbench.jit import compiled
-from fetalbench.recording import Floats
+from fetalbench.jit import compiled, reordered
+from fetalbench.recording import Floats, Ints
 
-_TILE = 128  # so many matrices stay in the processor's first cache
-_MOST_SWEEPS, _SETTLED = 20, 1e-26  # of the squares on the diagonal
-
-
-def times(matrices: Floats, vectors: Floats) -> Floats:
-    return np.einsum("ij...,j...->i...", matrices, vectors)
-
-
-def product(left: Floats, right: Floats) -> Floats:
-    return np.einsum("ij...,jk...->ik...", left, right)
-
-
-def inverse(matrices: Floats) -> Floats:
-    """Of positive definite ones, which need no pivoting."""
-    flat = np.ascontiguousarray(matrices).reshape(*matrices.shape[:2], -1)
-    return _inverse(flat).reshape(matrices.shape)
-
-
-def excess(seen: Floats, expected: Floats, margin: float) -> Floats:
-    """`seen` less `margin` times `expected`, in the directions in which that is positive."""
-    root = _cholesky(np.ascontiguousarray(expected))
-    whitener = inverse(root)
-    white = product(product(whitener, seen), whitener.swapaxes(0, 1))
-    values, axes = _eigen(np.ascontiguousarray(white))
-    axes = product(root, axes)
-    return product(axes * np.maximum(values - margin, 0), axes.swapaxes(0, 1))
+_TILE = 256  # so many matrices stay in the processor's first cache
 
 
 @compiled
-def _inverse(matrices: Floats) -> Floats:
-    """Gauss and Jordan's elimination, in place on each tile."""
-    size, count = matrices.shape[0], matrices.shape[2]
-    found, a, factor = np.empty_like(matrices), np.ones((size, size, _TILE)), np.empty(_TILE)
-    for start in range(0, count, _TILE):
-        width = min(_TILE, count - start)
-        for i in range(size):
-            for j in range(size):
-                source, row = matrices[i, j, start : start + width], a[i, j]
-                for n in range(width):
-                    row[n] = source[n]
-        for k in range(size):
-            pivot = a[k, k]
-            for n in range(width):
-                factor[n], pivot[n] = 1 / pivot[n], 1.0
-            for j in range(size):
-                row = a[k, j]
-                for n in range(width):
-                    row[n] *= factor[n]
-            for i in range(size):
-                if i == k:
-                    continue
-                column = a[i, k]
-                for n in range(width):
-                    factor[n], column[n] = column[n], 0.0
-                for j in range(size):
-                    row, above = a[i, j], a[k, j]
-                    for n in range(width):
-                        row[n] -= factor[n] * above[n]
-        for i in range(size):
-            for j in range(size):
-                target, row = found[i, j, start : start + width], a[i, j]
-                for n in range(width):
-                    target[n] = row[n]
+def pair(i: int, j: int) -> int:
+    """The row that holds the entry of two leads."""
+    return max(i, j) * (max(i, j) + 1) // 2 + min(i, j)
+
+
+@compiled
+def leads_of(pairs: int) -> int:
+    return int(np.sqrt(2 * pairs))
+
+
+def diagonal(leads: int) -> Ints:
+    """The rows that pair each lead with itself."""
+    return np.arange(leads) * (np.arange(leads) + 3) // 2
+
+
+def packed(matrices: Floats) -> Floats:
+    """(points, leads, leads) -> (pairs, points)"""
+    first, second = np.tril_indices(matrices.shape[-1])
+    return np.ascontiguousarray(matrices[:, first, second].T)
+
+
+def unpacked(matrices: Floats) -> Floats:
+    """(pairs, points) -> (points, leads, leads)"""
+    leads = np.arange(leads_of(len(matrices)))
+    high, low = np.maximum.outer(leads, leads), np.minimum.outer(leads, leads)
+    return np.ascontiguousarray(matrices.T).take(high * (high + 1) // 2 + low, axis=1)
+
+
+@reordered
+def multiply(matrices: Floats, vectors: Floats, found: Floats) -> None:
+    """Of (pairs, points) and (leads, points), into `found`."""
+    for i in range(len(vectors)):
+        row = pair(i, 0)
+        for n in range(vectors.shape[1]):
+            found[i, n] = matrices[row, n] * vectors[0, n]
+        for j in range(1, len(vectors)):
+            row = pair(i, j)
+            for n in range(vectors.shape[1]):
+                found[i, n] += matrices[row, n] * vectors[j, n]
+
+
+@compiled
+def times(matrices: Floats, vectors: Floats) -> Floats:
+    """Of (count, pairs, points) and (count, leads, points). Either count may be 1, for all."""
+    found = np.empty((max(len(matrices), len(vectors)), vectors.shape[1], vectors.shape[2]))
+    for k in range(len(found)):
+        multiply(matrices[k % len(matrices)], vectors[k % len(vectors)], found[k])
     return found
 
 
-def _cholesky(matrices: Floats) -> Floats:
-    root = np.zeros_like(matrices)
-    for j in range(len(matrices)):
-        column = matrices[j:, j] - times(root[j:, :j], root[j, :j])
-        root[j:, j] = column / np.sqrt(np.maximum(column[0], 1e-15 * matrices[j, j]))
-    return root
+@reordered
+def add_squares(total: Floats, vectors: Floats, weights: Floats) -> None:
+    """Adds each vector's outer product with itself, times its point's weight, to `total`."""
+    for i in range(len(vectors)):
+        for j in range(i + 1):
+            row = pair(i, j)
+            for n in range(len(weights)):
+                total[row, n] += weights[n] * vectors[i, n] * vectors[j, n]
+
+
+@reordered
+def invert(a: Floats) -> None:
+    """Positive definite (pairs, points), in place, by the sweep operator. They need no pivoting."""
+    leads, points = leads_of(len(a)), a.shape[1]
+    factor = np.empty(points)
+    for k in range(leads):
+        pivot = pair(k, k)
+        for n in range(points):
+            a[pivot, n] = -1 / a[pivot, n]
+        for i in range(leads - 1, -1, -1):
+            if i == k:
+                continue
+            column = pair(i, k)
+            for n in range(points):
+                factor[n] = -a[column, n] * a[pivot, n]
+            for j in range(i + 1):
+                row, other = pair(i, j), pair(j, k)
+                for n in range(points if j != k else 0):
+                    a[row, n] -= factor[n] * a[other, n]
+            for n in range(points):
+                a[column, n] = factor[n]
+    for row in range(len(a)):
+        for n in range(points):
+            a[row, n] = -a[row, n]
 
 
 @compiled
-def _turn(x: Floats, y: Floats, cosine: Floats, sine: Floats) -> None:
-    for n in range(len(x)):
-        x[n], y[n] = cosine[n] * x[n] - sine[n] * y[n], sine[n] * x[n] + cosine[n] * y[n]
+def inverse(matrices: Floats) -> Floats:
+    """Of positive definite (pairs, points), however many."""
+    found, tile = np.empty_like(matrices), np.empty((len(matrices), min(_TILE, matrices.shape[1])))
+    for end in range(tile.shape[1], matrices.shape[1] + tile.shape[1], tile.shape[1]):
+        start = np.uint64(min(end, matrices.shape[1]) - tile.shape[1])  # the last tile overlaps
+        for row in range(len(tile)):
+            for n in range(tile.shape[1]):
+                tile[row, n] = matrices[row, start + np.uint64(n)]
+        invert(tile)
+        for row in range(len(tile)):
+            for n in range(tile.shape[1]):
+                found[row, start + np.uint64(n)] = tile[row, n]
+    return found
 
 
-@compiled
-def _eigen(a: Floats) -> tuple[Floats, Floats]:
-    """Jacobi's rotations, which overwrite the symmetric `a`. Values, and axes in columns."""
-    size, count = a.shape[0], a.shape[2]
-    axes, values = np.zeros_like(a), np.empty((size, count))
-    cosine, sine = np.empty(count), np.empty(count)
-    for i in range(size):
-        for n in range(count):
-            axes[i, i, n] = 1.0
-    for _ in range(_MOST_SWEEPS):
-        unsettled = 0
-        for p in range(size):
-            for q in range(p + 1, size):
-                first, second, between = a[p, p], a[q, q], a[p, q]
-                for n in range(count):
-                    half, b = (second[n] - first[n]) / 2, between[n]
-                    unsettled += b * b > _SETTLED * (first[n] ** 2 + second[n] ** 2 + 1)
-                    t = b / (half + np.copysign(np.sqrt(half * half + b * b) + 1e-150, half))
-                    cosine[n] = 1 / np.sqrt(1 + t * t)
-                    sine[n] = t * cosine[n]
-                for k in range(size):
-                    _turn(a[k, p], a[k, q], cosine, sine)
-                    _turn(axes[k, p], axes[k, q], cosine, sine)
-                for k in range(size):
-                    _turn(a[p, k], a[q, k], cosine, sine)
-        if unsettled == 0:
-            break
-    for i in range(size):
-        for n in range(count):
-            values[i, n] = a[i, i, n]
-    return values, axes
+@reordered
+def solve(a: Floats, b: Floats) -> None:
+    """Gauss's elimination on positive definite `a`, which it spoils. `b` becomes the solution."""
+    leads, points = b.shape
+    factor = np.empty(points)
+    for k in range(leads):
+        pivot = pair(k, k)
+        for n in range(points):
+            a[pivot, n] = 1 / a[pivot, n]
+        for i in range(k + 1, leads):
+            column = pair(i, k)
+            for n in range(points):
+                factor[n] = a[column, n] * a[pivot, n]
+                b[i, n] -= factor[n] * b[k, n]
+            for j in range(k + 1, i + 1):
+                row, other = pair(i, j), pair(j, k)
+                for n in range(points):
+                    a[row, n] -= factor[n] * a[other, n]
+    for k in range(leads - 1, -1, -1):
+        for i in range(k + 1, leads):
+            column = pair(i, k)
+            for n in range(points):
+                b[k, n] -= a[column, n] * b[i, n]
+        pivot = pair(k, k)
+        for n in range(points):
+            b[k, n] *= a[pivot, n]

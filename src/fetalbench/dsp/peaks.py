@@ -3,16 +3,29 @@
 import numpy as np
 from scipy import signal
 
-from fetalbench.recording import Floats, Ints
+from fetalbench.jit import compiled
+from fetalbench.recording import Bools, Floats, Ints
 
 
 def spaced_peaks(x: Floats, distance: float) -> Ints:
     """Peaks `distance` samples or more apart. Of two closer ones the higher stays, or the earlier.
 
-    SciPy leaves equal heights, which a clipped signal is full of, to a sort that differs between
-    processors. So it is given ranks, of which no two are equal.
+    SciPy's own `distance` leaves equal heights, which a clipped signal is full of, to a sort that
+    differs between processors.
     """
-    peaks = signal.find_peaks(x)[0]
-    ranks = np.zeros(len(x))
-    ranks[peaks[np.argsort(-x[peaks], kind="stable")]] = np.arange(len(peaks), 0, -1)
-    return signal.find_peaks(ranks, distance=max(1.0, distance))[0].astype(np.int64)
+    peaks = signal.find_peaks(x)[0].astype(np.int64)
+    order = np.argsort(depths := -x[peaks])
+    if not np.diff(depths[order]).all():
+        order = np.argsort(depths, kind="stable")  # several times slower
+    return peaks[_kept(peaks, order, float(distance))]
+
+
+@compiled
+def _kept(peaks: Ints, order: Ints, distance: float) -> Bools:
+    kept = np.ones(len(peaks), dtype=np.bool_)
+    for i in order:
+        for step in (-1, 1):
+            other = i + step
+            while kept[i] and 0 <= other < len(peaks) and abs(peaks[other] - peaks[i]) < distance:
+                kept[other], other = False, other + step
+    return kept

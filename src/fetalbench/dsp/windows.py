@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from fetalbench.dsp.cycles import cut
+from fetalbench.dsp.summaries import medians
 from fetalbench.recording import Bools, Floats, Ints
 
 FETAL_QRS_S = (-0.02, 0.02)
@@ -14,7 +16,7 @@ def beat_windows(x: Floats, fs: float, beats: Ints, span_s: tuple[float, float])
     """(beats, samples), for the beats whose window lies wholly inside `x`."""
     offsets = np.arange(round(span_s[0] * fs), round(span_s[1] * fs) + 1)
     whole = beats[(beats + offsets[0] >= 0) & (beats + offsets[-1] < len(x))]
-    return x[whole[:, None] + offsets]
+    return cut(x, whole, -offsets[0], offsets[-1])
 
 
 def between_beats(length: int, fs: float, beats: Ints, guard_s: float = GUARD_S) -> Bools:
@@ -35,8 +37,10 @@ def correlations(a: Floats, b: Floats) -> Floats:
     """Pearson's r along the last axis. A flat row has no likeness to anything, so it gets 0."""
     varies = (np.ptp(a, axis=-1) > 0) & (np.ptp(b, axis=-1) > 0)
     a, b = a - a.mean(axis=-1, keepdims=True), b - b.mean(axis=-1, keepdims=True)
-    norms = np.linalg.norm(a, axis=-1) * np.linalg.norm(b, axis=-1)
-    products = np.sum(a * b, axis=-1)
+    products, *squares = (
+        np.asarray(np.einsum("...n,...n", *two)) for two in ((a, b), (a, a), (b, b))
+    )
+    norms = np.sqrt(squares[0]) * np.sqrt(squares[1])
     return np.divide(products, norms, out=np.zeros_like(products), where=varies & (norms > 0))
 
 
@@ -44,7 +48,7 @@ def alike(windows: Floats, min_correlation: float) -> Floats:
     """The rows that correlate above `min_correlation` with the median row."""
     if len(windows) == 0:
         return windows
-    return windows[correlations(windows, np.median(windows, axis=0)) > min_correlation]
+    return windows[correlations(windows, medians(windows)) > min_correlation]
 
 
 def repeated_mean_beat(x: Floats, beats: Ints) -> Floats:

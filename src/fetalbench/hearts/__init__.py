@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fetalbench.dsp.cycles import nearest
 from fetalbench.dsp.filters import resample_to
 from fetalbench.hearts.bands import FS, in_frames, precision, split, weighted_sum
 from fetalbench.hearts.heart import Heart, aligned, fit, with_best_stretch
@@ -46,29 +47,29 @@ def separate(x: Floats, fs: float, beats: Sequence[Ints], silent: Bools) -> list
         ]
     length, scale = round(len(x) * FS / fs), np.maximum(x.std(axis=0), 1e-100)
     left = split(resample_to(x / scale, fs, FS, length).T)
-    is_off = silent[np.minimum(np.arange(length) * fs / FS, len(x) - 1).astype(int)]
-    precision_of = partial(precision, is_off=in_frames(is_off.T).max(axis=2), floor=_LEAST_NOISE)
+    is_off = silent.T.take((np.arange(length) * fs / FS).astype(int), axis=1, mode="clip")
+    precision_of = partial(precision, is_off=in_frames(is_off).max(axis=2), floor=_LEAST_NOISE)
     hearts = [Heart(at * FS / fs, np.zeros(len(at), dtype=np.int64), length) for at in beats]
-    parts = [np.zeros_like(left) for _ in hearts]
+    parts = [np.empty_like(left) for _ in hearts]
     for number, depth in enumerate(_DEPTHS):
         for i, heart in enumerate(hearts):
             if depth < 3 or i == 0:  # single beats take in some noise, which must still count
                 weights = precision_of(left)
-            own = left + parts[i] if number else left
             if number:
-                heart = aligned(heart, parts[i], own, weights)
+                heart = aligned(heart, parts[i], left, weights)
+                left += parts[i]
             if number and depth < 3:
-                heart = sorted_by_kind(heart, own, weights, precision_of)
+                heart = sorted_by_kind(heart, left, weights, precision_of)
             if depth == 2:
-                heart = with_best_stretch(heart, own, weights)
-            hearts[i], parts[i] = heart, fit(heart, own, weights, depth)
-            left = np.subtract(own, parts[i], out=own)
+                heart = with_best_stretch(heart, left, weights)
+            hearts[i] = heart
+            left -= fit(heart, left, weights, depth, parts[i])
     found, rest = [], weighted_sum(left, weights).T
     for heart, part, given in zip(hearts, parts, beats, strict=True):
         at = np.rint(heart.beats * fs / FS).astype(np.int64)
-        nearest = given[np.abs(at[:, None] - given).argmin(axis=1)]
-        is_new = np.abs(at - nearest) > _SAME_BEAT_S * fs
-        whole, drift = part.sum(axis=0).T, np.median(heart.beats - nearest * FS / fs)
+        was = nearest(given, at)
+        is_new = np.abs(at - was) > _SAME_BEAT_S * fs
+        whole, drift = part.sum(axis=0).T, np.median(heart.beats - was * FS / fs)
         signal = scale * resample_to(whole, FS, fs, len(x))
         beats_s = (heart.beats - drift) / FS
         found.append(Part(signal, at[is_new], scale * (whole + rest), beats_s, heart.kinds == 0))

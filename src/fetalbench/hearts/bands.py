@@ -1,9 +1,14 @@
 """The leads in frequency bands, and how noisy each band is in each direction at each moment."""
 
-import numpy as np
-from scipy import fft, ndimage
+from functools import lru_cache
 
-from fetalbench.dsp.matrices import inverse, times
+import numpy as np
+from scipy import fft
+
+from fetalbench.dsp.matrices import diagonal, inverse, pair, unpacked
+from fetalbench.dsp.smoothing import gaussian
+from fetalbench.dsp.summaries import median
+from fetalbench.jit import reordered
 from fetalbench.recording import Bools, Floats
 
 FS = 500.0  # `measure` works at this rate too
@@ -21,12 +26,18 @@ _FLOOR = 1e-6  # of the mean variance; keeps dependent leads from blowing up
 def split(x: Floats) -> Floats:
     """(bands, leads, samples), which add up to (leads, samples)."""
     size = fft.next_fast_len(x.shape[1] + round(FS), real=True)
+    spectrum, bands = fft.rfft(x, size), np.empty((len(CENTRES_HZ), *x.shape))
+    for band, gains in zip(bands[:-1], _gains(size), strict=False):
+        band[:] = fft.irfft(gains * spectrum, size)[:, : x.shape[1]]
+    np.subtract(x, bands[:-1].sum(axis=0), out=bands[-1])
+    return bands
+
+
+@lru_cache(maxsize=2)
+def _gains(size: int) -> Floats:
     octaves = np.log(np.maximum(fft.rfftfreq(size, 1 / FS), 1e-9))
-    ramps = np.array(
-        [np.interp(octaves, np.log(CENTRES_HZ), row) for row in np.eye(len(CENTRES_HZ))]
-    )
-    gains = np.sin(np.pi / 2 * ramps) ** 2
-    return fft.irfft(gains[:, None] * fft.rfft(x, size), size)[..., : x.shape[1]].copy()
+    ramps = [np.interp(octaves, np.log(CENTRES_HZ), row) for row in np.eye(len(CENTRES_HZ))]
+    return np.sin(np.pi / 2 * np.array(ramps)) ** 2
 
 
 def in_frames(x: np.ndarray) -> np.ndarray:
@@ -36,37 +47,58 @@ def in_frames(x: np.ndarray) -> np.ndarray:
     return x.reshape(*x.shape[:-1], -1, FRAME)
 
 
+@reordered
+def _covariances(frames: Floats) -> Floats:
+    """(leads, frames, FRAME) -> (pairs, frames)"""
+    found = np.empty((pair(len(frames), 0), frames.shape[1]))
+    for frame in range(frames.shape[1]):
+        for i in range(len(frames)):
+            for j in range(i + 1):
+                total = 0.0
+                for n in range(frames.shape[2]):
+                    total += frames[i, frame, n] * frames[j, frame, n]
+                found[pair(i, j), frame] = total / FRAME
+    return found
+
+
 def precision(noise: Floats, is_off: Bools, floor: float) -> Floats:
-    """Inverse covariances of banded noise, (bands, leads, leads, frames).
+    """Inverse covariances of banded noise, (bands, pairs, frames).
 
     A lead counts as very noisy in the frames in which it `is_off`. `floor` is the least variance.
     """
     leads, found = noise.shape[1], []
-    upper, diagonal = np.triu_indices(leads), np.arange(leads)
-    is_heard = is_off.sum(axis=0) == is_off.sum(axis=0).min()
+    own, is_heard = diagonal(leads), is_off.sum(axis=0) == is_off.sum(axis=0).min()
     for band, window_s in zip(noise, _WINDOW_S, strict=True):
-        frames, local = in_frames(band), np.empty((leads, leads, is_off.shape[1]))
-        products = [
-            np.einsum("fn,fn->f", frames[i], frames[j]) / FRAME for i, j in zip(*upper, strict=True)
-        ]
-        local[upper] = ndimage.gaussian_filter1d(products, window_s * FS / FRAME, truncate=2.5)
-        local[upper[::-1]] = local[upper]
-        levels = np.trace(local) + floor
+        local = gaussian(_covariances(in_frames(band)), window_s * FS / FRAME)
+        levels = local[own].sum(axis=0) + floor
         least = _FLOOR * levels.mean() + floor
         # The quieter half, so that a burst or a loose electrode spoils only its own time.
-        is_quiet = is_heard & (levels <= np.median(levels[is_heard]))
+        is_quiet = is_heard & (levels <= median(levels[is_heard]))
         usual = local @ (is_quiet / is_quiet.sum())
-        local[diagonal, diagonal] += (
-            local[diagonal, diagonal] * _OWN + least + 1e6 * levels.mean() * is_off
-        )
-        found.append(inverse(local + _LEAN * leads * usual[:, :, None]))
+        local[own] += local[own] * _OWN + least + 1e6 * levels.mean() * is_off
+        found.append(inverse(local + _LEAN * leads * usual[:, None]))
     return np.array(found) * (1 + _LEAN * leads)
+
+
+def weighted_energy(x: Floats, precision: Floats) -> float:
+    """Of one band, (leads, samples), in units of its noise."""
+    by_pair = np.einsum("pf,pf->p", _covariances(in_frames(x)), precision)
+    return FRAME * float(2 * by_pair.sum() - by_pair[diagonal(len(x))].sum())
 
 
 def weighted_sum(bands: Floats, precision: Floats) -> Floats:
     """The sum of the bands, each moment and direction scaled by its share of the precision."""
     total = np.zeros(in_frames(bands[0]).shape)
-    for band, own in zip(bands, precision, strict=True):
-        shares = np.tensordot(np.linalg.inv(own.mean(axis=2)), own, 1)
-        total += times(shares[..., None], in_frames(band))
+    for band, own in zip(bands, map(unpacked, precision), strict=True):
+        _add_mixed(total, np.linalg.inv(own.mean(axis=0)) @ own, in_frames(band))
     return total.reshape(len(total), -1)[:, : bands.shape[2]]
+
+
+@reordered
+def _add_mixed(total: Floats, shares: Floats, frames: Floats) -> None:
+    for frame in range(len(shares)):
+        for i in range(len(frames)):
+            for j in range(len(frames)):
+                share = shares[frame, i, j]
+                for n in range(FRAME):
+                    total[i, frame, n] += share * frames[j, frame, n]

@@ -1,45 +1,38 @@
 """A heart's beats as rows on a common grid, and the way back to a signal."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fetalbench.dsp.cycles import around
+from fetalbench.dsp.matrices import multiply
 from fetalbench.hearts.bands import FRAME, FS
-from fetalbench.jit import compiled
+from fetalbench.jit import compiled, reordered
 from fetalbench.recording import Floats, Ints
 
 _BEFORE, _AFTER = 0.46, 0.76  # how far a cycle reaches, in usual intervals
 _LONGEST_S = 1.1  # a longer interval holds nothing more
 _FADE = 0.08  # of a usual interval
+_LEAST_SHARE = 1e-6  # in a weight, so that no point is without one
 
 
-@dataclass(frozen=True, eq=False)
-class Cycles:
-    """Rows are beats, and columns the points of the grid."""
+class Places(NamedTuple):
+    """Places between the values of a series, each (beats, places)."""
 
-    lags: Ints  # of each point from its beat, in samples, in a beat of the usual length
-    share: Floats  # how much of each point is this beat's, and not a neighbour's or beyond the ends
-    places: Floats  # of each point in the signal
-    length: int
-    # For the samples that each beat covers: the first, and each one's place on the grid and share.
-    _firsts: Ints
-    _on_grid: Floats
-    _shares: Floats
+    left: NDArray[np.uint32]  # the value before
+    fraction: Floats  # of the way to the next
+    share: Floats  # how much of it is this beat's, and not a neighbour's or beyond the ends
+    frame: NDArray[np.uint32]
 
-    def read(self, x: Floats, step: int = 1) -> Floats:
-        """(leads, samples) -> (leads, beats, every `step`th point)"""
-        return _read(np.ascontiguousarray(x), np.ascontiguousarray(self.places[:, ::step]))
+    def only(self, beats: Ints | slice = slice(None), step: int = 1) -> "Places":
+        return Places(*(np.ascontiguousarray(x[beats, ::step]) for x in self))  # type: ignore[arg-type]
 
-    def draw(self, rows: Floats) -> Floats:
-        """One row may stand for every beat."""
-        parts = (self._firsts, self._on_grid, self._shares)
-        return _draw(np.ascontiguousarray(rows), *parts, self.length)
 
-    def weights(self, precision: Floats, step: int = 1) -> Floats:
-        """One band's precision at every `step`th point, as far as that point is its beat's."""
-        parts = (np.ascontiguousarray(x[:, ::step]) for x in (self.places, self.share))
-        return _weights(np.ascontiguousarray(precision), *parts)
+class Cycles(NamedTuple):
+    points: Places  # of the grid, in the signal
+    samples: Places  # of the signal, on the grid
+    spans: Ints  # for each beat, the first of those samples and their number
 
 
 def cycles_of(beats: Floats, length: int, stretch: float) -> Cycles:
@@ -49,61 +42,113 @@ def cycles_of(beats: Floats, length: int, stretch: float) -> Cycles:
     # The running median, since neither an early beat nor a pause changes a cycle's length much.
     nearby = np.median(around(intervals, 5), axis=1) / np.median(intervals)
     scale = np.interp(beats, beats[:-1] + intervals / 2, np.clip(nearby, 0.6, 1.6)) ** stretch
-    lags = np.arange(-round(_BEFORE * usual), round(_AFTER * usual) + 1)
-    fade, reach = _FADE * usual, lags[[0, -1]] * scale[:, None]
+    before, after, fade = round(_BEFORE * usual), round(_AFTER * usual), _FADE * usual
     border = beats[:-1] + intervals * _AFTER / (_BEFORE + _AFTER)
-    starts = np.maximum(beats + reach[:, 0] + fade / 2, np.r_[-np.inf, border])[:, None]
-    ends = np.minimum(beats + reach[:, 1] - fade / 2, np.r_[border, np.inf])[:, None]
-
-    def share(places: Floats) -> Floats:
-        rise, fall = (np.clip((places - edge) / fade + 0.5, 0, 1) for edge in (starts, ends))
-        return (rise - fall) * ((places >= 0) & (places <= length - 1))
-
-    places = beats[:, None] + lags * scale[:, None]
-    samples = np.floor(starts - fade) + np.arange(np.ceil(np.max(ends - starts) + 2 * fade))
-    on_grid = np.clip((samples - beats[:, None]) / scale[:, None] - lags[0], 0, len(lags) - 1)
-    drawing = samples[:, 0].astype(np.int64), on_grid, share(samples)
-    return Cycles(lags, share(places), np.clip(places, 0, length - 1), length, *drawing)
+    origins, points = beats - before * scale, before + 1 + after
+    starts = np.maximum(origins + fade / 2, np.r_[-np.inf, border])
+    ends = np.minimum(beats + after * scale - fade / 2, np.r_[border, np.inf])
+    first, stop = np.floor([starts - fade / 2, ends + fade / 2 + 1]).clip(0, length)
+    spans = np.column_stack([first, np.maximum(stop - first, 0)]).astype(np.int64)
+    edges = np.column_stack([starts, ends])
+    lags, ones = np.arange(-before, after + 1.0), np.ones(len(beats))
+    on_grid = (first - origins) / scale, 1 / scale, np.arange(float(spans[:, 1].max()))
+    return Cycles(
+        Places(
+            *_between(beats, scale, lags, length),
+            *_shares(beats, scale, lags, edges, fade, length),
+        ),
+        Places(*_between(*on_grid, points), *_shares(first, ones, on_grid[2], edges, fade, length)),
+        spans,
+    )
 
 
 @compiled
-def _read(x: Floats, places: Floats) -> Floats:
-    rows = np.empty((len(x), *places.shape))
+def _between(
+    origins: Floats, steps: Floats, counts: Floats, length: int
+) -> tuple[NDArray[np.uint32], Floats]:
+    shape = len(origins), len(counts)
+    left, fraction = np.empty(shape, np.uint32), np.empty(shape)
+    for beat in range(len(origins)):
+        origin, step = origins[beat], steps[beat]
+        for n in range(len(counts)):
+            place = min(max(origin + step * counts[n], 0.0), length - 1.0)
+            whole = min(np.floor(place), length - 2.0)
+            left[beat, n], fraction[beat, n] = np.int32(whole), place - whole
+    return left, fraction
+
+
+@compiled
+def _shares(
+    origins: Floats, steps: Floats, counts: Floats, edges: Floats, fade: float, length: int
+) -> tuple[Floats, NDArray[np.uint32]]:
+    shape = len(origins), len(counts)
+    share, frame = np.empty(shape), np.empty(shape, np.uint32)
+    for beat in range(len(origins)):
+        origin, step, start, end = origins[beat], steps[beat], edges[beat, 0], edges[beat, 1]
+        for n in range(len(counts)):
+            place = origin + step * counts[n]
+            rise = min(max((place - start) * (1 / fade) + 0.5, 0.0), 1.0)
+            fall = min(max((place - end) * (1 / fade) + 0.5, 0.0), 1.0)
+            inside = min(max(place, 0.0), length - 1.0)
+            share[beat, n] = rise - fall if place == inside else 0.0
+            frame[beat, n] = np.int32(inside / FRAME)
+    return share, frame
+
+
+@reordered
+def read_beat(x: Floats, at: Places, beat: int, row: Floats) -> None:
+    """From (leads, samples) into (leads, points)."""
+    left, fraction = at.left[beat], at.fraction[beat]
     for lead in range(len(x)):
-        for beat in range(len(places)):
-            signal, row, at = x[lead], rows[lead, beat], places[beat]
-            for point in range(len(at)):
-                left = np.uint64(min(int(at[point]), len(signal) - 2))
-                low, high = signal[left], signal[left + np.uint64(1)]
-                row[point] = low + (at[point] - left) * (high - low)
+        for n in range(len(left)):
+            low, high = x[lead, left[n]], x[lead, left[n] + np.uint32(1)]
+            row[lead, n] = low + fraction[n] * (high - low)
+
+
+@reordered
+def weigh_beat(precision: Floats, at: Places, beat: int, weights: Floats) -> None:
+    """From (pairs, frames) into (pairs, points), as far as each point is this beat's."""
+    frame, share = at.frame[beat], at.share[beat]
+    for row in range(len(precision)):
+        for n in range(len(frame)):
+            weights[row, n] = precision[row, frame[n]] * (share[n] + _LEAST_SHARE)
+
+
+@compiled
+def read(x: Floats, at: Places) -> Floats:
+    """(leads, samples) -> (beats, leads, points)"""
+    rows = np.empty((len(at.left), len(x), at.left.shape[1]))
+    for beat in range(len(rows)):
+        read_beat(x, at, beat, rows[beat])
     return rows
 
 
-@compiled
-def _draw(rows: Floats, firsts: Ints, on_grid: Floats, shares: Floats, length: int) -> Floats:
-    x = np.zeros((len(rows), length))
-    for lead in range(len(rows)):
-        for beat in range(len(firsts)):
-            row, at, first = rows[lead, beat % rows.shape[1]], on_grid[beat], firsts[beat]
-            signal, share = x[lead], shares[beat]
-            for i in range(max(0, -first), min(len(at), length - first)):
-                if share[i] != 0:
-                    left = np.uint64(min(int(at[i]), len(row) - 2))
-                    low, high = row[left], row[left + np.uint64(1)]
-                    signal[np.uint64(first + i)] += share[i] * (low + (at[i] - left) * (high - low))
-    return x
+@reordered
+def weighed(x: Floats, precision: Floats, at: Places, apart: bool) -> Floats:
+    """(beats, pairs + leads, points): the weights, and the weighted leads. Or else their sum."""
+    (beats, points), pairs = at.left.shape, len(precision)
+    row, one = np.empty((len(x), points)), np.empty((pairs + len(x), points))
+    found = np.empty((beats, len(one), points)) if apart else np.zeros((1, len(one), points))
+    for beat in range(beats):
+        own = found[beat] if apart else one
+        read_beat(x, at, beat, row)
+        weigh_beat(precision, at, beat, own)
+        multiply(own, row, own[pairs:])
+        for i in range(0 if apart else len(one)):
+            for n in range(points):
+                found[0, i, n] += one[i, n]
+    return found
 
 
-@compiled
-def _weights(precision: Floats, places: Floats, share: Floats) -> Floats:
-    size, points = len(precision), places.shape[1]
-    weights, frames = np.empty((size, size, *places.shape)), np.empty(points, dtype=np.uint64)
-    for beat in range(len(places)):
-        for point in range(points):
-            frames[point] = int(places[beat, point]) // FRAME
-        for i in range(size):
-            for j in range(size):
-                row, series, own = weights[i, j, beat], precision[i, j], share[beat]
-                for point in range(points):
-                    row[point] = series[frames[point]] * (own[point] + 1e-6)
-    return weights
+@reordered
+def draw(rows: Floats, beats: Ints, cycles: Cycles, x: Floats) -> None:
+    """Adds these beats' rows to (leads, samples). One row may stand for them all."""
+    at = cycles.samples
+    for k, beat in enumerate(beats):
+        left, fraction, share = at.left[beat], at.fraction[beat], at.share[beat]
+        first, count = cycles.spans[beat, 0], cycles.spans[beat, 1]
+        for lead in range(len(x)):
+            row, signal = rows[k % len(rows), lead], x[lead, first : first + count]
+            for n in range(count):
+                low, high = row[left[n]], row[left[n] + np.uint32(1)]
+                signal[n] += share[n] * (low + fraction[n] * (high - low))

@@ -1,14 +1,18 @@
 """Beats of another shape: telling them from the usual ones, and finding those that were missed."""
 
 from collections.abc import Callable
+from itertools import repeat
 
 import numpy as np
 from scipy import ndimage
+from scipy.linalg import eigh
 
 from fetalbench.dsp.cycles import around
-from fetalbench.dsp.matrices import inverse, times
+from fetalbench.dsp.matrices import inverse, multiply, times
 from fetalbench.hearts.bands import SAMPLES_PER_VALUE
+from fetalbench.hearts.cycles import read, weighed
 from fetalbench.hearts.heart import Heart, fit
+from fetalbench.jit import reordered
 from fetalbench.recording import Bools, Floats, Ints
 
 _LONGEST_RUN = 12  # of missed beats, in which others are still sought
@@ -24,22 +28,20 @@ class _Beats:
     """Each beat's values in all bands, about two for each independent one, with their weights."""
 
     def __init__(self, heart: Heart, bands: Floats, precision: Floats) -> None:
-        steps, cycles = np.maximum(SAMPLES_PER_VALUE // 2, 1).astype(int), heart.cycles
-        self.rows = np.concatenate(
-            [cycles.read(x, n) for x, n in zip(bands, steps, strict=True)], 2
-        )
-        counts = [len(cycles.lags[::step]) for step in steps]
+        steps = np.maximum(SAMPLES_PER_VALUE // 2, 1).astype(int)
+        grids = [heart.cycles.points.only(step=step) for step in steps]
+        counts, self.pairs = [at.left.shape[1] for at in grids], precision.shape[1]
+        self.rows = np.concatenate([*map(read, bands, grids)], axis=2)
+        # Each beat's weights, followed by its weighted values.
+        self.sums = np.concatenate([*map(weighed, bands, precision, grids, repeat(True))], axis=2)
         # The lowest band is left out of a shape's size, since even a pause shifts the baseline.
         self.spans = np.repeat(steps * (np.arange(len(steps)) > 0), counts)
         self.worth = np.repeat(steps / SAMPLES_PER_VALUE, counts)
-        self.weights = np.concatenate(
-            [cycles.weights(p, n) for p, n in zip(precision, steps, strict=True)], 3
-        )
-        self.usual_weights, self.weighted = (
-            self.weights.mean(axis=2),
-            times(self.weights, self.rows),
-        )
+        self.usual_weights = self._total(np.ones(len(self.rows)))[: self.pairs] / len(self.rows)
         self._known: dict[bytes, tuple[Floats, Floats]] = {}
+
+    def _total(self, shares: Floats) -> Floats:
+        return (shares @ self.sums.reshape(len(shares), -1)).reshape(self.sums.shape[1:])
 
     def evidence(self, members: Bools) -> tuple[Floats, Floats]:
         """For each beat, that it has the mean shape of the other `members`; and that shape."""
@@ -48,33 +50,55 @@ class _Beats:
         return self._known[key]
 
     def _evidence(self, members: Bools) -> tuple[Floats, Floats]:
-        ridge = 1e-6 * self.usual_weights.mean(axis=2, keepdims=True)
-        noise, sums = (
-            inverse((members * 1.0) @ self.weights + ridge),
-            (members * 1.0) @ self.weighted,
-        )
-        shape = times(noise, sums)
+        weights, sums = np.split(self._total(members.astype(float)), [self.pairs])
+        noise = inverse(weights + 1e-6 * self.usual_weights.mean(axis=1, keepdims=True))
+        shape = times(noise[None], sums[None])[0]
         strength = ndimage.gaussian_filter1d(np.mean(shape * sums, axis=0), 2)
         gain = np.maximum(1 - _OVER_NOISE / np.maximum(strength, 1e-100), 0)
-        # Without the beat's own share in that mean, so that none confirms itself.
-        theirs = times(noise[:, :, None], self.weighted - times(self.weights, shape[:, None]))
-        theirs *= -(1 + 1 / max(members.sum() - 1, 1)) * members[:, None] * gain
-        theirs += (gain * shape)[:, None]
-        fits = np.einsum("ibp,ibp->bp", times(self.weights, theirs), self.rows - theirs / 2)
-        return fits @ self.worth, gain * shape
+        own_share = np.where(members, 1 + 1 / max(members.sum() - 1, 1), 0.0)
+        return _fits(self.sums, noise, shape, gain, own_share, self.worth), gain * shape
 
     def energy(self, shape: Floats) -> float:
-        return float(np.sum(times(self.usual_weights, shape) * shape, axis=0) @ self.worth)
+        weighted = times(self.usual_weights[None], shape[None])[0]
+        return float(np.sum(weighted * shape, axis=0) @ self.worth)
 
     def most_alike(self, left: Floats) -> Bools:
         """The beats that depart from the usual shape in one and the same way."""
-        products = np.sum((times(self.weights, left) * self.worth) @ left.swapaxes(1, 2), axis=0)
+        weighted = times(self.sums, left) * self.worth
+        products = weighted.reshape(len(left), -1) @ left.reshape(len(left), -1).T
         sizes = np.sqrt(np.maximum(np.diag(products), 1e-100))
         products = (products + products.T) / np.outer(sizes, sizes)
         np.fill_diagonal(products, 0)
-        scores = np.linalg.eigh(products)[1][:, -1]
+        scores = eigh(products, subset_by_index=[len(products) - 1] * 2)[1][:, 0]
         scores *= np.sign(np.sum(scores**3)) or 1.0
         return scores > 0.5 * scores.max()
+
+
+@reordered
+def _fits(
+    sums: Floats, noise: Floats, shape: Floats, gain: Floats, own_share: Floats, worth: Floats
+) -> Floats:
+    """Each beat's log-likelihood for the mean `shape`, less its own share: none confirms itself."""
+    (leads, points), found = shape.shape, np.empty(len(sums))
+    theirs, product = np.zeros_like(shape), np.empty_like(shape)
+    for beat in range(len(sums)):
+        weights, weighted, share = sums[beat], sums[beat, len(noise) :], own_share[beat]
+        if share:
+            multiply(weights, shape, product)
+            for lead in range(leads):
+                for n in range(points):
+                    product[lead, n] -= weighted[lead, n]
+            multiply(noise, product, theirs)
+        for lead in range(leads):
+            for n in range(points):
+                theirs[lead, n] = gain[n] * (shape[lead, n] + share * theirs[lead, n])
+        multiply(weights, theirs, product)
+        total = 0.0
+        for lead in range(leads):
+            for n in range(points):
+                total += worth[n] * theirs[lead, n] * (weighted[lead, n] - product[lead, n] / 2)
+        found[beat] = total
+    return found
 
 
 def sorted_by_kind(
@@ -86,9 +110,9 @@ def sorted_by_kind(
     known[~is_missed] = heart.kinds > 0
     every = heart.but(places, (known | is_missed).astype(np.int64), heart.stretch)
     if is_missed.sum() >= _FEWEST:  # until they are fitted, such beats pass for bursts of noise
-        precision = precision_of(bands - fit(every, bands, precision, 1))
+        precision = precision_of(bands - fit(every, bands, precision, 1, np.empty_like(bands)))
     beats, best, most = _Beats(every, bands, precision), np.zeros_like(known), 0.0
-    left = beats.rows - beats.evidence(~is_missed & ~known)[1][:, None] * ~is_missed[:, None]
+    left = beats.rows - beats.evidence(~is_missed & ~known)[1] * ~is_missed[:, None, None]
     for start in (known | is_missed, beats.most_alike(left)):
         is_other, gain = _grown(beats, start, is_missed)
         if gain > most:

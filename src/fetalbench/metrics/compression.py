@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fetalbench.dsp.summaries import medians
 from fetalbench.dsp.windows import beat_windows
 from fetalbench.recording import Floats, Ints
 from fetalbench.tape import Rows
@@ -61,7 +62,7 @@ def peak_errors(
     before, after = before[usable], after[usable]
     if not len(before):
         return np.empty(0), np.empty(0)
-    typical = np.mean(before - np.median(before, axis=1, keepdims=True), axis=0)
+    typical = np.mean(before - medians(before, 1)[:, None], axis=0)
     side = 1 if typical.max() >= -typical.min() else -1
     # A digitised peak often has several equal samples, and any of them is its place.
     is_top = side * before == np.max(side * before, axis=1, keepdims=True)

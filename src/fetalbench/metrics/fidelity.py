@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.stats import rankdata
 
+from fetalbench.dsp.summaries import deviation, medians
 from fetalbench.dsp.windows import FETAL_BEAT_S, FETAL_QRS_S, beat_windows, correlations
 from fetalbench.metrics.amplitude import decibels
 from fetalbench.recording import Floats, Ints
@@ -13,7 +14,7 @@ _T_PEAK_HALF_WIDTH_S = 0.01
 
 def true_snr(output: Floats, clean: Floats) -> float:
     """The clean signal's power over the error's, in dB, with means removed."""
-    return decibels(float(clean.std()), float((output - clean).std()))
+    return decibels(deviation(clean), deviation(output - clean))
 
 
 def signal_kept(output: Floats, clean: Floats) -> float:
@@ -48,7 +49,7 @@ def wave_errors(output: Floats, clean: Floats, fs: float, beats: Ints) -> dict[s
     """The median over beats of the error in QRS height (a fraction) and in the T/QRS ratio."""
     ours, true = (beat_windows(x, fs, beats, FETAL_BEAT_S) for x in (output, clean))
     time_s = (np.arange(true.shape[1]) + round(FETAL_BEAT_S[0] * fs)) / fs
-    ours, true = (w - np.median(w, axis=1, keepdims=True) for w in (ours, true))  # isoelectric
+    ours, true = (w - medians(w, 1)[:, None] for w in (ours, true))  # isoelectric
     # The T wave is read where the clean beat has it, so that noise elsewhere cannot stand in.
     late = (time_s >= _T_WAVE_S[0]) & (time_s <= _T_WAVE_S[1])
     peak_s = time_s[late][np.argmax(np.abs(true[:, late]), axis=1)]

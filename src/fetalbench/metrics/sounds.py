@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fetalbench.dsp.summaries import deviation
 from fetalbench.recording import Floats, Ints
 
 NORMAL_95 = 1.96
@@ -13,7 +14,7 @@ def crest_snr(x: Floats) -> float:
     It is a crest factor. One loud knock raises it, and so does erasing all but a few beats.
     """
     span = float(np.ptp(x))
-    return float(-20 * np.log10(4 * np.std(x / span))) if span > 0 else np.nan
+    return float(-20 * np.log10(4 * deviation(x / span))) if span > 0 else np.nan
 
 
 def mean_rate(s1: Ints, fs: float, longest_s: float | None = None) -> float:

@@ -43,7 +43,7 @@ def displaced(rng: np.random.Generator, position: Floats, reach: float) -> Float
 
 def rotate(moment: Floats, angles_rad: Floats) -> Floats:
     """Rx Ry Rz applied to each sample, as frame rotations; both arrays are (samples, 3)."""
-    turned = moment.copy()
+    turned = moment.copy("F")
     for axis in (2, 1, 0):
         first, second = (axis + 1) % 3, (axis + 2) % 3
         cos, sin = np.cos(angles_rad[:, axis]), np.sin(angles_rad[:, axis])
@@ -62,7 +62,7 @@ def potentials(moment: Floats, source: Floats, electrodes: Floats = ELECTRODES) 
         x, y, z = electrode[:, None] - places
         squared = x * x + y * y + z * z
         columns.append((dx * x + dy * y + dz * z) / (squared * np.sqrt(squared)))
-    return np.column_stack(columns)
+    return np.array(columns).T
 
 
 def leads(at_electrodes: Floats, pairs: dict[str, tuple[int, int]]) -> Floats:

@@ -32,7 +32,8 @@ class Morphology:
         """The dipole moment, (samples, 3). Phase 0 is the R peak."""
         moment = np.zeros((len(phase_rad), 3))
         for axis, kernel in np.ndindex(self.amplitudes.shape):
-            distance = (phase_rad - self.centres_rad[axis, kernel] + np.pi) % (2 * np.pi) - np.pi
+            distance = phase_rad - self.centres_rad[axis, kernel]
+            distance -= 2 * np.pi * np.rint(distance / (2 * np.pi))
             bell = np.exp(-0.5 * (distance / self.widths_rad[axis, kernel]) ** 2)
             moment[:, axis] += self.amplitudes[axis, kernel] * bell
         return moment

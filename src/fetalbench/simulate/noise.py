@@ -1,8 +1,10 @@
 """Noise of each kind, made by shaping the spectrum of white noise."""
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
+from scipy import fft
 
 from fetalbench.recording import Floats
 
@@ -21,13 +23,17 @@ _MAGNITUDES: dict[str, Callable[[Floats], Floats]] = {
 }
 
 
+@lru_cache(maxsize=len(_MAGNITUDES))
+def _magnitude(kind: str, length: int, fs: float) -> Floats:
+    return _MAGNITUDES[kind](fft.rfftfreq(length, 1 / fs))
+
+
 def shaped_noise(rng: np.random.Generator, kind: str, length: int, fs: float) -> Floats:
     """Stationary Gaussian noise with zero mean and a power of exactly 1.
 
     Kinds: white, pink (from 1 Hz up), muscle, motion (of an electrode) and baseline.
     """
-    magnitude = _MAGNITUDES[kind](np.fft.rfftfreq(length, 1 / fs).astype(np.float64))
-    noise = np.fft.irfft(np.fft.rfft(rng.standard_normal(length)) * magnitude, length)
+    noise = fft.irfft(fft.rfft(rng.standard_normal(length)) * _magnitude(kind, length, fs), length)
     return noise / noise.std()
 
 

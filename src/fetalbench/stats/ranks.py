@@ -27,12 +27,8 @@ def signed_rank(differences: Floats) -> float:
 
 def rank_biserial(differences: Floats) -> float:
     """The signed-rank effect size: 1 if every difference is positive, -1 if none is."""
-    import pingouin
-
     ranks = _signed_ranks(differences)
-    return (
-        float(pingouin.wilcoxon(ranks, method="asymptotic")["RBC"].iloc[0]) if len(ranks) else 0.0
-    )
+    return float(ranks.sum() / np.abs(ranks).sum()) if len(ranks) else 0.0
 
 
 def rank_sum(a: Floats, b: Floats) -> tuple[float, float]:

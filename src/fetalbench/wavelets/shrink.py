@@ -8,12 +8,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from fetalbench.jit import compiled
+from fetalbench.jit import compiled, inlined
 from fetalbench.recording import Bools, Floats, Ints
 from fetalbench.wavelets.noise import noise_sigma
 from fetalbench.wavelets.stationary import Tree, delays
 
 CACHE_LINE = 8  # float64 values
+_NONE, _SOFT, _HARD = range(3)
 
 
 def shrink_bands(x: Floats, tree: Tree, factors: Floats, noise_mask: Bools, rule: str) -> Floats:
@@ -140,23 +141,42 @@ def _merge(
     stride: int,
     out: Floats,
 ) -> None:
+    # With each rule spelt out, the compiler makes a loop for each that does no more than it must.
+    if thresholds == (0.0, 0.0):
+        _merge_by(lower, upper, thresholds, _NONE, filters, stride, out)
+    elif soft:
+        _merge_by(lower, upper, thresholds, _SOFT, filters, stride, out)
+    else:
+        _merge_by(lower, upper, thresholds, _HARD, filters, stride, out)
+
+
+@inlined
+def _merge_by(
+    lower: Floats,
+    upper: Floats,
+    thresholds: tuple[float, float],
+    rule: int,
+    filters: Floats,
+    stride: int,
+    out: Floats,
+) -> None:
     lower_threshold, upper_threshold = thresholds
     for k in range(0, filters.shape[1], 2):
         lower0, lower1 = lower[k * stride :], lower[(k + 1) * stride :]
         upper0, upper1 = upper[k * stride :], upper[(k + 1) * stride :]
         f0, f1, g0, g1 = filters[0, k], filters[0, k + 1], filters[1, k], filters[1, k + 1]
         for i in range(len(out)):
-            out[i] = (
-                f0 * _shrink(lower0[i], lower_threshold, soft)
-                + f1 * _shrink(lower1[i], lower_threshold, soft)
-                + g0 * _shrink(upper0[i], upper_threshold, soft)
-                + g1 * _shrink(upper1[i], upper_threshold, soft)
-                + (out[i] if k else 0.0)
+            value = (
+                f0 * _shrink(lower0[i], lower_threshold, rule)
+                + f1 * _shrink(lower1[i], lower_threshold, rule)
+                + g0 * _shrink(upper0[i], upper_threshold, rule)
+                + g1 * _shrink(upper1[i], upper_threshold, rule)
             )
+            out[i] = value + out[i] if k else value
 
 
 @compiled
-def _shrink(c: float, threshold: float, soft: bool) -> float:
-    if abs(c) < threshold:
+def _shrink(c: float, threshold: float, rule: int) -> float:
+    if rule != _NONE and abs(c) < threshold:
         return 0.0
-    return c - np.copysign(threshold, c) if soft else c
+    return c - np.copysign(threshold, c) if rule == _SOFT else c

@@ -52,7 +52,7 @@ def han_packet_factors(n: int, depth: int, adaptation: str) -> Floats:
 def shrink(c: Floats, threshold: float, rule: str) -> Floats:
     """Zero what is below the threshold; the soft rule also takes the threshold off the rest."""
     if rule == "hard":
-        return np.where(np.abs(c) >= threshold, c, 0.0)
+        return c * (np.abs(c) >= threshold)
     if rule == "soft":
         return c - np.clip(c, -threshold, threshold)
     raise InputError(f"Unknown rule {rule!r}. Use hard or soft.")

@@ -5,15 +5,16 @@ the inverse of its local covariance, and the filter listens wherever it is quiet
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
 from fetalbench.detect.sources import WORKING_HZ, smooth
-from fetalbench.dsp.cycles import cut
 from fetalbench.dsp.filters import bandpass
-from fetalbench.dsp.matrices import inverse
+from fetalbench.dsp.matrices import inverse, packed, unpacked
+from fetalbench.jit import reordered
 from fetalbench.recording import Bools, Floats, Ints
 
 BANDS_HZ = ((8.0, 20.0), (20.0, 35.0), (35.0, 55.0), (55.0, 95.0))
@@ -24,6 +25,7 @@ REACH = 10  # samples of the template on either side of a beat
 BLOCK = 5 * FRAME  # samples that share a template
 SHAPE_MEMORY_S = 8.0  # near beats count most in a template, because the fetus moves
 FAR_WEIGHT = 0.15
+_TAPER = np.hanning(2 * REACH + 3)[1:-1] ** 0.5
 MOST_SMALL = 12  # leads; with more, LAPACK is the faster
 
 
@@ -41,69 +43,108 @@ class MatchedFilter:
 
     def __init__(self, x: Floats, live: Bools, trust: Floats) -> None:
         """`x` is (samples, leads) at the working rate; `trust` weights its samples from 0 to 1."""
-        self.length = len(x)
-        padding = (0, -len(x) % BLOCK)
-        bands = np.stack([bandpass(x, WORKING_HZ, *band, order=3) * live for band in BANDS_HZ])
-        bands = np.pad(bands, ((0, 0), padding, (0, 0)))
-        self._trust = np.pad(trust * live.any(axis=1), padding)
-        frames = bands.reshape(len(bands), -1, FRAME, x.shape[1])  # (bands, frames, FRAME, leads)
-        frame_live = np.pad(live, (padding, (0, 0))).reshape(frames.shape[1:]).sum(axis=1) > 0
-        self._precision = _local_precision(frames, self._trust.reshape(-1, FRAME), frame_live)
-        weighted = (frames @ self._precision).reshape(bands.shape) * self._trust[:, None]
-        self._weighted = np.ascontiguousarray(
-            weighted.transpose(1, 0, 2)
-        )  # (samples, bands, leads)
-        padded = np.pad(self._weighted.reshape(len(self._weighted), -1), ((REACH, REACH), (0, 0)))
-        self._spans = sliding_window_view(padded, BLOCK + 2 * REACH, axis=0)[::BLOCK].copy()
-        self.power = smooth(np.sum(weighted * bands, axis=(0, 2)), 0.03)[: len(x)]
+        self.length, leads = x.shape
+        size = len(x) + -len(x) % BLOCK
+        bands, self._trust = np.zeros((len(BANDS_HZ), leads, size)), np.zeros(size)
+        for band, edges_hz in zip(bands, BANDS_HZ, strict=True):
+            band[:, : len(x)] = (bandpass(x, WORKING_HZ, *edges_hz, order=3) * live).T
+        self._trust[: len(x)] = trust * live.any(axis=1)
+        frames = bands.reshape(len(bands), leads, -1, FRAME).swapaxes(1, 2)
+        frame_live = (
+            np.pad(live.T, ((0, 0), (0, size - len(x)))).reshape(leads, -1, FRAME).any(axis=2)
+        )
+        self._precision = _local_precision(
+            frames, self._trust.reshape(-1, FRAME), np.transpose(frame_live)
+        )
+        # (bands and leads, samples), with room for a template beyond either end
+        self._weighted = np.zeros((len(bands) * leads, size + 2 * REACH))
+        weighted = self._weighted[:, REACH:-REACH]
+        weighted[:] = (self._precision @ frames).swapaxes(1, 2).reshape(-1, size)
+        weighted *= self._trust
+        self.power = smooth(np.einsum("cn,cn->n", weighted, bands.reshape(-1, size)), 0.03)[
+            : len(x)
+        ]
+        self._least = 1e-6 * self._precision.mean(axis=1) + 1e-12 * np.eye(leads)
+        self._quietness = np.einsum("bfii->fi", self._precision) + 1e-100
+        self._smooth_trust = smooth(self._trust, 0.02)
 
     def respond(self, beats: Ints) -> Response:
         """Each stretch is matched against the other beats only, so no beat can confirm itself."""
-        bands, leads = self._weighted.shape[1:]
-        centres = np.arange(BLOCK / 2, len(self._weighted), BLOCK)
-        distance = np.abs(centres[:, None] - beats)
-        share = FAR_WEIGHT + np.exp(-0.5 * (distance / (SHAPE_MEMORY_S * WORKING_HZ)) ** 2)
-        share[distance <= BLOCK / 2 + 2 * REACH] = 0
-
+        bands, frames, leads, _ = self._precision.shape
+        blocks = frames * FRAME // BLOCK
         # A lead that has gone quiet, fetus and all, would otherwise outweigh every real beat.
-        quietness = np.einsum("bfii->fi", self._precision)[beats // FRAME] + 1e-100
-        share *= np.minimum(1, 4 * np.quantile(quietness, 0.3, axis=0) / quietness).mean(axis=1)
+        quietness = self._quietness[beats // FRAME]
+        worth = np.minimum(1, 4 * np.quantile(quietness, 0.3, axis=0) / quietness).mean(axis=1)
+        share = (
+            _shares(blocks)[np.abs(2 * beats - BLOCK * (2 * np.arange(blocks)[:, None] + 1))]
+            * worth
+        )
 
         # Generalised least squares for each block: (blocks, bands, leads, samples).
         precision = self._precision[:, beats // FRAME] * self._trust[beats, None, None]
-        information = np.tensordot(share, precision, axes=(1, 1))
-        information += 1e-6 * self._precision.mean(axis=1) + 1e-12 * np.eye(leads)
-        sums = np.tensordot(share, cut(self._weighted, beats, REACH, REACH), axes=1)
-        templates = _inverse(information) @ sums.transpose(0, 2, 3, 1)
-        templates *= np.hanning(2 * REACH + 3)[1:-1] ** 0.5
+        information = np.tensordot(share, precision, axes=(1, 1)) + self._least
+        complexes = sliding_window_view(self._weighted, len(_TAPER), axis=1).swapaxes(0, 1)[beats]
+        sums = share @ (complexes * _TAPER).reshape(len(beats), -1)
+        templates = _inverse(information) @ sums.reshape(blocks, bands, leads, -1)
 
-        lagged = templates.reshape(len(centres), bands * leads, -1).transpose(0, 2, 1) @ self._spans
-        output = np.sum([lagged[:, lag, lag : lag + BLOCK] for lag in range(2 * REACH + 1)], axis=0)
-
-        shapes = templates @ templates.transpose(0, 1, 3, 2)
-        by_block = self._precision.reshape(bands, len(centres), -1, leads, leads)
-        variance = np.repeat(np.einsum("kbij,bkfij->kf", shapes, by_block), FRAME)
-        sensitivity = np.sqrt(smooth(variance, 0.1) * smooth(self._trust, 0.02))[: self.length]
+        output, variance = _filtered(templates, self._weighted, self._precision)
+        sensitivity = np.sqrt(smooth(np.repeat(variance, FRAME), 0.1) * self._smooth_trust)
+        output, sensitivity = output[: self.length], sensitivity[: self.length]
         heard = sensitivity > 1e-6 * sensitivity.max()
-        match = np.divide(
-            output.ravel()[: self.length], sensitivity, out=np.zeros(self.length), where=heard
-        )
+        match = np.divide(output, sensitivity, out=np.zeros(self.length), where=heard)
         return Response(match, sensitivity, templates.mean(axis=0).sum(axis=0).T)
+
+
+@lru_cache(maxsize=2)
+def _shares(blocks: int) -> Floats:
+    """Of a beat in a block's template, by its distance from the block's middle in half samples."""
+    distance = np.arange(2 * blocks * BLOCK) / 2
+    share = FAR_WEIGHT + np.exp(-0.5 * (distance / (SHAPE_MEMORY_S * WORKING_HZ)) ** 2)
+    return share * (distance > BLOCK / 2 + 2 * REACH)
+
+
+@reordered
+def _filtered(templates: Floats, weighted: Floats, precision: Floats) -> tuple[Floats, Floats]:
+    """Each block by its own templates; and for each frame, the variance of that in noise."""
+    blocks, bands, leads, _ = templates.shape
+    output, variance = np.zeros(blocks * BLOCK), np.zeros(precision.shape[1])
+    for block in range(blocks):
+        own = output[block * BLOCK :]
+        for band in range(bands):
+            for lead in range(leads):
+                taps, x = (
+                    templates[block, band, lead],
+                    weighted[band * leads + lead, block * BLOCK :],
+                )
+                for n in range(BLOCK):
+                    total = 0.0
+                    for k in range(2 * REACH + 1):
+                        total += taps[k] * x[n + k]
+                    own[n] += total
+                for other in range(lead + 1):
+                    product = 0.0
+                    for k in range(2 * REACH + 1):
+                        product += taps[k] * templates[block, band, other, k]
+                    for frame in range(block * BLOCK // FRAME, (block + 1) * BLOCK // FRAME):
+                        variance[frame] += (
+                            (1 + (other < lead)) * product * precision[band, frame, lead, other]
+                        )
+    return output, variance
 
 
 def _inverse(matrices: Floats) -> Floats:
     """Of (..., leads, leads)."""
     if matrices.shape[-1] > MOST_SMALL:
         return np.asarray(np.linalg.inv(matrices), dtype=np.float64)
-    found = inverse(np.moveaxis(matrices, (-2, -1), (0, 1)))
-    return np.ascontiguousarray(np.moveaxis(found, (0, 1), (-2, -1)))
+    flat = matrices.reshape(-1, *matrices.shape[-2:])
+    return unpacked(inverse(packed(flat))).reshape(matrices.shape)
 
 
 def _local_precision(frames: Floats, trust: Floats, live: Bools) -> Floats:
     """(bands, frames, leads, leads) inverse covariances; zero for a lead while it is flat."""
-    leads = frames.shape[-1]
+    leads = frames.shape[2]
     sigma = NOISE_WINDOW_S * WORKING_HZ / FRAME
-    products = (frames * trust[:, :, None]).transpose(0, 1, 3, 2) @ frames
+    products = (frames * trust[:, None]) @ frames.swapaxes(2, 3)
     counts = ndimage.gaussian_filter1d(trust.sum(axis=1), sigma, truncate=2.5)
     local = ndimage.gaussian_filter1d(products, sigma, axis=1, truncate=2.5)
     local /= np.maximum(counts, 1e-3)[:, None, None]

@@ -3,7 +3,8 @@
 import numpy as np
 
 from fetalbench.detect.sources import WORKING_HZ, smooth
-from fetalbench.dsp.cycles import cut
+from fetalbench.dsp.cycles import cut, nearest
+from fetalbench.dsp.summaries import medians
 from fetalbench.recording import Floats, Ints
 
 QRS = round(0.1 * WORKING_HZ)  # samples on either side of a maternal beat
@@ -23,7 +24,7 @@ def trust_between_complexes(x: Floats, maternal_beats: Ints) -> Floats:
         return trust
     level = smooth(x**2, 1.0)
     power = smooth(np.mean(x**2 / (level + 1e-6 * level.mean(axis=0) + 1e-100), axis=1), 0.015)
-    around = np.median(cut(power, maternal_beats, QRS, QRS), axis=0)
+    around = medians(cut(power, maternal_beats, QRS, QRS))
     usual = np.median(power[power > 1e-6])
     dip = 1 - (1 - MOST_TRUST_ON_QRS) * np.hanning(2 * QRS + 1) ** 4
     profile = np.minimum(dip, usual / np.maximum(around, usual))
@@ -37,15 +38,18 @@ def follows_mother(beats: Ints, maternal_beats: Ints) -> bool:
     if len(maternal_beats) < FEWEST_MATERNAL_BEATS:
         return False
     cycle = np.median(np.diff(maternal_beats))
-    delays = beats[:, None] - maternal_beats
     # Her P wave belongs to the next complex and her T wave to the last.
-    delays = delays[np.arange(len(beats)), np.abs(delays - cycle / 6).argmin(axis=1)]
+    delays = beats - nearest(maternal_beats, beats - cycle / 6)
     if np.abs(np.mean(np.exp(2j * np.pi * delays / cycle))) > LOCKED_SHARE:
         return True  # once per cycle, even if not always at quite the same point
-    together = np.abs(delays[:, None] - delays) <= LOCK_TOLERANCE
+    ordered = np.sort(delays)
+    lows = np.searchsorted(ordered, delays - LOCK_TOLERANCE)
+    highs = np.searchsorted(ordered, delays + LOCK_TOLERANCE, side="right")
     locked = np.zeros(len(beats), dtype=bool)
     for _ in range(max(1, int(np.ceil(cycle / np.median(np.diff(beats)) - 0.25)))):
-        locked |= together[np.sum(together & ~locked, axis=1).argmax()]
+        free = np.concatenate([[0], np.cumsum(~locked)])
+        most = (free[highs] - free[lows]).argmax()
+        locked[lows[most] : highs[most]] = True
     return bool(locked.mean() > LOCKED_SHARE)
 
 
@@ -53,9 +57,8 @@ def at_her_rate(beats: Ints, maternal_beats: Ints, fs: float, roughly: bool = Tr
     """Whether a series has the mother's rate: beat for beat, or `roughly` if it is a slow one."""
     if min(len(beats), len(maternal_beats)) < 2:
         return False
-    nearest = np.searchsorted((maternal_beats[:-1] + maternal_beats[1:]) / 2, beats)
     # Steps are compared, not delays, because a series may hop from her QRS to her T wave.
-    if np.median(np.abs(np.diff(beats - maternal_beats[nearest]))) <= SAME_INTERVAL_S * fs:
+    if np.median(np.abs(np.diff(beats - nearest(maternal_beats, beats)))) <= SAME_INTERVAL_S * fs:
         return True
     bpm, hers = (60 * fs / np.median(np.diff(series)) for series in (beats, maternal_beats))
     return bool(roughly and bpm < SLOWEST_ALONE_BPM and abs(bpm / hers - 1) < SAME_RATE)

@@ -3,13 +3,16 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage, signal
+from scipy import signal
 
 from fetalbench.detect.fetal.matched_filter import REACH, MatchedFilter
 from fetalbench.detect.fetal.mother import follows_mother, trust_between_complexes
+from fetalbench.detect.ica import independent_sources
 from fetalbench.detect.rhythm import Pace, track
-from fetalbench.detect.sources import WORKING_HZ, independent_sources, smooth
+from fetalbench.detect.sources import WORKING_HZ, smooth
+from fetalbench.dsp.cycles import nearest
 from fetalbench.dsp.filters import bandpass
+from fetalbench.dsp.summaries import median
 from fetalbench.recording import Bools, Floats, Ints
 
 PACE = Pace(
@@ -50,17 +53,30 @@ class Search:
         self._trust = trust_between_complexes(band, maternal_beats)
         self._matched = MatchedFilter(x, live, self._trust)
         self._peaks = _peaks(band * live, self._trust)
+        self._known: dict[tuple[bytes, Pace], Series | None] = {}
 
     def likeliest(self, pace: Pace = PACE) -> Series | None:
         """Of the series that do not just follow the mother."""
         best = None
         for guess in _guesses(self._peaks, self._hers, pace):
-            series = _refine(self._matched, guess, self._trust, FIRST_ROUNDS, pace)
+            series = self._refined(guess, FIRST_ROUNDS, pace)
             if series is None or follows_mother(series.beats, self._hers):
                 continue
             if best is None or series.score > best.score:
                 best = series
-        return best and _refine(self._matched, best.beats, self._trust, LAST_ROUNDS, pace)
+        return best and self._refined(best.beats, LAST_ROUNDS, pace)
+
+    def _refined(self, beats: Ints, rounds: int, pace: Pace) -> Series | None:
+        series = None
+        for _ in range(rounds):
+            if (key := (beats.tobytes(), pace)) not in self._known:  # guesses meet, and settle
+                self._known[key] = _retrack(self._matched, beats, pace)
+            if (series := self._known[key]) is None:
+                break
+            beats = np.clip(
+                series.beats + round(np.median(series.offsets)), 0, len(self._trust) - 1
+            )
+        return series
 
 
 def _levelled(x: Floats, trust: Floats) -> Floats:
@@ -77,10 +93,11 @@ def _peaks(x: Floats, trust: Floats) -> list[tuple[Ints, Floats]]:
         total = smooth(np.sum(x**2, axis=1) * trust, 0.5)
         together = x * np.sqrt(trust / (total + 1e-6 * total.mean()))[:, None]
         sources = [independent_sources(y, MOST_SOURCES) for y in (leads, together)]
-        columns = _levelled(np.column_stack([leads, *sources]), np.ones(len(x)))
+        columns = _levelled(np.vstack([y.T for y in (leads, *sources)]).T, np.ones(len(x)))
     found = []
     for column in (*columns.T, *-columns.T):
-        peaks = signal.find_peaks(column, height=0.7)[0]
+        inner = column[1:-1]
+        peaks = 1 + np.flatnonzero((inner >= 0.7) & (inner > column[:-2]) & (inner > column[2:]))
         found.append((peaks, 2.5 * (np.minimum(column[peaks], 3.5) - 1.1)))
     return found
 
@@ -100,28 +117,15 @@ def _guesses(peaks: list[tuple[Ints, Floats]], maternal_beats: Ints, pace: Pace)
 
 
 def _shared(beats: Ints, others: Ints) -> float:
-    close = np.abs(beats[:, None] - others).min(axis=1) <= SAME_BEAT
+    close = np.abs(beats - nearest(others, beats)) <= SAME_BEAT
     return close.sum() / max(len(beats), len(others))
 
 
-def _refine(
-    matched: MatchedFilter, beats: Ints, trust: Floats, rounds: int, pace: Pace
-) -> Series | None:
-    series = None
-    for _ in range(rounds):
-        series = _retrack(matched, beats, trust, pace)
-        if series is None:
-            break
-        beats = np.clip(series.beats + round(np.median(series.offsets)), 0, len(trust) - 1)
-    return series
-
-
-def _retrack(matched: MatchedFilter, beats: Ints, trust: Floats, pace: Pace) -> Series | None:
+def _retrack(matched: MatchedFilter, beats: Ints, pace: Pace) -> Series | None:
     """Learn the complex from `beats`, and choose the beats anew."""
     response = matched.respond(beats)
-    near_beat = np.zeros(len(trust), dtype=bool)
-    near_beat[beats] = True
-    between = ~ndimage.maximum_filter1d(near_beat, 2 * REACH + 1) & (response.match != 0)
+    between = response.match != 0
+    between.put(beats[:, None] + np.arange(-REACH, REACH + 1), False, mode="clip")
     if not between.any():
         return None
     match = response.match / np.sqrt(np.mean(response.match[between] ** 2))
@@ -138,7 +142,7 @@ def _retrack(matched: MatchedFilter, beats: Ints, trust: Floats, pace: Pace) -> 
     height = np.minimum(match[peaks] / np.maximum(expected, CERTAIN) * CERTAIN, CERTAIN + 1)
     expected = np.minimum(expected, CERTAIN)
     # An ectopic beat matches badly, but it still has the power of a beat.
-    quiet, loud = np.median(matched.power[between]), np.median(matched.power[beats])
+    quiet, loud = median(matched.power[between]), np.median(matched.power[beats])
     power = np.clip((matched.power[peaks] - quiet) / max(loud - quiet, 2 * quiet), 0, 1)
     evidence = np.maximum(
         expected * (np.maximum(height, 0) - expected / 2),

@@ -33,11 +33,11 @@ def chain(envelope: Floats, periods: Floats) -> Ints:
     previous = np.full(len(envelope), -1)
     for i in range(len(envelope)):
         best = 0.0 if i < periods[i] else -np.inf
+        per_period, origin = 1 / periods[i], -1
         for gap in range(int(SHORTEST * periods[i]), min(i, int(LONGEST * periods[i])) + 1):
-            value = total[i - gap] - TIGHTNESS * (gap / periods[i] - 1) ** 2
-            if value > best:
-                best, previous[i] = value, i - gap
-        total[i] += best
+            value = total[np.uint64(i - gap)] - TIGHTNESS * (gap * per_period - 1) ** 2
+            best, origin = max(best, value), i - gap if value > best else origin
+        total[i], previous[i] = total[i] + best, origin
     tail = max(0, len(envelope) - int(periods[-1]) - 1)
     beats = [tail + int(np.argmax(total[tail:]))]
     while previous[beats[-1]] >= 0:

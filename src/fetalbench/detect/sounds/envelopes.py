@@ -4,6 +4,7 @@ import numpy as np
 from scipy import ndimage
 
 from fetalbench.dsp.filters import bandpass, resample
+from fetalbench.dsp.smoothing import gaussian
 from fetalbench.recording import Floats
 
 ENVELOPE_HZ = 100.0
@@ -45,7 +46,9 @@ def _at_envelope_rate(energy: Floats, fs: float, length: int) -> Floats:
     step = round(fs / ENVELOPE_HZ)
     # Half a step of padding centres each block on its own time.
     padded = np.pad(energy, (step // 2, max(0, length * step - len(energy))), "edge")
-    return _smooth(padded[: length * step].reshape(length, step).mean(axis=1), ENERGY_SMOOTHING_S)
+    return _smooth(
+        padded[: length * step].reshape(length, step) @ np.full(step, 1 / step), ENERGY_SMOOTHING_S
+    )
 
 
 def _level(energy: Floats, floor: float) -> Floats:
@@ -58,4 +61,4 @@ def _level(energy: Floats, floor: float) -> Floats:
 
 
 def _smooth(x: Floats, sd_s: float) -> Floats:
-    return ndimage.gaussian_filter1d(x, sd_s * ENVELOPE_HZ, truncate=3)
+    return gaussian(x, sd_s * ENVELOPE_HZ, truncate=3)

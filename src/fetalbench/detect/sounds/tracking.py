@@ -15,7 +15,7 @@ STRETCH_S = 1.0
 HOP = round(STRETCH_S * ENVELOPE_HZ)
 WINDOW_S = 8.0  # of a Hann window, so most of the weight is on the middle four seconds
 LAG_HZ = 2 * ENVELOPE_HZ
-STRETCHES_AT_ONCE = 512  # bounds memory
+STRETCHES_AT_ONCE = 32  # so many stay in the processor's cache
 LEAST_VARIANCE = 0.1  # an envelope that barely moves has no rhythm, however regular it is
 
 CHANGE_COST = 40.0  # per squared change of log period from one stretch to the next
@@ -40,14 +40,21 @@ def autocorrelations(envelope: Floats, longest_lag: int) -> Floats:
     taper = signal.get_window("hann", width)
     padded = np.pad(envelope, ((width - HOP) // 2, width // 2))
     frames = sliding_window_view(padded, width)[::HOP][: round(len(envelope) / HOP)]
-    size = fft.next_fast_len(width + longest_lag // 2 + 1, real=True)
+    size = 2 * fft.next_fast_len((width + longest_lag // 2) // 2 + 1, real=True)
 
     def correlate(rows: Floats) -> Floats:
-        return fft.irfft(np.abs(fft.rfft(rows, size)) ** 2, 2 * size)[..., : longest_lag + 1]
+        spectra = fft.rfft(rows, size)
+        power, found = spectra.real**2 + spectra.imag**2, np.empty((len(rows), longest_lag + 1))
+        # The power is even, so two short cosine transforms give the half lags and the whole ones.
+        found[:, 1::2] = fft.dct(power[:, :-1], 3)[:, : (longest_lag + 1) // 2]
+        power[:, -1] *= 2
+        found[:, ::2] = fft.dct(power, 1)[:, : longest_lag // 2 + 1]
+        return found
 
-    of_taper = correlate(taper)
-    starts = range(0, len(frames), STRETCHES_AT_ONCE)
-    r = np.vstack([correlate(frames[i : i + STRETCHES_AT_ONCE] * taper) / of_taper for i in starts])
+    r, of_taper = np.empty((len(frames), longest_lag + 1)), correlate(taper[None])
+    for start in range(0, len(frames), STRETCHES_AT_ONCE):
+        some = slice(start, start + STRETCHES_AT_ONCE)
+        np.divide(correlate(frames[some] * taper), of_taper, out=r[some])
     return r / np.maximum(r[:, :1], LEAST_VARIANCE)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from fetalbench.abdominal.steps import Leads
+from fetalbench.dsp.summaries import medians
 from fetalbench.dsp.windows import MATERNAL_QRS_S, correlations
 from fetalbench.recording import Floats, Ints
 
@@ -33,7 +34,7 @@ def refined(x: Floats, fs: float, beats: Ints) -> Ints:
     shifted = sliding_window_view(around, 2 * half + 1, axis=1)
     shifts = np.full(len(beats), reach)
     for _ in range(2):  # the first template is blurred by the errors that it corrects
-        template = np.median(shifted[np.arange(len(beats)), shifts], axis=0)
+        template = medians(shifted[np.arange(len(beats)), shifts])
         shifts = np.argmax(shifted @ template, axis=1)
     return np.clip(beats + shifts - reach, 0, len(x) - 1)
 
@@ -43,10 +44,10 @@ def _subtract(x: Floats, fs: float, beats: Ints, fit: Fit) -> Floats:
     padded, beats = np.pad(x, (before, after)), refined(x, fs, beats)
     cycles = sliding_window_view(padded, before + after)[beats]
     buffer, oldest = cycles[:BUFFERED].copy(), 0
-    template, mother = np.median(buffer, axis=0), np.zeros_like(padded)
+    template, mother = medians(buffer), np.zeros_like(padded)
     for number, (beat, cycle) in enumerate(zip(beats, cycles, strict=True)):
         if number >= BUFFERED and abs(correlations(cycle, template)) > LEAST_CORRELATION:
             buffer[oldest % BUFFERED], oldest = cycle, oldest + 1
-            template = np.median(buffer, axis=0)
+            template = medians(buffer)
         mother[beat : beat + len(cycle)] = fit(buffer, template, cycle)
     return x - mother[before:-after]

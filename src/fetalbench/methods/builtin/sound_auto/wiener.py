@@ -7,6 +7,7 @@ from scipy import fft, ndimage, signal
 from fetalbench.detect.sounds.rate import estimate_rate
 from fetalbench.dsp.filters import highpass, resample
 from fetalbench.dsp.gaps import bridge, is_dead
+from fetalbench.dsp.summaries import medians
 from fetalbench.recording import Bools, Floats, Ints
 
 HIGHEST_RATE_HZ = 2000.0  # heart sounds end well below half of this
@@ -51,12 +52,12 @@ def _filter_in_blocks(x: Floats, fs: float, beats_s: Floats) -> Floats:
     summed = np.zeros((len(padded) // hop, hop))
     blocks = max(1, round(len(x) / fs / BLOCK_S))
     for rows in np.array_split(np.arange(len(frames)), blocks):
-        spectra = fft.rfft(frames[rows] * taper)
+        spectra = fft.rfft(frames[rows[0] : rows[-1] + 1] * taper)
         times_s = (rows * hop - width / 2) / fs
-        gains = _gains(np.abs(spectra) ** 2, _cycle_steps(times_s, beats_s, hop / fs))
+        gains = _gains(spectra.real**2 + spectra.imag**2, _cycle_steps(times_s, beats_s, hop / fs))
         pieces = (fft.irfft(spectra * gains, width) * taper).reshape(len(rows), -1, hop)
         for k in range(HOPS_PER_FRAME):
-            summed[rows + k] += pieces[:, k]
+            summed[rows[0] + k : rows[-1] + k + 1] += pieces[:, k]
     return summed.ravel()[width : width + len(x)] * hop / np.sum(taper**2)
 
 
@@ -89,7 +90,7 @@ def _gains_in_cycle(
     power: Floats, smooth: Floats, steps: Ints, common: Ints, in_cycle: Bools
 ) -> Floats:
     """The fetal power is what the median cycle has above its quiet part."""
-    usual = np.array([np.median(power[steps == step], axis=0) for step in common])
+    usual = np.array([medians(power[steps == step]) for step in common])
     usual = ndimage.uniform_filter1d(usual, 3, axis=0)
     floor = np.percentile(usual, 25, axis=0)
     margin = CHANCE_EXCESS / np.sqrt(np.count_nonzero(in_cycle) / len(common))
@@ -103,7 +104,7 @@ def _gains_in_cycle(
 def _gains_without_beats(power: Floats, smooth: Floats) -> Floats:
     """Spectral subtraction, which keeps any brief sound, whatever its source."""
     # The median of a noise cell's power is ln 2 of its mean.
-    steady = np.median(power, axis=0) / np.log(2)
+    steady = medians(power) / np.log(2)
     lasting = ndimage.uniform_filter1d(power, round(BACKGROUND_S / HOP_S), axis=0)
     noise = np.maximum(OVERSUBTRACTION * steady, lasting)
     return np.clip(1 - noise / (np.abs(smooth) + TINY), 0, 1)

@@ -7,6 +7,7 @@ import numpy as np
 import pywt
 from scipy import signal
 
+from fetalbench.dsp.summaries import median
 from fetalbench.errors import InputError
 from fetalbench.methods.builtin.sound_filters.grid import (
     PAPER_SETTINGS,
@@ -83,7 +84,7 @@ def _decompose(x: Floats, wavelet: str, depth: int) -> tuple[Floats, list[Floats
 
 def _noise_scales(details: list[Floats], scale: str) -> list[float]:
     def estimate(detail: Floats) -> float:
-        return float(np.median(np.abs(detail))) / NORMAL_MEDIAN_MAGNITUDE
+        return median(np.abs(detail)) / NORMAL_MEDIAN_MAGNITUDE
 
     if scale == "mln":
         return [estimate(detail) for detail in details]
