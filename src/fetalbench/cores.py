@@ -1,6 +1,7 @@
 """How a process uses the computer: how many cores, and how it takes memory."""
 
 import ctypes
+import gc
 import os
 import sys
 from collections import deque
@@ -13,7 +14,7 @@ from fetalbench.errors import InputError
 
 # Linear algebra libraries start a thread for each core unless these say otherwise.
 THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
-_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # glibc's
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8  # glibc's
 
 Item = TypeVar("Item")
 Found = TypeVar("Found")
@@ -35,11 +36,13 @@ def use_cores(count: int) -> None:
     global _allowed
     _allowed = count
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are too small to share
+    gc.set_threshold(200_000)  # imports and figures make many objects that last
     # glibc would hand each large array back to the system, and have the next one zeroed anew.
     with suppress(AttributeError, OSError):
         if sys.platform == "linux":
             ctypes.CDLL(None).mallopt(_M_MMAP_THRESHOLD, 2**25)
             ctypes.CDLL(None).mallopt(_M_TRIM_THRESHOLD, 2**26)
+            ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)  # threads use what others have freed
 
 
 @contextmanager
@@ -54,7 +57,7 @@ def workers() -> Iterator[InOrder]:
         ahead: deque[Future[Found]] = deque()
         for item in items:
             ahead.append(pool.submit(function, item))
-            if len(ahead) >= _allowed:
+            if len(ahead) > _allowed:  # one waits its turn, so that no core does
                 yield ahead.popleft().result()
         while ahead:
             yield ahead.popleft().result()
@@ -63,6 +66,19 @@ def workers() -> Iterator[InOrder]:
         yield in_order
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def meanwhile(work: Callable[[], None]) -> Iterator[None]:
+    """Does `work` beside what is done inside if there is a core for it, and otherwise after."""
+    if _allowed == 1:
+        yield
+        work()
+        return
+    with ThreadPoolExecutor(1) as pool:
+        started = pool.submit(work)
+        yield
+        started.result()
 
 
 class once(Generic[Found]):

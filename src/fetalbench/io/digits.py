@@ -12,6 +12,7 @@ from fetalbench.recording import Floats
 Bytes = NDArray[np.uint8]
 _DECIMALS, _FIGURES = 7, 9  # of the time, and of a value
 _POWERS = np.array([float(f"1e{power}") for power in range(-40, 41)])
+_WHOLE_POWERS = 10 ** np.arange(19)
 SMALLEST, LARGEST = 1e-30, 1e30  # of a value that is not 0
 _ZERO, _POINT, _MINUS, _PLUS, _COMMA, _E, _LINE_END = b"0.-+,e\n"
 
@@ -25,16 +26,18 @@ def csv_rows(rows: Floats) -> bytes:
 @compiled
 def _put(text: Bytes, at: int, number: int, decimals: int, least: int) -> int:
     """A whole number with a point before its last `decimals`, in at least so many digits."""
-    digits, limit = 1, 10
-    while number >= limit or digits < least:
-        digits, limit = digits + 1, limit * 10
-    end, rest = at + digits + (decimals > 0), np.uint64(number)
-    for place in range(end - 1, at - 1, -1):
-        if decimals > 0 and place == end - 1 - decimals:
+    digits = least
+    while number >= _WHOLE_POWERS[digits]:
+        digits += 1
+    end, rest, one = at + digits + (decimals > 0), np.uint64(number), np.uint64(1)
+    place, ten = np.uint64(end), np.uint64(10)  # unsigned, which spares the tests for a sign
+    for count in (decimals, digits - decimals):
+        for _ in range(count):
+            place -= one
+            text[place], rest = np.uint64(_ZERO) + rest % ten, rest // ten
+        if count and place > at:
+            place -= one
             text[place] = _POINT
-        else:
-            text[place] = np.uint64(_ZERO) + rest % np.uint64(10)
-            rest //= np.uint64(10)
     return end
 
 

@@ -8,14 +8,12 @@ import numpy as np
 
 from fetalbench.errors import InputError
 from fetalbench.io.columns import Columns, Part
+from fetalbench.io.text.cells import NUMBER
 from fetalbench.io.text.decoding import read_text
 from fetalbench.io.text.details import stated_rate
 
 _HEADING = re.compile(r"^Row\s+Signal\s+Gain\s+Base\s+Units?\s*$", re.MULTILINE)
-_NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
-_ROW = re.compile(
-    rf"^\d+\s+(.*?)[ \t]+({_NUMBER})[ \t]+({_NUMBER})[ \t]*(\S*)[ \t]*$", re.MULTILINE
-)
+_ROW = re.compile(rf"^\d+\s+(.*?)[ \t]+({NUMBER})[ \t]+({NUMBER})[ \t]*(\S*)[ \t]*$", re.MULTILINE)
 _INVALID = -32_768
 
 

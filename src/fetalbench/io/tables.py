@@ -5,6 +5,7 @@ import gzip
 import math
 import shutil
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from pathlib import Path
 from typing import IO, Any, cast
 
@@ -22,10 +23,15 @@ _LATEX = str.maketrans(
 )
 
 
+@lru_cache(maxsize=4096)  # names fill most of a table
+def _text_cell(text: str) -> str:
+    is_negative_number = text.startswith("-") and to_number(text) is not None
+    return text if is_negative_number else spreadsheet_safe(text)
+
+
 def _csv_cell(value: Any) -> Any:
     if isinstance(value, str):
-        is_negative_number = value.startswith("-") and to_number(value) is not None
-        return value if is_negative_number else spreadsheet_safe(value)
+        return _text_cell(value)
     if isinstance(value, float):
         return "" if math.isnan(value) else repr(float(value))
     return value

@@ -9,13 +9,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fetalbench.errors import InputError
+from fetalbench.io.text.cells import NUMBER
 from fetalbench.io.text.decoding import existing_file, first_bytes, read_text
 
 _DEFAULT_HZ, _DEFAULT_GAIN, _DEFAULT_UNIT = 250.0, 200.0, "mV"
-_NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
-_RECORD = re.compile(rf"\S+?(/\d+)?\s+(\d+)(?:\s+({_NUMBER})(?:/\S+)?(?:\s+(\d+)(?:\s.*)?)?)?")
+_RECORD = re.compile(rf"\S+?(/\d+)?\s+(\d+)(?:\s+({NUMBER})(?:/\S+)?(?:\s+(\d+)(?:\s.*)?)?)?")
 _FORMAT = re.compile(r"(\d+)(?:x(\d+))?(:\d+)?(?:\+(\d+))?")
-_GAIN = re.compile(rf"({_NUMBER})?(?:\(({_NUMBER})\))?(?:/(\S*))?")
+_GAIN = re.compile(rf"({NUMBER})?(?:\(({NUMBER})\))?(?:/(\S*))?")
 
 
 @dataclass(frozen=True)

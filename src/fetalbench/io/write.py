@@ -33,7 +33,7 @@ def protect_inputs(outputs: Iterable[str | Path], inputs: Iterable[str | Path]) 
 
 def _format_rows(rows: Floats) -> str:
     sizes = np.abs(rows[:, 1:])
-    if len(rows) >= ROWS_AT_ONCE and 0 <= rows[:, 0].min() <= rows[:, 0].max() < 1e9:
+    if len(rows) >= ROWS_AT_ONCE // 2 and 0 <= rows[:, 0].min() <= rows[:, 0].max() < 1e9:
         from fetalbench.io.digits import LARGEST, SMALLEST, csv_rows
 
         if not np.any((sizes > LARGEST) | ((sizes > 0) & (sizes < SMALLEST))):

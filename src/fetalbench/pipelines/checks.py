@@ -1,7 +1,6 @@
 """What is wrong with a job whatever its file, so that a batch can stop before it starts."""
 
 import inspect
-from importlib import import_module
 from pathlib import Path
 
 from fetalbench.abdominal.auto import CANCELLERS
@@ -16,9 +15,7 @@ from fetalbench.pipelines.job import Job
 def check_job(job: Job) -> str:
     """Returns a digest of its options, and of the code that it will run."""
     module, options = f"fetalbench.pipelines.{job.kind}", job.processing
-    known = list(
-        inspect.signature(getattr(import_module(module), f"process_{job.kind}")).parameters
-    )
+    known = list(inspect.signature(job.process).parameters)
     if unknown := sorted(set(options) - set(known[1:])):
         raise InputError(f"{job.kind} has no option {unknown[0]!r}. Use {', '.join(known[1:])}.")
     reading = ReadOptions(**job.reading)

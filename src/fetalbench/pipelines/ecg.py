@@ -108,7 +108,8 @@ def process_ecg(
         mains.update([block.leads.mains_hz] if block.leads.mains_hz else [])
         clarity += block.clarity
 
-    fhr_bpm, maternal_bpm = _median_bpm(_rate(fetal)), _median_bpm(_rate(maternal))
+    rate, maternal_rate, average = _rate(fetal), _rate(maternal), averages.best()
+    fhr_bpm, maternal_bpm = _median_bpm(rate), _median_bpm(maternal_rate)
     second_bpm, quality = _median_bpm(_rate(twin)), float(np.mean(fetal.confidence or [0]))
     notes = clock_notes(maternal_bpm, fs) + ecg_notes(
         fhr_bpm, maternal_bpm, second_bpm, quality, remarks_s, bool(chest)
@@ -130,15 +131,15 @@ def process_ecg(
         # What a caller gave in memory comes back in memory, and so can be pickled.
         cleaned=signal if isinstance(source, Tape) else Tape.of(signal.whole()),
         recorded=recorded,
-        average=averages.best(),
-        intervals=measure_intervals(averages.best()),
+        average=average,
+        intervals=measure_intervals(average),
         steps=understood(recording, used) | ecg_steps(recorded.leads, choices, cancel, is_cleaned),
         beats=beats,
         fhr_bpm=fhr_bpm,
-        rate=_rate(fetal),
+        rate=rate,
         choices=choices | condition.summary(),
         clearest=clearest,
-        maternal_rate=_rate(maternal),
+        maternal_rate=maternal_rate,
         sources=tuple(sources),
     )
     return result.noted(notes)

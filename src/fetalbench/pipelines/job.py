@@ -1,7 +1,7 @@
 """One file through `ecg` or `pcg`, from its path to its folder of results."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from importlib import import_module
@@ -27,18 +27,19 @@ class Job:
         require_choice("kind", self.kind, ("ecg", "pcg"))
         check_format(self.format, self.kind == "pcg")
 
+    @property
+    def process(self) -> Callable[..., Result]:
+        return getattr(import_module(f"fetalbench.pipelines.{self.kind}"), f"process_{self.kind}")
+
     def run(self, file: Path, folder: Path) -> Result:
         """The notes of reading and of processing are issued as warnings, and kept in the result."""
         sources = source_files(file)
         check_folder(folder, sources, self.format)
-        process = getattr(
-            import_module(f"fetalbench.pipelines.{self.kind}"), f"process_{self.kind}"
-        )
         with _heard() as notes:
             tape = open_recording(file, **self.reading)
             with about(file):
                 check_fits(self.format, tape)
-                result: Result = process(tape, **self.processing)
+                result = self.process(tape, **self.processing)
         every = tuple(dict.fromkeys([*notes, *result.notes]))
         result = replace(result, sources=tuple(sources), notes=every)
         result.save(folder, self.format)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Self
 
 from fetalbench.atomic import whole_files
+from fetalbench.cores import meanwhile
 from fetalbench.errors import InputError, require_choice, warn
 from fetalbench.io.export import FORMATS, export
 from fetalbench.io.write import protect_inputs, write_time_series
@@ -32,18 +33,21 @@ class Result(Findings):
 
         `format` is that of the signal: "csv", "edf", "wfdb", "mat" or, for sounds, "wav".
         """
-        from fetalbench.pipelines.overview import overview
-        from fetalbench.pipelines.page import write_page
-
         check_format(format, self.is_sound)
         check_folder(Path(folder), self.sources, format)
         with whole_files(Path(folder), last=SUMMARY) as scratch:
-            export(scratch / SIGNAL, format, self.cleaned, self.beats)
-            self._write_tables(scratch)
-            overview(self, scratch / "overview.png")
-            write_page(self, scratch / "report.html")
+            with meanwhile(lambda: self._draw(scratch)):
+                export(scratch / SIGNAL, format, self.cleaned, self.beats)
+                self._write_tables(scratch)
             summary = json.dumps(self.summary, indent=2, allow_nan=False)
             (scratch / SUMMARY).write_text(summary + "\n")
+
+    def _draw(self, folder: Path) -> None:
+        from fetalbench.pipelines.overview import overview
+        from fetalbench.pipelines.page import write_page
+
+        overview(self, folder / "overview.png")
+        write_page(self, folder / "report.html")
 
     def _write_tables(self, folder: Path) -> None:
         curve, trace, leads = self.rate, self.trace, self.cleaned.leads

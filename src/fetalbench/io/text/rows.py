@@ -17,6 +17,7 @@ from fetalbench.io.text.layout import (
 from fetalbench.recording import Bools, Floats
 
 COMMENTS = ("#", "%", "```")
+_LONG_FILE_LINES = 200_000  # a shorter file is read in the time that numba takes to load
 
 
 def _clock_seconds(cell: str) -> float | None:
@@ -84,11 +85,19 @@ def _row(line: str, layout: Layout, where: str, remarks: list[str]) -> list[floa
     return row
 
 
-def _parse_quickly(lines: list[str], layout: Layout) -> Floats | None:
-    """NumPy's parser, for lines that hold a full row of plain numbers each."""
+def _parse_quickly(lines: list[str], layout: Layout, first: int) -> Floats | None:
+    """Our compiled parser or NumPy's, for lines that hold a full row of plain numbers each."""
     text = "".join(lines)
     if layout.clocks or not text.strip() or (layout.decimal == "," and "." in text):
         return None
+    if first > _LONG_FILE_LINES:
+        from fetalbench.io.text.plain import read_plain
+
+        decimal = "," if layout.decimal == "," and layout.separator != "," else "."
+        if (
+            plain := read_plain(text, len(lines), layout.width, layout.separator, decimal)
+        ) is not None:
+            return plain.take(layout.numeric, axis=1)
     separator = None if layout.separator == SPACES else layout.separator
     if separator:
         filled = text.replace(f"{separator}\n", "\n")
@@ -110,7 +119,7 @@ def parse_rows(
     lines: list[str], layout: Layout, place: str, first: int, remarks: list[str]
 ) -> tuple[Floats, Bools]:
     """The rows of numbers, and which of them were empty."""
-    if (values := _parse_quickly(lines, layout)) is not None:
+    if (values := _parse_quickly(lines, layout, first)) is not None:
         return values, np.zeros(len(values), dtype=bool)
     rows = [_row(line, layout, f"{place} {first + i}", remarks) for i, line in enumerate(lines)]
     nothing = [math.nan] * len(layout.numeric)
@@ -142,8 +151,6 @@ def is_cut(lines: list[str], layout: Layout) -> bool:
     if lines[-1].endswith(("-", "+")) and not lines[-2].rstrip().endswith("-"):
         return True
     *others, last = (len(re.split(r"[.,](?=\d*$)", line.strip())[-1]) for line in lines[-100:])
-    has_decimals = all(re.search(r"[.,]\d+$", line.strip()) for line in lines[-100:-1])
-    is_decimal = layout.decimal == "," or all(
-        re.search(r"\.\d+$", x.strip()) for x in lines[-100:-1]
-    )
-    return len(others) > 50 and has_decimals and is_decimal and last < min(others) == max(others)
+    marks = ".," if layout.decimal == "," else "."
+    has_decimals = all(re.search(rf"[{marks}]\d+$", line.strip()) for line in lines[-100:-1])
+    return len(others) > 50 and has_decimals and last < min(others) == max(others)
