@@ -3,6 +3,7 @@
 The SLURM profile must ask for half as much again.
 """
 
+import os
 import re
 import subprocess
 import sys
@@ -65,6 +66,7 @@ def main() -> int:
     with TemporaryDirectory() as name:
         folder = Path(name)
         subprocess.run([sys.executable, "-m", "benchmarks.memory", folder / "data"], check=True)
+        os.environ["FETALBENCH_JOB_SERVER"] = ""  # each job starts by itself, as on a cluster
         cost_of("run", "--workdir", folder)
         for log in (folder / "results/logs").glob("*/**/*.log"):
             study, where, *_ = log.relative_to(folder / "results/logs").parts

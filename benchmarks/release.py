@@ -14,10 +14,14 @@ from benchmarks.processes import Cost, cost_of, write_leads
 RELEASE = "cabe593"
 ROOT = Path(__file__).parents[1]
 THEIRS = ROOT / ".first-release"
+PINNED = "--compile-bytecode -r envs/requirements.txt -e ."
 PAPERS = ("fecg", "fpcg", "extraction", "compression")
 METHOD = 'STUDY = "fecg"\n\n\ndef denoise(x, fs, beats=None):\n    return {} * x\n'
 
-Row = tuple[str, float, float, str, float]  # what, ours, theirs, their unit, the highest ratio
+HELP, EDIT = "`--help`", "from an edit of a trivial method to its rank"
+MOST_S = {HELP: 0.3, EDIT: 15.0}  # these targets are times, and the others are ratios
+
+Row = tuple[str, float, float, str, float]  # what, ours, theirs, their unit, the target
 
 
 def first_release() -> Path:
@@ -29,18 +33,7 @@ def first_release() -> Path:
         for command in (
             ["git", "checkout", "--quiet", RELEASE],
             [*uv, "venv", "--python", sys.executable],
-            [
-                *uv,
-                "pip",
-                "install",
-                "--python",
-                python,
-                "--compile-bytecode",
-                "-r",
-                "envs/requirements.txt",
-                "-e",
-                ".",
-            ],
+            [*uv, "pip", "install", "--python", python, *PINNED.split()],
             [python, "-m", "compileall", "-q", "src"],
         ):
             subprocess.run(command, cwd=THEIRS, check=True)
@@ -57,41 +50,39 @@ def _rows(both: Callable[..., list[Cost]], folder: Path) -> Iterator[Row]:
     def run(name: str, *arguments: object) -> list[Cost]:
         return both("run", *arguments, "--workdir", name, "--cores", 2)
 
-    def each(measure: Callable[[Path], float]) -> list[float]:
-        return [measure(folder / side / "full/results") for side in ("ours", "theirs")]
+    def spent() -> list[tuple[float, float]]:
+        """For each side, the processor time in the logs of the papers' jobs, and their disk."""
+        return [_spent(folder / side / "papers/results") for side in ("ours", "theirs")]
 
-    def papers_s(results: Path) -> float:
-        logs = (log.read_text() for s in PAPERS for log in (results / "logs" / s).rglob("*.log"))
-        return sum(float(s) for text in logs for s in re.findall(r"Used ([\d.]+) s", text))
-
-    def disk_mb(results: Path) -> float:
-        return sum(path.stat().st_size for path in results.rglob("*")) / 1e6
-
-    yield "`--help`", *least("--help"), "s", float("inf")
+    yield HELP, *least("--help"), "s", MOST_S[HELP]
     yield "`ecg` on a minute", *least("ecg", write_leads(folder / "1.csv", 1), "--out", "o"), "s", 1
+    both("ecg", write_leads(folder / "5.csv", 5), "--out", "o")  # long files have their own kernels
     ours, theirs = both("ecg", write_leads(folder / "60.csv", 60), "--out", "o")
     yield "`ecg` on an hour", ours.wall_s, theirs.wall_s, "s", 0.2
     yield "its memory", ours.megabytes, theirs.megabytes, "MB", 1
     run("compiling", "--quick")
     yield "`--quick`", *(cost.wall_s for cost in run("quick", "--quick")), "s", 0.5
     yield "the default run", *(cost.wall_s for cost in run("full")), "s", 1
-    yield "the four papers' jobs in it, processor time", *each(papers_s), "s", 0.5
-    time_s, sizes = each(papers_s), each(disk_mb)
-    run("full", "--replicates", 2)
-    more_s = [after - before for after, before in zip(each(papers_s), time_s, strict=True)]
-    yield "a further replicate, processor time", *more_s, "s", 0.5
-    yield "its disk", *(a - b for a, b in zip(each(disk_mb), sizes, strict=True)), "MB", 0.5
     for gain in (0.5, 0.6):
         for side in ("ours", "theirs"):
             (methods := folder / side / "full/workflow/methods").mkdir(parents=True, exist_ok=True)
             (methods / "mine.py").write_text(METHOD.format(gain))
-        edited = run("full", "--replicates", 2)
-    yield (
-        "from an edit of a trivial method to its rank",
-        *(c.wall_s for c in edited),
-        "s",
-        float("inf"),
-    )
+        edited = run("full")
+    yield EDIT, *(cost.wall_s for cost in edited), "s", MOST_S[EDIT]
+    papers = (cost.processor_s for cost in run("papers", *PAPERS))
+    yield "the four papers' studies, processor time", *papers, "s", 0.5
+    before = spent()
+    run("papers", *PAPERS, "--replicates", 2)
+    more = [(b[0] - a[0], b[1] - a[1]) for a, b in zip(before, spent(), strict=True)]
+    yield "a further replicate, processor time", more[0][0], more[1][0], "s", 0.5
+    yield "its disk", more[0][1], more[1][1], "MB", 0.5
+
+
+def _spent(results: Path) -> tuple[float, float]:
+    """Seconds and megabytes. Drawing is left out, since it is done once however many replicates."""
+    logs = (log.read_text() for log in results.glob("logs/*/*/**/*.log"))
+    seconds = sum(float(s) for text in logs for s in re.findall(r"Used ([\d.]+) s", text))
+    return seconds, sum(path.stat().st_size for path in results.rglob("*")) / 1e6
 
 
 def main() -> int:
@@ -105,9 +96,10 @@ def main() -> int:
         def both(*arguments: object) -> list[Cost]:
             return [cost_of(*arguments, python=p, cwd=folder / side) for side, p in pythons.items()]
 
-        for what, ours, theirs, unit, highest in _rows(both, folder):
-            most = {"`--help`": 0.3, "from an edit": 15.0}.get(what[:12], highest * theirs)
-            goal = f"{highest:g}" if highest < float("inf") else f"{most:g} s"
+        for what, ours, theirs, unit, target in _rows(both, folder):
+            most, goal = (
+                (target, f"{target:g} s") if what in MOST_S else (target * theirs, f"{target:g}")
+            )
             times = (f"{value:.3g} {unit}" for value in (ours, theirs))
             print_row(what, *times, f"{ours / theirs:.2f}", goal + ", missed" * (ours > most))
             missed |= ours > most

@@ -1,4 +1,4 @@
-"""The whole workflow on two cores: its time, each rule's cost, and the share that is start-up."""
+"""Each rule's cost and the share that is start-up, where jobs start alone, as on a cluster."""
 
 import os
 import re
@@ -28,7 +28,7 @@ def _bare_python_seconds() -> float:
 def _run(folder: Path, *flags: str) -> tuple[float, float]:
     """Wall and processor seconds. Each job's log gets the time of every import, however late."""
     command = [sys.executable, "-m", "fetalbench", "run", "--cores", "2", "--workdir", folder]
-    environment = os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}
+    environment = os.environ | {"PYTHONPROFILEIMPORTTIME": "1", "FETALBENCH_JOB_SERVER": ""}
     started, before = time.perf_counter(), _children_seconds()
     subprocess.run([*command, *flags], env=environment, capture_output=True, check=True)
     return time.perf_counter() - started, _children_seconds() - before

@@ -60,8 +60,11 @@ class Results:
 
     def example(self, dataset: str, kind: type[SomeTrial], record: str = "") -> SomeTrial:
         """A signal to draw: the trial that is or holds `record`, by default the first scored."""
-        feed, record = self.feeds[dataset], record or self.scores[dataset].records()[0]
-        for index in range(feed.size):
+        feed, scored = self.feeds[dataset], self.scores[dataset].records()
+        record = record or scored[0]
+        # A simulated record must be made to learn its name, so begin where the scores have it.
+        place = scored.index(record) * feed.size // len(scored)
+        for index in sorted(range(feed.size), key=lambda index: abs(index - place)):
             if not feed.sources or f"{record}:".startswith(f"{feed.sources[index].record}:"):
                 for trial in self.trials(dataset, kind, index):
                     if record in (lead.record for lead in trial.leads or [trial]):

@@ -1,28 +1,36 @@
 """What the server imports for a job. What it misses, the job imports for itself."""
 
-import json
 from contextlib import suppress
 from functools import cache
 from importlib import import_module
 from pathlib import Path
 
+from fetalbench.runner.order import ScoreOrder, StudyOrder
 from fetalbench.studies.registry import module_of
 
 _PARTS = {"test": ("study", "analysis"), "plot": ("study", "section")}
-_LIBRARIES = {"test": ("pingouin", "statsmodels.stats.diagnostic")}
+# These are slow to import, so the code that needs them does so at the last moment.
+_LATE = {
+    "test": ("pingouin", "statsmodels.stats.diagnostic"),
+    "extract": ("fetalbench.methods.builtin.baselines.run",),
+    "detect": ("fetalbench.methods.builtin.baselines.run",),
+}
 
 
 def load_for(script: str, order_file: str) -> None:
     """A fault is left to the job, which meets it too and has a log for it."""
     with suppress(Exception):
-        job, order = Path(script).stem, json.loads(Path(order_file).read_bytes())
-        modules = [module_of(order["study"], part) for part in _PARTS.get(job, ())]
-        if feed := order.get("feed"):
-            modules += [feed["dataset_module"], feed["scoring_module"], order["family"]]
-        for module in filter(None, [*modules, *_LIBRARIES.get(job, ())]):
+        if (job := Path(script).stem) == "score":
+            order = ScoreOrder.read(order_file)
+            feeds, modules = [order.feed], [order.family, *_LATE.get(order.feed.task, ())]
+        else:
+            whole = StudyOrder.read(order_file)
+            feeds, modules = whole.feeds, [module_of(whole.study, part) for part in _PARTS[job]]
+        modules += [name for feed in feeds for name in (feed.dataset_module, feed.scoring_module)]
+        for module in filter(
+            None, [*modules, f"fetalbench.runner.jobs.{job}", *_LATE.get(job, ())]
+        ):
             import_module(module)
-        if job in _PARTS:
-            import_module(f"fetalbench.runner.jobs.{job}")
         if job == "plot":
             _draw_something()
 
@@ -33,6 +41,7 @@ def load_for_scoring() -> None:
         import numpy as np
 
         import_module("fetalbench.runner.jobs.score")
+        import_module("fetalbench.runner.process")
         # Numba sets itself up at the first call of any kernel.
         import_module("fetalbench.dsp.filters").highpass(np.zeros(2), 4.0, 1.0)
 
