@@ -4,7 +4,7 @@ from scipy import stats
 from statsmodels.stats.weightstats import DescrStatsW
 
 from fetalbench.stats import procedure
-from fetalbench.stats.describe import differences, median_interval, percentiles
+from fetalbench.stats.describe import differences, median, median_interval, percentiles
 from fetalbench.stats.ranks import rank_biserial, rank_sum, signed_rank
 
 ALPHA = 0.05
@@ -142,3 +142,10 @@ def test_unpaired_samples_take_students_test_only_if_both_are_normal():
     assert procedure.two_samples(a, skewed, 0.05).p == pytest.approx(
         stats.mannwhitneyu(a, skewed)[1]
     )
+
+
+def test_the_median_is_the_fiftieth_percentile_whatever_the_values():
+    rng = np.random.default_rng(0)
+    for length in rng.integers(0, 7, 500):
+        x = rng.choice([np.nan, np.inf, -np.inf, *rng.normal(size=4)], length)
+        np.testing.assert_equal(median(x), percentiles(x, 50))

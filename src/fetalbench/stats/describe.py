@@ -21,7 +21,13 @@ def percentiles(values: ArrayLike, percents: ArrayLike) -> Floats:
 
 
 def median(values: ArrayLike) -> float:
-    return float(percentiles(values, 50))
+    """As `percentiles` gives it, without its cost, since tables ask thousands of times."""
+    x = np.sort(np.asarray(values, dtype=float), axis=None)
+    if not (count := len(x) - np.count_nonzero(np.isnan(x))):
+        return np.nan
+    low, high = (min(max(float(x[i]), -_HUGE), _HUGE) for i in ((count - 1) // 2, count // 2))
+    middle = high - (high - low) / 2
+    return middle * np.inf if abs(middle) > _HUGE / 1e10 else middle
 
 
 def differences(a: Floats, b: Floats) -> Floats:

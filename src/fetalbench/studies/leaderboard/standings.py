@@ -69,7 +69,8 @@ def why_unranked(held: Scores) -> dict[str, str]:
 
 
 def by_record(scores: Scores, metric: str, method: str, group: str = "") -> pd.Series:
-    return scores.values(metric, method, "blind", group).fillna(HEADLINES.get(metric, np.nan))
+    values = scores.values(metric, method, "blind", group)
+    return values.fillna(HEADLINES[metric]) if metric in HEADLINES and values.hasnans else values
 
 
 @lru_cache(maxsize=4096)  # the ranks, the tests and the tables all ask
@@ -79,8 +80,9 @@ def by_subject(scores: Scores, metric: str, method: str, group: str = "") -> pd.
     if each.index.is_unique:
         each = each.sort_index()
     else:
-        subjects = each.groupby(level=0)
-        each = subjects.mean() if metric in AVERAGED else subjects.agg(median)
+        subjects, values = each.groupby(level=0), each.to_numpy()
+        medians = {name: median(values[at]) for name, at in sorted(subjects.indices.items())}
+        each = subjects.mean() if metric in AVERAGED else pd.Series(medians, name=each.name)
     return each.set_axis(pd.MultiIndex.from_arrays([each.index, each.index], names=[0, 1]))
 
 
