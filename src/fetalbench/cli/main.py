@@ -1,5 +1,7 @@
 """The `fetalbench` command. Commands import their heavy packages only when they run."""
 
+import atexit
+import gc
 import sys
 import warnings
 from importlib import import_module
@@ -47,6 +49,7 @@ def _show_warning(message: Warning | str, category: type[Warning], *_: Any, **__
 
 def main() -> None:
     warnings.showwarning = _show_warning
+    atexit.register(gc.freeze)  # a last search for garbage would take up to half a second
     try:
         build_app()(prog_name="fetalbench")
     except InputError as error:

@@ -4,6 +4,7 @@ import io
 import os
 import shutil
 import sys
+import threading
 import time
 from contextlib import ExitStack, chdir, redirect_stderr
 from pathlib import Path
@@ -155,6 +156,9 @@ def _snakemake(arguments: list[str], passed_on: list[str], verbose: bool) -> tup
         except Exception as error:
             print_exception(error)
             status = 1
+    for thread in threading.enumerate():
+        if isinstance(thread, threading.Timer):
+            thread.cancel()  # the scheduler's, for which Python would wait a second before it ends
     for line in watch.failure() if status else ():
         print(printable(line.expandtabs()), file=sys.stderr)
     return status, watch.ran and not options.dryrun
