@@ -14,8 +14,8 @@ default-resources:
   # slurm_account: my-account
   # slurm_partition: my-partition
 
-# About twice the measured memory or more, and ten times the time (docs/speed.md), at the default
-# shard size. Added methods are unknown, so their scoring gets more.
+# At least 1.5 times the memory for the largest public records (docs/speed.md), and about ten times
+# the time, at the default shard size. Added methods are unknown, so their scoring gets more.
 set-resources:
   score_fecg: {mem_mb: 1500 * attempt, runtime: 10 * attempt}
   score_fpcg: {mem_mb: 1600 * attempt, runtime: 15 * attempt}
