@@ -24,7 +24,8 @@ from fetalbench.studies.registry import module_of
 
 def content_file(content: Any) -> str:
     text = json.dumps(content, indent=1)
-    path = STATE / f"{digest(text)}.json"
+    # A folder for each, since Snakemake lists a folder once and misses files that are added later.
+    path = STATE / digest(text) / "spec.json"
     if not path.is_file():
         with whole_file(path) as scratch:
             scratch.write_text(text, encoding="utf-8")

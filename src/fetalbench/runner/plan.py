@@ -97,7 +97,7 @@ class Plan:
         if not added.is_rule:
             return []
         # With the order's digest in the name, no leftover of an older version can be picked up.
-        version = Path(self.score_order(study, dataset, method=method)).stem
+        version = Path(self.score_order(study, dataset, method=method)).parent.name
         folder = WORK / "exchange" / method
         return [
             f"{folder}/{study}.{dataset}.{track}.{part}.{version}.denoised.{added.format}"

@@ -85,7 +85,7 @@ def plot_study(
 
 
 def _guests(order_files: Sequence[Path]) -> dict[str, Guest]:
-    orders = {path.stem: ScoreOrder.read(path) for path in order_files}
+    orders = {path.parent.name: ScoreOrder.read(path) for path in order_files}
     return {
         order.added.name: Guest(order.added, order.parameters, order.time_limit_s, version)
         for version, order in orders.items()
