@@ -8,7 +8,7 @@ import os
 import sys
 from pathlib import Path
 
-from fetalbench.home import HOME, METHODS, RESULTS, WORK
+from fetalbench.support.home import HOME, METHODS, RESULTS, WORK
 from fetalbench.runner import launch
 from fetalbench.runner.process import plain_errors
 from fetalbench.runner.settings import load_settings

@@ -12,11 +12,11 @@ import pandas as pd
 import pytest
 import typer.main
 
-from fetalbench import cores
 from fetalbench.cli.main import build_app, main
-from fetalbench.home import HOME
 from fetalbench.runner.settings import load_settings
 from fetalbench.studies.registry import study_names
+from fetalbench.support import cores
+from fetalbench.support.home import HOME
 
 PAGES = [*HOME.glob("*.md"), *HOME.glob("docs/*.md"), *HOME.glob("results/published/*.md")]
 REFERENCES = runpy.run_path(str(HOME / "docs/scripts/references.py"))["PAGES"]

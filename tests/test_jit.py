@@ -3,17 +3,17 @@ import shutil
 import subprocess
 import sys
 
-from fetalbench.imports import PACKAGE
+from fetalbench.support.home import PACKAGE
 
 KERNEL = """
 from fetalbench.inner import inner
-from fetalbench.jit import compiled
+from fetalbench.support.jit import compiled
 
 @compiled
 def outer():
     return inner()
 """
-INNER = "from fetalbench.jit import compiled\n\n@compiled\ndef inner():\n    return {}\n"
+INNER = "from fetalbench.support.jit import compiled\n\n@compiled\ndef inner():\n    return {}\n"
 
 
 def test_editing_a_kernel_that_another_calls_recompiles_both(tmp_path):

@@ -1,12 +1,11 @@
 """Imports point one way, down the map in CONTRIBUTING.md."""
 
-import ast
 import re
 from graphlib import TopologicalSorter
 
-from fetalbench.home import HOME
-from fetalbench.imports import PACKAGE, code_behind, module_file
-from fetalbench.moved import MOVED
+from fetalbench.support.fingerprint import code_behind, imports_of, module_file
+from fetalbench.support.home import HOME, PACKAGE
+from fetalbench.support.moved import MOVED
 
 
 def layers():
@@ -16,19 +15,9 @@ def layers():
     return {name: number for number, row in enumerate(rows) for name in re.findall(r"`(\w+)", row)}
 
 
-def imported(path):
-    """The library's modules that a file imports, at any depth, even only for its types."""
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names if alias.name.startswith("fetalbench"))
-        elif isinstance(node, ast.ImportFrom) and node.module.startswith("fetalbench"):
-            inner = (f"{node.module}.{alias.name}" for alias in node.names)
-            yield from (name if module_file(name) else node.module for name in inner)
-
-
 # The package's own two files stand above the map.
 FILES = [p for p in PACKAGE.rglob("*.py") if p.parent != PACKAGE or not p.name.startswith("__")]
-IMPORTS = {path: set(imported(path)) for path in FILES}
+IMPORTS = {path: set(filter(module_file, imports_of(path))) for path in FILES}
 
 
 def part(path):

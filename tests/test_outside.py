@@ -14,11 +14,10 @@ from fetalbench.datasets.record import Record
 from fetalbench.datasets.sources import Source
 from fetalbench.dsp.ranks import running_median
 from fetalbench.errors import InputError
-from fetalbench.home import HOME, STATE
-from fetalbench.imports import PACKAGE
 from fetalbench.recording import Recording
 from fetalbench.runner import lock
 from fetalbench.stats.procedure import normality
+from fetalbench.support.home import HOME, PACKAGE, STATE
 
 AS_ON_WINDOWS = """import sys
 sys.modules.update(fcntl=None, resource=None)

@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from fetalbench.errors import InputError, InputWarning
-from fetalbench.moved import keep_old_paths
+from fetalbench.support.moved import keep_old_paths
 
 if TYPE_CHECKING:
     from fetalbench.io.read import read_recording

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 
-from fetalbench.home import HOME
+from fetalbench.support.home import HOME
 
 tables = SimpleNamespace(**runpy.run_path(str(Path(__file__).with_name("tables.py"))))
 STUDIES = ("fecg", "fpcg", "extraction", "compression", "leaderboard")

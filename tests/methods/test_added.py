@@ -3,13 +3,13 @@ from pathlib import Path
 import pytest
 
 from fetalbench.errors import InputError
-from fetalbench.home import HOME, METHODS
 from fetalbench.methods.added.files import function_methods
 from fetalbench.methods.added.function import load_function
 from fetalbench.methods.checks import check_method
 from fetalbench.methods.tasks import ADDABLE
 from fetalbench.runner.settings import load_settings
 from fetalbench.settings.shared import Run
+from fetalbench.support.home import HOME, METHODS
 
 
 def test_every_added_function_passes_the_common_tests():

@@ -9,7 +9,6 @@ from urllib.parse import unquote, urlparse
 import pandas as pd
 import pytest
 
-from fetalbench.home import METHODS
 from fetalbench.methods.added.files import function_methods
 from fetalbench.runner import publish
 from fetalbench.runner.jobs import test
@@ -19,6 +18,7 @@ from fetalbench.runner.jobs.score import score_shard
 from fetalbench.runner.launch import guest_orders
 from fetalbench.runner.plan import Plan
 from fetalbench.runner.settings import load_settings
+from fetalbench.support.home import METHODS
 
 SMALL = """
 studies: [fecg, leaderboard]

@@ -1,14 +1,16 @@
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
-from fetalbench.imports import code_behind, module_file
 from fetalbench.methods.added.declared import AddedMethod
 from fetalbench.runner.order import ScoreOrder
 from fetalbench.runner.plan import Plan
 from fetalbench.runner.settings import load_settings
 from fetalbench.studies.registry import studies
+from fetalbench.support.fingerprint import code_behind, imports_of, module_file
+from fetalbench.support.home import PACKAGE
 
 SCORE_A_SHARD = """
 import sys
@@ -51,6 +53,33 @@ def test_code_that_picks_a_method_by_name_or_by_an_old_path_depends_on_it(tmp_pa
     for line in ("import fetalbench", "from fetalbench.methods.pcg_auto import clean_sounds"):
         (file := tmp_path / f"{len(line)}.py").write_text(line)
         assert module_file("fetalbench.methods.builtin.sound_auto.wiener") in code_behind([file])
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "from . import gaps",
+        "from .gaps import bridge",
+        "from ..dsp import filters, gaps",
+        "import os, fetalbench.dsp.gaps as gaps",
+        "from fetalbench.dsp import (filters,  # (for now)\n    gaps)",
+        "from fetalbench.dsp import filters, \\\n    gaps",
+        "def late():\n    if True: from fetalbench.dsp.gaps import runs",
+        "x = [importlib.import_module('fetalbench.dsp.gaps')]",
+    ],
+)
+def test_every_form_of_import_is_followed(line, monkeypatch):
+    monkeypatch.setattr(Path, "read_bytes", lambda _: line.encode())
+    assert "fetalbench.dsp.gaps" in set(imports_of(PACKAGE / "dsp/new.py"))
+
+
+def test_words_import_nothing_and_a_file_that_does_not_parse_may_import_anything(tmp_path):
+    (words := tmp_path / "words.py").write_text(
+        '"from fetalbench.dsp import gaps"\nimport dsp.gaps'
+    )
+    (broken := tmp_path / "broken.py").write_text("print 'old'")
+    assert code_behind([words]) == {words}
+    assert module_file("fetalbench.dsp.gaps") in code_behind([broken])
 
 
 def test_a_method_depends_on_the_files_that_it_names(tmp_path):

@@ -1,12 +1,12 @@
 import pytest
 
 from fetalbench.errors import InputError
-from fetalbench.home import HOME
 from fetalbench.runner.plan import Plan
 from fetalbench.runner.settings import config_block, load_settings
 from fetalbench.settings.block import Settings
 from fetalbench.settings.shared import Detector, Statistics
 from fetalbench.settings.yaml_file import read_yaml
+from fetalbench.support.home import HOME
 
 CLEAN = "seed: 7\nfecg:\n  guard_s: 0.02  # ±20 ms\n  grid: {depths: [6], transforms: [swt]}\n"
 

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from fetalbench.home import HOME
 from fetalbench.runner.warm import ADDRESS
+from fetalbench.support.home import HOME
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux has the server")
 OWNER = "from fetalbench.runner.warm import *; print(start_server(), flush=True); input()"

@@ -3,7 +3,7 @@ import shutil
 
 import pytest
 
-from fetalbench.home import HOME
+from fetalbench.support.home import HOME
 
 TINY = """
 studies: [fecg]

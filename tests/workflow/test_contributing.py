@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import wfdb
 
-from fetalbench.home import HOME
 from fetalbench.simulate.pregnancy import simulate_pregnancy
+from fetalbench.support.home import HOME
 
 SMALL = """
 fecg: {grid: {depths: [7], transforms: [swt]}, synthetic: {records: 6, duration_s: 3}}

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from fetalbench.home import HOME
+from fetalbench.support.home import HOME
 
 UV = [sys.executable, "-m", "uv", "--quiet"]
 

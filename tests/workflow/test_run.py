@@ -13,10 +13,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fetalbench.home import HOME
 from fetalbench.io.read import read_recording
 from fetalbench.runner.arms import plan_arms
 from fetalbench.runner.settings import load_settings
+from fetalbench.support.home import HOME
 
 BROKEN_RULE = """
 this = method("broken", study="fecg", format="npz")

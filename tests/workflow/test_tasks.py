@@ -8,7 +8,7 @@ import sys
 import pandas as pd
 import pytest
 
-from fetalbench.home import HOME
+from fetalbench.support.home import HOME
 
 SMALL = """
 leaderboard: {stress: {duration_s: 4}, curve: {records: 1, snr_db: [0]}, sounds: {records: 1}}

@@ -1,7 +1,7 @@
 import os
 import sys
 
-from fetalbench.cores import THREAD_VARIABLES
+from fetalbench.support.cores import THREAD_VARIABLES
 
 os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))  # the cores go to figures, one each
 

@@ -11,7 +11,6 @@ from fetalbench.abdominal import steps
 from fetalbench.abdominal.continuity import Thread
 from fetalbench.abdominal.steps import Leads
 from fetalbench.cancel.drift import CUTOFF_HZ
-from fetalbench.cores import once
 from fetalbench.detect.fetal.rhythms import Rhythm, find_rhythms
 from fetalbench.detect.roles import SURE, Traits, is_doubtful, odds_of_roles, traits_of
 from fetalbench.dsp.filters import bandpass
@@ -21,6 +20,7 @@ from fetalbench.dsp.summaries import medians
 from fetalbench.hearts.kinds import may_hide_beats
 from fetalbench.measure.average import AverageBeat, average_beat
 from fetalbench.recording import Bools, Floats, Ints
+from fetalbench.support.cores import once
 
 CANCELLERS = ("auto", "qrd-rls", "template", "none")
 # Templates replace QRD-RLS only by one of these factors, so that blocks seldom differ.

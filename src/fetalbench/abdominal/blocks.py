@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 from fetalbench.abdominal.auto import Block, followed, search_block
 from fetalbench.abdominal.continuity import Thread
-from fetalbench.cores import workers
 from fetalbench.recording import Ints
+from fetalbench.support.cores import workers
 from fetalbench.tape import Rows
 
 BLOCK_S = 60.0

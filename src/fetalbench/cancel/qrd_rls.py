@@ -13,8 +13,8 @@ import math
 import numpy as np
 
 from fetalbench.errors import InputError
-from fetalbench.jit import compiled
 from fetalbench.recording import Floats
+from fetalbench.support.jit import compiled
 
 PAPER_FS = 2048.0  # Hz; the rate for which taps and forgetting are stated
 

@@ -13,8 +13,8 @@ from fetalbench.dsp.filters import highpass, lowpass
 from fetalbench.dsp.flat import flat_stretches, without_steps
 from fetalbench.dsp.summaries import medians, percentile
 from fetalbench.errors import InputError
-from fetalbench.jit import compiled
 from fetalbench.recording import Bools, Floats, Ints
+from fetalbench.support.jit import compiled
 
 GROUP_BEATS = 80  # beats that share a model
 FEWEST_BEATS = 3

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from fetalbench.cli.terminal import Progress, print_lines, printable
-from fetalbench.cores import available_cores, use_cores
+from fetalbench.support.cores import available_cores, use_cores
 
 Files = Annotated[
     list[Path],

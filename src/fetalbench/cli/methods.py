@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from fetalbench.errors import InputError
-from fetalbench.home import METHODS
+from fetalbench.support.home import METHODS
 
 if TYPE_CHECKING:
     from fetalbench.methods.method import Method

@@ -8,10 +8,10 @@ from typing import Annotated
 
 import typer
 
-from fetalbench.atomic import whole_file
 from fetalbench.errors import InputError, require_choice
-from fetalbench.home import HOME, METHODS
 from fetalbench.methods.tasks import ADDABLE
+from fetalbench.support.atomic import whole_file
+from fetalbench.support.home import HOME, METHODS
 
 
 class Language(StrEnum):

@@ -97,9 +97,9 @@ def _overrides(
 
 
 def _arguments(settings_file: str, cores: int | None, slurm: bool) -> list[str]:
-    from fetalbench.home import HOME, METHODS
     from fetalbench.methods.added.files import rule_files
     from fetalbench.methods.added.rule import conda_flags
+    from fetalbench.support.home import HOME, METHODS
 
     arguments = ["--configfile", settings_file, "--quiet", "reason", "host"]
     arguments += ["--snakefile", str(HOME / "Snakefile")]

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
-from fetalbench.atomic import whole_file
 from fetalbench.codec.header import Header
 from fetalbench.codec.mother import MotherWavelet
 from fetalbench.codec.stream import Decoder, Encoder
 from fetalbench.errors import InputError
 from fetalbench.recording import Floats, Recording
+from fetalbench.support.atomic import whole_file
 from fetalbench.tape import Tape
 
 MOST_VALUES_IN_MEMORY = 2**27  # 1 GiB of samples

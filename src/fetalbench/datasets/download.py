@@ -12,9 +12,9 @@ from urllib.parse import quote
 
 import pooch
 
-from fetalbench.atomic import whole_file
 from fetalbench.datasets.dataset import Origin
 from fetalbench.errors import InputError, warn
+from fetalbench.support.atomic import whole_file
 
 RETRIES = 3  # pooch waits 1, 2 and 3 s before them
 TIMEOUT_S = 30

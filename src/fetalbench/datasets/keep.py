@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from fetalbench.atomic import whole_file
 from fetalbench.datasets.record import Record
 from fetalbench.io.write import write_recording, write_time_series
+from fetalbench.support.atomic import whole_file
 
 
 def files_of(path: Path) -> tuple[Path, Path, Path]:

@@ -4,7 +4,7 @@ from functools import cache
 
 from fetalbench.datasets.dataset import Dataset, Recorded
 from fetalbench.errors import InputError
-from fetalbench.imports import discover
+from fetalbench.support.home import discover
 
 
 @cache

@@ -11,8 +11,8 @@ import numpy as np
 from scipy import ndimage
 
 from fetalbench.dsp.peaks import spaced_peaks
-from fetalbench.jit import compiled
 from fetalbench.recording import Floats, Ints
+from fetalbench.support.jit import compiled
 
 S1_FRACTION = 0.3  # of the local maximum
 S2_FRACTION = 0.8  # of its S1, at most

@@ -4,8 +4,8 @@ from math import factorial
 
 import numpy as np
 
-from fetalbench.jit import reordered
 from fetalbench.recording import Floats
+from fetalbench.support.jit import reordered
 
 RANK_TOLERANCE = 1e-7  # of the largest variance
 ITERATIONS = 30

@@ -13,8 +13,8 @@ from fetalbench.dsp.gaps import runs
 from fetalbench.dsp.ranks import short_running_median
 from fetalbench.dsp.summaries import median, percentile
 from fetalbench.errors import InputError
-from fetalbench.jit import compiled
 from fetalbench.recording import Bools, Floats, Ints
+from fetalbench.support.jit import compiled
 
 BAND_HZ = (5.0, 45.0)
 RICKER_WIDTH_S = 0.016

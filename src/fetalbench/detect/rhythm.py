@@ -5,8 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from fetalbench.jit import compiled
 from fetalbench.recording import Bools, Floats, Ints
+from fetalbench.support.jit import compiled
 
 TAIL = 1.5  # changes of interval follow a Student's t with two degrees of freedom
 FAR_FROM_USUAL = 0.2  # relative

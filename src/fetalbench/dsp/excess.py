@@ -3,8 +3,8 @@
 import numpy as np
 
 from fetalbench.dsp.matrices import add_squares, leads_of, pair
-from fetalbench.jit import reordered
 from fetalbench.recording import Floats
+from fetalbench.support.jit import reordered
 
 _MOST_SWEEPS, _SETTLED = 20, 1e-26  # of the squares on the diagonal
 

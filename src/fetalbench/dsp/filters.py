@@ -7,8 +7,8 @@ import numpy as np
 from scipy import signal
 
 from fetalbench.dsp.sections import both_ways, in_pairs
-from fetalbench.jit import reordered
 from fetalbench.recording import Floats
+from fetalbench.support.jit import reordered
 
 
 @lru_cache(maxsize=64)

@@ -7,8 +7,8 @@ along the last axis, which counts the points. Vectors are (..., leads, points). 
 
 import numpy as np
 
-from fetalbench.jit import compiled, reordered
 from fetalbench.recording import Floats, Ints
+from fetalbench.support.jit import compiled, reordered
 
 _TILE = 256  # so many matrices stay in the processor's first cache
 

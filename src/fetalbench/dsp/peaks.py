@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import signal
 
-from fetalbench.jit import compiled
 from fetalbench.recording import Bools, Floats, Ints
+from fetalbench.support.jit import compiled
 
 
 def spaced_peaks(x: Floats, distance: float) -> Ints:

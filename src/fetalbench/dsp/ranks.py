@@ -7,8 +7,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
-from fetalbench.jit import compiled
 from fetalbench.recording import Floats
+from fetalbench.support.jit import compiled
 
 _LANES = 32  # stretches of a series that are filtered side by side
 

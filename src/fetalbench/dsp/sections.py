@@ -6,8 +6,8 @@ sections take each step together.
 
 import numpy as np
 
-from fetalbench.jit import reordered
 from fetalbench.recording import Floats
+from fetalbench.support.jit import reordered
 
 Pair = tuple[float, float]
 Section = tuple[float, float, float, float, float]

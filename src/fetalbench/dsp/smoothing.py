@@ -5,8 +5,8 @@ from functools import lru_cache
 import numpy as np
 from scipy import fft
 
-from fetalbench.jit import compiled, reordered
 from fetalbench.recording import Floats
+from fetalbench.support.jit import compiled, reordered
 
 _TILE = 1024  # samples, which stay in the processor's first cache
 _WIDE_SIGMA = 40  # samples; from here on a transform is the faster way

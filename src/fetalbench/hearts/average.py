@@ -11,8 +11,8 @@ from fetalbench.dsp.matrices import add_squares, invert, multiply, pair, solve, 
 from fetalbench.dsp.smoothing import gaussian
 from fetalbench.hearts.bands import CENTRES_HZ, FS
 from fetalbench.hearts.cycles import Places, read, weighed
-from fetalbench.jit import reordered
 from fetalbench.recording import Floats, Ints
+from fetalbench.support.jit import reordered
 
 NEIGHBOURS = 7.0  # beats, as a standard deviation
 _POOLED_CYCLES = 0.7  # of a band's centre frequency, over which the strength of a wave is judged

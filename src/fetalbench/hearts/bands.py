@@ -8,8 +8,8 @@ from scipy import fft
 from fetalbench.dsp.matrices import diagonal, inverse, pair, unpacked
 from fetalbench.dsp.smoothing import gaussian
 from fetalbench.dsp.summaries import median
-from fetalbench.jit import reordered
 from fetalbench.recording import Bools, Floats
+from fetalbench.support.jit import reordered
 
 FS = 500.0  # `measure` works at this rate too
 FRAME = 20  # samples that share a covariance

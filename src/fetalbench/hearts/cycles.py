@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from fetalbench.dsp.cycles import around
 from fetalbench.dsp.matrices import multiply
 from fetalbench.hearts.bands import FRAME, FS
-from fetalbench.jit import compiled, reordered
 from fetalbench.recording import Floats, Ints
+from fetalbench.support.jit import compiled, reordered
 
 _BEFORE, _AFTER = 0.46, 0.76  # how far a cycle reaches, in usual intervals
 _LONGEST_S = 1.1  # a longer interval holds nothing more

@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fetalbench.cores import once
 from fetalbench.dsp.matrices import multiply
 from fetalbench.hearts.average import fit_band
 from fetalbench.hearts.bands import FS, SAMPLES_PER_VALUE, weighted_energy
 from fetalbench.hearts.cycles import Cycles, Places, cycles_of, draw, read_beat, weigh_beat
-from fetalbench.jit import reordered
 from fetalbench.recording import Floats, Ints
+from fetalbench.support.cores import once
+from fetalbench.support.jit import reordered
 
 STRETCHES = (0.0, 0.5, 1.0)
 _BANDS_OF_THE_WAVES = (1, 2, 3)

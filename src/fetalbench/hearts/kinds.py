@@ -12,8 +12,8 @@ from fetalbench.dsp.matrices import inverse, multiply, times
 from fetalbench.hearts.bands import SAMPLES_PER_VALUE
 from fetalbench.hearts.cycles import read, weighed
 from fetalbench.hearts.heart import Heart, fit
-from fetalbench.jit import reordered
 from fetalbench.recording import Bools, Floats, Ints
+from fetalbench.support.jit import reordered
 
 _LONGEST_RUN = 12  # of missed beats, in which others are still sought
 _FEWEST = 3  # beats of a kind

@@ -6,8 +6,8 @@ Its plain twin is the format string in write.py, which short tables use.
 import numpy as np
 from numpy.typing import NDArray
 
-from fetalbench.jit import compiled
 from fetalbench.recording import Floats
+from fetalbench.support.jit import compiled
 
 Bytes = NDArray[np.uint8]
 _DECIMALS, _FIGURES = 7, 9  # of the time, and of a value

@@ -9,8 +9,8 @@ from functools import lru_cache
 from pathlib import Path
 from typing import IO, Any, cast
 
-from fetalbench.atomic import whole_file
 from fetalbench.io.text.cells import from_spreadsheet, spreadsheet_safe, to_number
+from fetalbench.support.atomic import whole_file
 
 _LATEX = str.maketrans(
     {character: "\\" + character for character in "&%$#_{}"}

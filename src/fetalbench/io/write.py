@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from fetalbench.atomic import whole_file
-from fetalbench.cores import workers
 from fetalbench.errors import InputError, require_choice
 from fetalbench.io.text.cells import spreadsheet_safe
 from fetalbench.recording import Floats, Recording
+from fetalbench.support.atomic import whole_file
+from fetalbench.support.cores import workers
 
 RECORDING_SUFFIXES = (".csv", ".mat", ".npz", ".wav")
 ROWS_AT_ONCE = 20_000

@@ -4,12 +4,12 @@ import difflib
 from pathlib import Path
 
 from fetalbench.errors import InputError
-from fetalbench.home import METHODS
 from fetalbench.methods.added.declared import AddedMethod
 from fetalbench.methods.added.files import added_methods, is_reserved
 from fetalbench.methods.method import Method
 from fetalbench.methods.registry import builtin_methods, listed_methods
 from fetalbench.methods.tasks import ADDABLE, Task
+from fetalbench.support.home import METHODS
 
 
 def find_method(name: str, *tasks: Task, workdir: str | Path = "") -> Method:

@@ -2,8 +2,8 @@
 
 from functools import cache
 
-from fetalbench.imports import discover
 from fetalbench.methods.method import Method
+from fetalbench.support.home import discover
 
 _ORDER = ["extraction", "fecg", "fpcg", "extract", "detect", "detect-sounds"]
 

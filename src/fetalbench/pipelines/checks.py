@@ -5,11 +5,11 @@ from pathlib import Path
 
 from fetalbench.abdominal.auto import CANCELLERS
 from fetalbench.errors import InputError, require_choice
-from fetalbench.imports import digest, digest_sources, module_file
 from fetalbench.io.options import ReadOptions
 from fetalbench.methods.lookup import find_method
 from fetalbench.methods.tasks import FECG, FPCG
 from fetalbench.pipelines.job import Job
+from fetalbench.support.fingerprint import digest, digest_sources, module_file
 
 
 def check_job(job: Job) -> str:

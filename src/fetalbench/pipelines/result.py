@@ -6,13 +6,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Self
 
-from fetalbench.atomic import whole_files
-from fetalbench.cores import meanwhile
 from fetalbench.errors import InputError, require_choice, warn
 from fetalbench.io.export import FORMATS, export
 from fetalbench.io.write import protect_inputs, write_time_series
 from fetalbench.pipelines.findings import Findings
 from fetalbench.pipelines.notes import coverage_notes
+from fetalbench.support.atomic import whole_files
+from fetalbench.support.cores import meanwhile
 
 SIGNAL, SUMMARY = "signal", "summary.json"
 _BESIDE = ("beats.csv", "rate.csv", "trace.csv", "average_beat.csv", "overview.png", "report.html")

@@ -15,9 +15,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from fetalbench.atomic import whole_file
 from fetalbench.evaluate.scores import Scores
 from fetalbench.report.style import use_style
+from fetalbench.support.atomic import whole_file
 
 Arguments = ParamSpec("Arguments")
 FORMATS = ("png", "pdf")

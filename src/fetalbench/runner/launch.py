@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 from fetalbench.errors import InputError
-from fetalbench.home import HOME, RESULTS, WORK
 from fetalbench.methods.added.declared import AddedMethod
 from fetalbench.methods.added.files import declared
 from fetalbench.methods.added.rule import RuleFiles
@@ -16,6 +15,7 @@ from fetalbench.runner.process import plain_errors
 from fetalbench.settings.block import Settings
 from fetalbench.settings.shared import Run
 from fetalbench.studies.registry import study_names
+from fetalbench.support.home import HOME, RESULTS, WORK
 
 REPORT_FILES = [
     RESULTS / name for name in ("index.html", "claims.csv", "claims.tex", "summary.txt")

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import IO
 
 from fetalbench.errors import InputError
-from fetalbench.home import STATE
+from fetalbench.support.home import STATE
 
 _SNAKEMAKES = Path(".snakemake/locks")
 _held: list[IO[str]] = []  # open for the life of the process

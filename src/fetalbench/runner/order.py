@@ -12,14 +12,14 @@ from typing import Any, Self
 
 from pydantic import BaseModel
 
-from fetalbench.atomic import whole_file
 from fetalbench.evaluate.feed import Feed
 from fetalbench.evaluate.study import Variation
-from fetalbench.home import STATE
-from fetalbench.imports import digest
 from fetalbench.methods.added.declared import AddedMethod
 from fetalbench.settings.block import Settings
 from fetalbench.studies.registry import module_of
+from fetalbench.support.atomic import whole_file
+from fetalbench.support.fingerprint import digest
+from fetalbench.support.home import STATE
 
 
 def content_file(content: Any) -> str:

@@ -9,18 +9,17 @@ from fetalbench.datasets.registry import datasets
 from fetalbench.datasets.women import dataset_in
 from fetalbench.errors import InputError, require_choice
 from fetalbench.evaluate.feed import Feed
-from fetalbench.home import WORK
-from fetalbench.imports import module_file
 from fetalbench.methods.added.declared import AddedMethod
 from fetalbench.methods.added.files import check_parameters
 from fetalbench.methods.registry import builtin_methods, families
 from fetalbench.runner.arms import PlannedArm, plan_arms
-from fetalbench.runner.fingerprint import digest_code, digest_data
 from fetalbench.runner.order import ReportOrder, ScoreOrder, StudyOrder
 from fetalbench.runner.variations import plan_variations
 from fetalbench.settings.block import Block, Settings
 from fetalbench.settings.shared import Run, Statistics
 from fetalbench.studies.registry import module_of, studies
+from fetalbench.support.fingerprint import digest_code, digest_data, module_file
+from fetalbench.support.home import WORK
 
 REPLICATES_PER_TEST = 20
 OWN_LINEUP = "builtin"  # the folder of the methods that a study itself names

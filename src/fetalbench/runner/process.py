@@ -6,8 +6,8 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from fetalbench.cores import use_cores
 from fetalbench.errors import InputError
+from fetalbench.support.cores import use_cores
 
 
 @contextmanager

@@ -5,10 +5,10 @@ import re
 import shutil
 from pathlib import Path
 
-from fetalbench.atomic import whole_file
 from fetalbench.errors import InputError
 from fetalbench.report.headlines import IN_DETAIL
 from fetalbench.studies.registry import studies
+from fetalbench.support.atomic import whole_file
 
 _HEADER = """# Published results
 

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from fetalbench.datasets.registry import datasets
-from fetalbench.home import HOME
 from fetalbench.settings.block import Block, Settings
 from fetalbench.settings.shared import Run, Statistics
 from fetalbench.settings.validation import capped, spelling, validated, whole_config
 from fetalbench.settings.yaml_file import read_yaml
 from fetalbench.studies.registry import studies
+from fetalbench.support.home import HOME
 
 Values = dict[str, Any]
 

@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager, redirect_stderr
 from pathlib import Path
 from typing import IO, Any
 
-from fetalbench.home import RESULTS
+from fetalbench.support.home import RESULTS
 
 LOG = RESULTS / "logs/snakemake.log"
 _STAGES = {

@@ -4,7 +4,7 @@ from functools import cache
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from fetalbench.imports import PACKAGE
+from fetalbench.support.home import PACKAGE
 
 if TYPE_CHECKING:
     from fetalbench.evaluate.study import Study

@@ -10,8 +10,8 @@ import math
 
 import numpy as np
 
-from fetalbench.jit import compiled
 from fetalbench.recording import Floats, Ints
+from fetalbench.support.jit import compiled
 
 MAD_TO_SIGMA = 1.4826  # for Gaussian noise
 SAMPLE = 32  # values from which the first guess is made

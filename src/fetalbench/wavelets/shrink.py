@@ -8,8 +8,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from fetalbench.jit import compiled, inlined
 from fetalbench.recording import Bools, Floats, Ints
+from fetalbench.support.jit import compiled, inlined
 from fetalbench.wavelets.noise import noise_sigma
 from fetalbench.wavelets.stationary import Tree, delays
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pywt
 
-from fetalbench.jit import compiled
 from fetalbench.recording import Floats
+from fetalbench.support.jit import compiled
 
 BLOCK = 512  # output pairs summed at a time, so that they stay in the first-level cache
 

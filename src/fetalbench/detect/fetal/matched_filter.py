@@ -14,8 +14,8 @@ from scipy import ndimage
 from fetalbench.detect.sources import WORKING_HZ, smooth
 from fetalbench.dsp.filters import bandpass
 from fetalbench.dsp.matrices import inverse, packed, unpacked
-from fetalbench.jit import reordered
 from fetalbench.recording import Bools, Floats, Ints
+from fetalbench.support.jit import reordered
 
 BANDS_HZ = ((8.0, 20.0), (20.0, 35.0), (35.0, 55.0), (55.0, 95.0))
 FRAME = 25  # samples that share a covariance

@@ -4,8 +4,8 @@ import numpy as np
 from scipy import ndimage
 
 from fetalbench.detect.sounds.envelopes import ENVELOPE_HZ
-from fetalbench.jit import compiled
 from fetalbench.recording import Floats, Ints
+from fetalbench.support.jit import compiled
 
 TIGHTNESS = 150.0  # cost per squared relative departure of an interval from the period
 SHORTEST, LONGEST = 0.7, 1.4  # intervals, in periods

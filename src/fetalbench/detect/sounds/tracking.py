@@ -8,8 +8,8 @@ from scipy import fft, signal
 
 from fetalbench.detect.sounds.envelopes import ENVELOPE_HZ
 from fetalbench.dsp.gaps import runs
-from fetalbench.jit import compiled
 from fetalbench.recording import Floats, Ints
+from fetalbench.support.jit import compiled
 
 STRETCH_S = 1.0
 HOP = round(STRETCH_S * ENVELOPE_HZ)

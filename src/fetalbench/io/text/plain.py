@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from fetalbench.jit import compiled
 from fetalbench.recording import Floats
+from fetalbench.support.jit import compiled
 
 _POWERS = np.array([float(10**n) for n in range(23)])  # those that a float holds exactly
 _MOST_DIGITS, _MOST_PLACES = 19, 200

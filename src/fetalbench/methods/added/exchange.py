@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fetalbench.atomic import whole_file
 from fetalbench.errors import InputError
 from fetalbench.methods.method import Observation, Timed
 from fetalbench.methods.tasks import FECG, Task
+from fetalbench.support.atomic import whole_file
 
 _PER_SIGNAL = ("x", "beats", "thoracic")
 

@@ -10,9 +10,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory, TemporaryFile
 
 from fetalbench.errors import InputError
-from fetalbench.home import HOME
 from fetalbench.methods.added import exchange
 from fetalbench.methods.added.declared import too_slow
+from fetalbench.support.home import HOME
 
 
 def run_guarded(limit_s: float, noisy: Path, output: Path, command: Sequence[str]) -> None:

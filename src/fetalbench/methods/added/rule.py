@@ -13,12 +13,12 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from fetalbench.errors import InputError
-from fetalbench.home import HOME
 from fetalbench.io.text.decoding import read_text
 from fetalbench.methods.added.declared import AddedMethod
 from fetalbench.methods.added.exchange import Answer, read_answers, write_noisy
 from fetalbench.methods.method import Observation
 from fetalbench.methods.tasks import ADDABLE
+from fetalbench.support.home import HOME
 
 RUN_METHOD = HOME / "workflow/scripts/run_method.py"
 _LINES_SHOWN = 15

@@ -7,7 +7,6 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from fetalbench.cores import available_cores
 from fetalbench.errors import InputError
 from fetalbench.io.options import ReadOptions
 from fetalbench.io.tables import write_csv
@@ -18,6 +17,7 @@ from fetalbench.pipelines.batch.workers import run_all
 from fetalbench.pipelines.checks import check_job
 from fetalbench.pipelines.job import Job
 from fetalbench.pipelines.result import SUMMARY
+from fetalbench.support.cores import available_cores
 
 Row = dict[str, Any]
 OK, FAILED, WAITING = "ok", "failed", "not done"

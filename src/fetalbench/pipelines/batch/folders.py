@@ -11,10 +11,10 @@ from dataclasses import dataclass
 from itertools import chain, count
 from pathlib import Path
 
-from fetalbench.atomic import whole_file
 from fetalbench.errors import InputError
-from fetalbench.imports import digest
 from fetalbench.io.read import source_files
+from fetalbench.support.atomic import whole_file
+from fetalbench.support.fingerprint import digest
 
 TABLE = "summary.csv"
 MARKER = ".source.json"  # in each folder: the input that it belongs to, and what was made of it

@@ -13,11 +13,11 @@ from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 
-from fetalbench.cores import THREAD_VARIABLES, use_cores
 from fetalbench.errors import InputError, InputWarning, reason_of
 from fetalbench.pipelines.batch.folders import Entry
 from fetalbench.pipelines.job import Job
 from fetalbench.pipelines.result import check_folder
+from fetalbench.support.cores import THREAD_VARIABLES, use_cores
 
 _START = "from fetalbench.pipelines.batch.workers import serve; serve()"
 

@@ -11,7 +11,6 @@ from typing import Any
 
 import pandas as pd
 
-from fetalbench.atomic import whole_file
 from fetalbench.evaluate.claims import PARTLY, REPRODUCED
 from fetalbench.evaluate.columns import NOT_TESTED
 from fetalbench.evaluate.scores import Scores, read_scores
@@ -23,6 +22,7 @@ from fetalbench.report.section import Section
 from fetalbench.report.sensitivity import write_sensitivity
 from fetalbench.runner.jobs.test import kept_table
 from fetalbench.runner.order import ScoreOrder, StudyOrder
+from fetalbench.support.atomic import whole_file
 
 _NAMED_RECORDS = 8  # the page names this many per note; notes.csv has them all
 _TEST_NUMBERS = [

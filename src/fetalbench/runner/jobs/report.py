@@ -10,7 +10,6 @@ from typing import Any
 
 import yaml
 
-from fetalbench.atomic import whole_file
 from fetalbench.datasets.registry import downloads
 from fetalbench.evaluate.columns import LEFT_OUT
 from fetalbench.io.tables import write_csv, write_latex
@@ -18,9 +17,10 @@ from fetalbench.report.gist import listed
 from fetalbench.report.headlines import headlines
 from fetalbench.report.page import render_page
 from fetalbench.report.papers import papers_of
-from fetalbench.runner.fingerprint import library_versions
 from fetalbench.runner.order import ReportOrder
 from fetalbench.settings.shared import Run
+from fetalbench.support.atomic import whole_file
+from fetalbench.support.fingerprint import library_versions
 
 CLAIM_COLUMNS = [
     *("id", "paper", "claim", "dataset", "published", "measured", "verdict"),

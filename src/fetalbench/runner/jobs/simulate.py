@@ -3,10 +3,10 @@
 import re
 from pathlib import Path
 
-from fetalbench.atomic import whole_file
 from fetalbench.datasets.keep import files_of, keep_record
 from fetalbench.io.tables import write_csv
 from fetalbench.runner.order import StudyOrder
+from fetalbench.support.atomic import whole_file
 
 _SHEET = ["record", "file", "subject", "abdominal", "beats", "reference_fhr"]
 

@@ -7,7 +7,6 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from fetalbench.atomic import whole_file
 from fetalbench.errors import require_choice
 from fetalbench.evaluate import columns, comparisons
 from fetalbench.evaluate.claims import NO_DATA, REPRODUCED, Analysis, Claim, Judgement
@@ -16,6 +15,7 @@ from fetalbench.evaluate.comparisons import Comparisons
 from fetalbench.evaluate.scores import Scores, read_scores
 from fetalbench.io.tables import join_csv, write_csv
 from fetalbench.runner.order import StudyOrder
+from fetalbench.support.atomic import whole_file
 
 CLAIM_COLUMNS = [
     *("id", "paper", "claim", "dataset", "published", "measured", "verdict"),

@@ -14,7 +14,7 @@ import tempfile
 from functools import cache
 from pathlib import Path
 
-from fetalbench.cores import THREAD_VARIABLES
+from fetalbench.support.cores import THREAD_VARIABLES
 
 ADDRESS = "FETALBENCH_JOB_SERVER"  # set it to nothing, and each job starts by itself
 

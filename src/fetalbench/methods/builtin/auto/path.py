@@ -5,8 +5,8 @@ Scores and costs are natural logarithms of likelihood ratios against noise alone
 
 import numpy as np
 
-from fetalbench.jit import compiled
 from fetalbench.recording import Floats, Ints
+from fetalbench.support.jit import compiled
 
 SHORTEST_RR_S = 0.23
 LONGEST_RR_S = 1.4

@@ -4,9 +4,9 @@ import numpy as np
 
 from fetalbench.abdominal.steps import Leads
 from fetalbench.cancel import qrd_rls
-from fetalbench.jit import compiled
 from fetalbench.methods.builtin.baselines.adaptive import FORGETTING, adapt
 from fetalbench.recording import Floats
+from fetalbench.support.jit import compiled
 
 UNITS, LINKS = 90, 20
 SPECTRAL_RADIUS = 0.4

@@ -3,9 +3,9 @@
 import numpy as np
 
 from fetalbench.abdominal.steps import Leads
-from fetalbench.jit import compiled
 from fetalbench.methods.builtin.baselines.adaptive import TAPS, adapt
 from fetalbench.recording import Floats
+from fetalbench.support.jit import compiled
 
 STEP = 0.1
 

@@ -9,7 +9,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
-from fetalbench.imports import digest_sources
+from fetalbench.support.fingerprint import digest_sources
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

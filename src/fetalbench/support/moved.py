@@ -44,4 +44,5 @@ class _OldPaths:
 
 
 def keep_old_paths() -> None:
-    sys.meta_path.append(_OldPaths())
+    # First, since an old folder that holds only a cache would pass for an empty package.
+    sys.meta_path.insert(0, _OldPaths())

@@ -1,0 +1,1 @@
+"""What every part may use: atomic writes, cores, compilation, fingerprints and old paths."""
