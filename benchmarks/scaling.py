@@ -8,16 +8,15 @@ import numpy as np
 from benchmarks import measure, signals
 from benchmarks.signals import ECG_FS, SOUND_FS
 from fetalbench import cancel_maternal, denoise
-from fetalbench.abdominal.papers import detect_in_abdominal
+from fetalbench.auto.ecg.beats import detect_in_abdominal, find_fetal_beats
+from fetalbench.auto.sounds.cleaning import clean_sounds
+from fetalbench.auto.sounds.rate import estimate_rate
 from fetalbench.cancel.mains import remove_mains
 from fetalbench.cancel.template import subtract_template
 from fetalbench.detect.delineator import find_s1, find_s2
-from fetalbench.detect.fetal import find_fetal_beats
 from fetalbench.detect.jqrs import jqrs
 from fetalbench.detect.maternal import find_maternal_beats
 from fetalbench.detect.pan_tompkins import pan_tompkins
-from fetalbench.detect.sounds.rate import estimate_rate
-from fetalbench.methods.builtin.sound_auto.wiener import clean_sounds
 from fetalbench.methods.registry import families, listed_methods
 from fetalbench.methods.tasks import FECG
 from fetalbench.recording import Floats

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.signal import welch
 
 import fetalbench
-from fetalbench.abdominal.papers import detect_in_abdominal
+from fetalbench.auto.ecg.beats import detect_in_abdominal
 from fetalbench.codec.files import compressed_chunks, write_compressed
 from fetalbench.io.leads import lead_roles
 from fetalbench.metrics.compression import coding_error

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy import ndimage, signal
 
+from fetalbench.auto.ecg.matched_filter import BLOCK, FRAME, REACH, _filtered
+from fetalbench.auto.sounds import tracking
 from fetalbench.detect import ica, jqrs, maternal
-from fetalbench.detect.fetal.matched_filter import BLOCK, FRAME, REACH, _filtered
-from fetalbench.detect.sounds import tracking
 
 RNG = np.random.default_rng(0)
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from scipy import ndimage, signal
 
+from fetalbench.auto.sounds import tracking
 from fetalbench.cancel.drift import _equiripple, remove_drift
-from fetalbench.detect.sounds import tracking
 from fetalbench.dsp.convolution import filtered_twice
 from fetalbench.dsp.cycles import cut, matches, nearest
 from fetalbench.dsp.filters import bandpass, resample

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import fetalbench
-from fetalbench.abdominal.continuity import Thread
-from fetalbench.detect.fetal.rhythms import Rhythm
+from fetalbench.auto.ecg.beats import Rhythm
+from fetalbench.auto.ecg.tracker import Thread
 from fetalbench.metrics.beats import match_beats
 from fetalbench.simulate.heart_sounds import SoundSettings, simulate_sounds
 from fetalbench.simulate.pregnancy import simulate_pregnancy

@@ -42,7 +42,7 @@ def test_an_edit_reruns_only_what_depends_on_it():
     assert module_file("fetalbench.wavelets.thresholds") in scoring
     for other in (
         *("report.plots", "stats.ranks", "studies.fecg.claims", "studies.fecg.study"),
-        *("methods.builtin.sound_filters.filtering", "methods.builtin.auto.denoiser"),
+        *("methods.builtin.sound_filters.filtering", "auto.denoise.denoiser"),
         *("methods.registry", "datasets.registry", "datasets.public.daisy"),
     ):
         assert module_file(f"fetalbench.{other}") not in scoring | {None}, other
@@ -52,7 +52,7 @@ def test_an_edit_reruns_only_what_depends_on_it():
 def test_code_that_picks_a_method_by_name_or_by_an_old_path_depends_on_it(tmp_path):
     for line in ("import fetalbench", "from fetalbench.methods.pcg_auto import clean_sounds"):
         (file := tmp_path / f"{len(line)}.py").write_text(line)
-        assert module_file("fetalbench.methods.builtin.sound_auto.wiener") in code_behind([file])
+        assert module_file("fetalbench.auto.sounds.cleaning") in code_behind([file])
 
 
 @pytest.mark.parametrize(

@@ -1,1 +1,1 @@
-"""From raw abdominal leads to the fetal ECG and its beats: one set of steps, and recipes."""
+"""From raw abdominal leads to leads without the mother: one set of steps, and recipes."""

@@ -6,23 +6,11 @@ import numpy as np
 
 from fetalbench.abdominal import steps
 from fetalbench.abdominal.steps import Leads
-from fetalbench.detect.fetal import FetalRhythm
 from fetalbench.detect.pan_tompkins import pan_tompkins
 from fetalbench.detect.quiet import quiet_stretches
-from fetalbench.detect.sources import searchable
-from fetalbench.dsp.gaps import bridge
 from fetalbench.dsp.windows import FETAL_QRS_S
 from fetalbench.recording import Bools, Floats, Ints
 from fetalbench.settings.shared import Cancellation
-
-
-def detect_in_abdominal(abdominal: Floats, fs: float) -> FetalRhythm:
-    """Fetal beats in raw (samples, leads), in which NaN marks a gap.
-
-    The studies take these for the reference where a recording has no labels.
-    """
-    leads = Leads.of(bridge(searchable(abdominal, fs)), fs)
-    return steps.fetal_rhythm(steps.after_template(steps.without_mains(leads)))
 
 
 def baldazzi(

@@ -8,7 +8,6 @@ from fetalbench.cancel.drift import FIR_EDGES_HZ, remove_drift
 from fetalbench.cancel.mains import remove_mains
 from fetalbench.cancel.qrd_rls import QrdRls, settings_at_rate
 from fetalbench.cancel.template import subtract_template
-from fetalbench.detect.fetal import FetalRhythm, find_fetal_beats
 from fetalbench.detect.maternal import find_maternal_beats
 from fetalbench.dsp.flat import without_steps
 from fetalbench.errors import InputError
@@ -95,8 +94,3 @@ def after_qrd_rls(
         start = slice(round(4 / (1 - forgetting)))
         canceller.process(abdominal[start], thoracic[start])
     return replace(leads, abdominal=canceller.process(abdominal, thoracic))
-
-
-def fetal_rhythm(leads: Leads) -> FetalRhythm:
-    """The last step, on leads from which the mother's ECG is gone."""
-    return find_fetal_beats(leads.abdominal, leads.fs, leads.maternal_beats)

@@ -13,7 +13,7 @@ from fetalbench.methods.method import Batched, Method, Observation
 from fetalbench.recording import Bools, Floats, Ints
 
 if TYPE_CHECKING:
-    from fetalbench.abdominal.auto import Block
+    from fetalbench.auto.ecg.segments import Block
 
 SHORTEST_FLAT_S = 1.0  # longer than any pause between fetal beats: the lead was off
 

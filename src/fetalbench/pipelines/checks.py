@@ -3,7 +3,7 @@
 import inspect
 from pathlib import Path
 
-from fetalbench.abdominal.auto import CANCELLERS
+from fetalbench.auto.ecg.segments import CANCELLERS
 from fetalbench.errors import InputError, require_choice
 from fetalbench.io.options import ReadOptions
 from fetalbench.methods.lookup import find_method

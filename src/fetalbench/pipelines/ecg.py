@@ -6,9 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from fetalbench.abdominal.auto import CANCELLERS, UNDECIDED
-from fetalbench.abdominal.blocks import BeatSeries, extract_blocks
-from fetalbench.detect.fetal import MISSED_BEAT
+from fetalbench.auto.ecg.beats import MISSED_BEAT
+from fetalbench.auto.ecg.segments import CANCELLERS, UNDECIDED, BeatSeries, extract_blocks
 from fetalbench.detect.sources import LOWEST_RATE_HZ
 from fetalbench.dsp.gaps import long_gaps
 from fetalbench.dsp.ranks import running_median

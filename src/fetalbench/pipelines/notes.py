@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Mapping
 
-from fetalbench.abdominal.auto import LARGER, OTHER_TWIN, UNDECIDED
-from fetalbench.detect.fetal.mother import SLOWEST_ALONE_BPM
+from fetalbench.auto.ecg.mother import SLOWEST_ALONE_BPM
+from fetalbench.auto.ecg.segments import LARGER, OTHER_TWIN, UNDECIDED
 
 FAINT_QUALITY = 0.35
 USUAL_MOTHER_BPM = (50.0, 135.0)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fetalbench.detect.sounds.rate import LOWEST_RATE_HZ, SHORTEST_S, estimate_rate
+from fetalbench.auto.sounds.rate import LOWEST_RATE_HZ, SHORTEST_S, estimate_rate
 from fetalbench.dsp.gaps import long_gaps
 from fetalbench.io.leads import SOUND, select_leads, sound_leads
 from fetalbench.io.understood import understood

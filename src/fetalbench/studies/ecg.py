@@ -3,12 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from fetalbench.abdominal.papers import detect_in_abdominal
-from fetalbench.abdominal.steps import fetal_rhythm
+from fetalbench.auto.ecg.beats import FetalRhythm, detect_in_abdominal, find_fetal_beats
 from fetalbench.datasets.abdominal import Abdominal
 from fetalbench.datasets.record import Record
 from fetalbench.datasets.sources import Source
-from fetalbench.detect.fetal import FetalRhythm
 from fetalbench.detect.jqrs import jqrs
 from fetalbench.dsp.windows import between_beats
 from fetalbench.errors import InputError
@@ -56,7 +54,7 @@ def detected_rhythm(recording: Abdominal, source: Source) -> FetalRhythm:
     """For a recording without labels: found once, by none of the methods compared."""
     leads = recording.leads
     if source.maternal_removed:
-        return fetal_rhythm(leads)
+        return find_fetal_beats(leads.abdominal, leads.fs, leads.maternal_beats)
     return detect_in_abdominal(leads.abdominal, leads.fs)
 
 

@@ -12,14 +12,15 @@ from types import ModuleType
 MOVED = {
     f"fetalbench.{old}": f"fetalbench.{new}"
     for old, new in {
-        "detect.sound_rate": "detect.sounds.rate",
+        "detect.fetal": "auto.ecg.beats",
+        "detect.sound_rate": "auto.sounds.rate",
         "filters": "dsp.filters",
         "io.compressed": "codec.stream",
         "io.compressed_files": "codec.files",
         "methods.ecg_wavelet": "methods.builtin.stationary.denoiser",
-        "methods.fetal_beats": "abdominal.papers",
+        "methods.fetal_beats": "auto.ecg.beats",
         "methods.names": "methods.builtin.stationary.grid",
-        "methods.pcg_auto": "methods.builtin.sound_auto.wiener",
+        "methods.pcg_auto": "auto.sounds.cleaning",
         "methods.pcg_wavelet": "methods.builtin.sound_filters.filtering",
         "wavelets.mother": "codec.mother",
         "wavelets.stationary_noise": "wavelets.noise",

@@ -3,8 +3,8 @@
 from fetalbench.datasets.seeds import stream
 from fetalbench.detect.delineator import find_s1, find_s2
 from fetalbench.evaluate.scoring import Entry, Scoring, yardstick
+from fetalbench.methods.builtin.auto_sounds import CLEANER, TRACKER
 from fetalbench.methods.builtin.raw import raw
-from fetalbench.methods.builtin.sound_auto import CLEANER, TRACKER
 from fetalbench.methods.builtin.sound_filters import sound_filters
 from fetalbench.methods.method import Method, Observation
 from fetalbench.methods.tasks import FPCG, Rate

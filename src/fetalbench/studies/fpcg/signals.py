@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fetalbench.auto.sounds.rate import LOWEST_RATE_HZ, SHORTEST_S
 from fetalbench.datasets.record import Record
-from fetalbench.detect.sounds.rate import LOWEST_RATE_HZ, SHORTEST_S
 from fetalbench.dsp.gaps import bridge, is_dead
 from fetalbench.errors import InputError
 from fetalbench.evaluate.trial import Note, Trial

@@ -10,7 +10,7 @@ from fetalbench.errors import InputError
 from fetalbench.evaluate.scoring import Scoring
 from fetalbench.evaluate.trial import Note
 from fetalbench.measure.rhythm import rate_trace, share_close, short_term_variability
-from fetalbench.methods.builtin.auto_abdominal import auto_beats
+from fetalbench.methods.builtin.auto_ecg import auto_beats
 from fetalbench.methods.builtin.baselines import DETECTORS
 from fetalbench.methods.method import Method
 from fetalbench.metrics.beats import match_beats, timing_error

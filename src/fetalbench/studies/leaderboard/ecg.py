@@ -6,7 +6,7 @@ import numpy as np
 
 from fetalbench.datasets.record import Record
 from fetalbench.evaluate.scoring import Entry, Scoring, yardstick
-from fetalbench.methods.builtin.auto import AUTO
+from fetalbench.methods.builtin.auto_denoise import AUTO
 from fetalbench.methods.builtin.controls import ECG_CONTROLS
 from fetalbench.methods.builtin.raw import raw
 from fetalbench.methods.builtin.stationary import wavelet_methods

@@ -12,7 +12,7 @@ from fetalbench.evaluate.scoring import Entry, Scoring
 from fetalbench.evaluate.trial import Note
 from fetalbench.measure.rhythm import rate_trace, short_term_variability
 from fetalbench.methods.builtin import first_sounds
-from fetalbench.methods.builtin.sound_auto import FINDER
+from fetalbench.methods.builtin.auto_sounds import FINDER
 from fetalbench.methods.method import Method
 from fetalbench.metrics.beats import match_beats, timing_error
 from fetalbench.recording import Ints

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from fetalbench.methods.builtin.sound_auto import TRACKER
+from fetalbench.methods.builtin.auto_sounds import TRACKER
 from fetalbench.methods.builtin.sound_filters import sound_filters
 from fetalbench.methods.builtin.sound_filters.grid import PAPER_FILTERS
 from fetalbench.methods.method import Method, Observation

@@ -11,7 +11,7 @@ from fetalbench.datasets.simulated.stress import CONDITIONS
 from fetalbench.evaluate.loop import outputs_of
 from fetalbench.evaluate.scores import Scores
 from fetalbench.evaluate.trial import ANNOTATED, BLIND
-from fetalbench.methods.builtin.auto import AUTO
+from fetalbench.methods.builtin.auto_denoise import AUTO
 from fetalbench.methods.builtin.controls import MEAN_BEAT
 from fetalbench.methods.builtin.stationary import wavelet_methods
 from fetalbench.report.drawing import Drawing

@@ -3,9 +3,9 @@
 import numpy as np
 
 from fetalbench.evaluate.scoring import Entry, Scoring, yardstick
+from fetalbench.methods.builtin.auto_sounds import CLEANER
 from fetalbench.methods.builtin.controls import KNOCK, gate
 from fetalbench.methods.builtin.raw import raw
-from fetalbench.methods.builtin.sound_auto import CLEANER
 from fetalbench.methods.method import Method
 from fetalbench.methods.tasks import FPCG
 from fetalbench.recording import Floats

@@ -90,13 +90,13 @@ STUDY = Study(
     further=_further,
     open_beyond=(
         "raw",
-        "auto",
-        "auto_abdominal",
+        "auto_denoise",
+        "auto_ecg",
+        "auto_sounds",
         "baselines",
         "first_sounds",
         "controls",
         "stationary",
-        "sound_auto",
         "sound_filters",
     ),
     replicated=False,  # it has no published claims to count

@@ -14,7 +14,7 @@ from fetalbench.evaluate.scoring import Scoring
 from fetalbench.evaluate.trial import Note
 from fetalbench.measure.average import FS, average_beat
 from fetalbench.measure.intervals import Intervals, measure_intervals
-from fetalbench.methods.builtin.auto_abdominal import AUTO_EXTRACTOR
+from fetalbench.methods.builtin.auto_ecg import AUTO_EXTRACTOR
 from fetalbench.methods.builtin.baselines import EXTRACTORS
 from fetalbench.methods.builtin.raw import raw
 from fetalbench.methods.method import Method

@@ -1,0 +1,1 @@
+"""Our own methods, each whole in its folder. `methods/builtin/` only registers them."""

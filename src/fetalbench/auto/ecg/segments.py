@@ -1,0 +1,269 @@
+"""The chain of `fetalbench ecg`, on a recording of any length, a minute or so at a time."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from scipy import ndimage
+
+from fetalbench.abdominal import steps
+from fetalbench.abdominal.steps import Leads
+from fetalbench.auto.ecg.beats import Rhythm, find_rhythms
+from fetalbench.auto.ecg.mother import SURE, Traits, is_doubtful, odds_of_roles, traits_of
+from fetalbench.auto.ecg.separate import Part, separate
+from fetalbench.auto.ecg.separate.classes import may_hide_beats
+from fetalbench.auto.ecg.tracker import Thread
+from fetalbench.cancel.drift import CUTOFF_HZ
+from fetalbench.dsp.filters import bandpass
+from fetalbench.dsp.flat import flat_stretches
+from fetalbench.dsp.gaps import bridge, long_gaps
+from fetalbench.dsp.summaries import medians
+from fetalbench.measure.average import AverageBeat, average_beat
+from fetalbench.recording import Bools, Floats, Ints
+from fetalbench.support.cores import once, workers
+from fetalbench.tape import Rows
+
+CANCELLERS = ("auto", "qrd-rls", "template", "none")
+# Templates replace QRD-RLS only by one of these factors, so that blocks seldom differ.
+CLEARLY_MORE = 1.15
+MUCH_CLEANER = 2.0
+MOST_UNREFERENCED = 0.01  # the share of a block that a thoracic lead may miss and still be used
+QRS_BAND_HZ = (12.0, 45.0)
+QRS_S = 0.025  # on either side of the R wave
+FAINT = 0.15  # of the loud parts' height
+MUCH_LARGER = np.log(3)
+
+# What a block has to say of its beats.
+UNDECIDED, LARGER, OTHER_TWIN = "undecided", "larger", "other twin"
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """What one canceller leaves, and the fetal rhythms in that."""
+
+    canceller: str
+    whole: Floats  # the abdominal leads before it ran
+    leads: Leads
+    rhythms: list[Rhythm]  # the fetus that is followed, and perhaps its twin
+    clarity: Floats  # for each lead, how far the fetal complexes stand out
+    empty: Bools  # (samples, abdominal leads): in a long gap
+    silent: Bools  # likewise: in a long gap or on a flat line
+    remark: str = ""
+
+    @property
+    def quality(self) -> float:
+        return self.rhythms[0].quality if self.rhythms else 0.0
+
+    @once
+    def beats(self) -> Ints:
+        """With those of another shape, which show only once the hearts are separated."""
+        if not self.rhythms:
+            return np.empty(0, dtype=np.int64)
+        beats = self.rhythms[0].beats
+        if may_hide_beats(beats):
+            beats = np.union1d(beats, self._separated[0].further_beats)
+        return beats[~self.silent[beats].all(axis=1)]
+
+    @property
+    def fetal(self) -> Floats:
+        """The fetal part of each lead; with twins, both. Zero without a rhythm."""
+        return sum((part.signal for part in self._separated), np.zeros_like(self.whole))
+
+    def average(self, own: slice) -> AverageBeat | None:
+        """Of the fetus that is followed, over its usual beats among the samples `own`."""
+        if not self.rhythms:
+            return None
+        part, heard = self._separated[0], self.silent.mean(axis=0) < 0.5
+        at = np.rint(part.beats_s * self.leads.fs).astype(np.int64).clip(0, len(self.silent) - 1)
+        usable = part.is_usual & (at >= own.start) & (at < own.stop)
+        usable &= ~self.silent[at][:, heard].any(axis=1)
+        return average_beat(part.unshrunk * heard, part.beats_s, CUTOFF_HZ, usable)
+
+    @once
+    def _separated(self) -> list[Part]:
+        if not self.rhythms:
+            return []
+        hers = [] if self.canceller == "none" else [np.asarray(self.leads.maternal_beats)]
+        # The later a heart comes, the cleaner the leads in which it is first fitted.
+        beats = [*hers, *(rhythm.beats for rhythm in self.rhythms)]
+        return separate(self.whole, self.leads.fs, beats, self.silent)[len(hers) :]
+
+
+def search_block(samples: Floats, count: int, fs: float, cancel: str) -> Block | None:
+    """The first `count` leads are abdominal, the others thoracic. None if the first are silent."""
+    samples = np.asfortranarray(samples)  # NumPy is several times faster on leads in one piece
+    empty = np.array([long_gaps(lead, fs) for lead in samples.T]).T
+    samples = bridge(samples)
+    silent = empty | np.array([flat_stretches(lead, fs) for lead in samples.T]).T
+    if silent[:, :count].all():
+        return None
+    leads = steps.without_mains(Leads(fs, samples[:, :count], samples[:, count:]))
+    block = _best(steps.without_drift(leads, silent=silent), cancel, empty, silent)
+    if not block.rhythms and not block.remark:
+        # A detector judges a whole block, so a long stretch without any heart hides the rest.
+        faint = _faint(block.whole, fs, silent[:, :count])[:, None]
+        if faint.any():
+            again = _best(
+                steps.without_drift(leads, silent=silent | faint), cancel, empty, silent | faint
+            )
+            block = again if again.rhythms else block
+    return block
+
+
+def followed(block: Block, thread: Thread) -> Block:
+    """With the fetus of the earlier blocks first. It is the one step that needs them."""
+    rhythms = thread.follow(block.leads.abdominal, block.leads.fs, list(block.rhythms))
+    return replace(
+        block, rhythms=rhythms, remark=OTHER_TWIN if block.rhythms and not rhythms else block.remark
+    )
+
+
+def _best(leads: Leads, cancel: str, empty: Bools, silent: Bools) -> Block:
+    count = leads.abdominal.shape[1]
+    heard = ~silent[:, :count].all(axis=1)
+    is_reference = silent[heard, count:].mean(axis=0) <= MOST_UNREFERENCED
+    leads = replace(leads, thoracic=leads.thoracic[:, is_reference])
+    if leads.has_chest or cancel != "none":
+        leads = _with_mother(leads)
+
+    def searched(canceller: str, residual: Leads) -> Block:
+        residual = replace(residual, abdominal=residual.abdominal * ~silent[:, :count])
+        rhythms = find_rhythms(residual.abdominal, leads.fs, residual.maternal_beats)
+        beats = rhythms[0].beats if rhythms else np.empty(0, dtype=np.int64)
+        clarity = _clarity(residual.abdominal, leads.fs, beats)
+        masks = (empty[:, :count], silent[:, :count])
+        return Block(canceller, leads.abdominal, residual, rhythms, clarity, *masks)
+
+    best, *rivals = (searched(*way) for way in _residuals(leads, cancel))
+    best = next((rival for rival in rivals if _is_better(rival, best)), best)
+    if leads.has_chest or cancel == "none" or not best.rhythms:
+        return best
+    # Without a chest lead, nothing but their traits says which heart is hers.
+    mother, fetus = _traits(best)
+    if odds_of_roles(mother, fetus) < -SURE:
+        swapped = replace(leads, maternal_beats=best.rhythms[0].beats.clip(0, len(silent) - 1))
+        best = searched("template", steps.after_template(swapped))
+        if best.rhythms:
+            mother, fetus = _traits(best)
+    if not best.rhythms or is_doubtful(mother, fetus):
+        return replace(best, rhythms=[], remark=UNDECIDED)
+    return replace(best, remark=LARGER if fetus.size - mother.size > MUCH_LARGER else "")
+
+
+def _traits(block: Block) -> tuple[Traits, Traits]:
+    """Of the mother and of the fetus, as the block has them."""
+    leads, hers = block.leads, np.asarray(block.leads.maternal_beats)
+    return traits_of(block.whole, leads.fs, hers), traits_of(
+        leads.abdominal, leads.fs, block.rhythms[0].beats
+    )
+
+
+def _faint(leads: Floats, fs: float, silent: Bools) -> Bools:
+    """Where for seconds on end no lead holds anything near the complexes of the loudest tenth."""
+    height = np.abs(bandpass(leads, fs, *QRS_BAND_HZ)).max(axis=1)
+    tops = ndimage.maximum_filter1d(height, round(2 * fs))
+    is_faint = (tops < FAINT * np.quantile(tops, 0.9)) & ~silent.all(axis=1)
+    return is_faint & (0.2 < is_faint.mean() < 0.9)
+
+
+def _with_mother(leads: Leads) -> Leads:
+    """With her beats, and without the thoracic leads if they have come off and show only noise."""
+    below = steps.with_maternal_beats(leads.without_chest())
+    if not leads.has_chest:
+        return below
+    above = steps.with_maternal_beats(leads)
+    chest, belly = (
+        _clarity(side.mothers, leads.fs, np.asarray(side.maternal_beats)).max()
+        for side in (above, below)
+    )
+    return above if MUCH_CLEANER * chest > belly else below
+
+
+def _residuals(leads: Leads, cancel: str) -> Iterator[tuple[str, Leads]]:
+    """The ways to remove the maternal ECG that `cancel` allows, the preferred one first."""
+    if cancel == "none":
+        yield "none", leads
+        return
+    if leads.has_chest and cancel != "template":
+        yield "qrd-rls", steps.after_qrd_rls(leads, warm_up=True)
+    if not leads.has_chest or cancel != "qrd-rls":
+        yield "template", steps.after_template(leads)
+
+
+def _clarity(leads: Floats, fs: float, beats: Ints) -> Floats:
+    """The power of each lead's median complex, against that of the whole lead; 0 without beats."""
+    reach = round(QRS_S * fs)
+    beats = beats[(beats >= reach) & (beats < len(leads) - reach)]
+    if len(beats) == 0:
+        return np.zeros(leads.shape[1])
+    band = bandpass(leads, fs, *QRS_BAND_HZ)
+    typical = medians(band[beats[:, None] + np.arange(-reach, reach + 1)])
+    return np.mean(typical**2, axis=0) / np.maximum(np.mean(band**2, axis=0), np.finfo(float).tiny)
+
+
+def _is_better(rival: Block, held: Block) -> bool:
+    """Clearly more well-supported beats, or about as many in a much cleaner lead."""
+    theirs, ours = (sum(len(r.beats) * r.quality for r in block.rhythms) for block in (rival, held))
+    is_cleaner = rival.clarity.max() > MUCH_CLEANER * held.clarity.max()
+    return theirs > CLEARLY_MORE * ours or (is_cleaner and CLEARLY_MORE * theirs > ours)
+
+
+BLOCK_S = 60.0
+OVERLAP_S = 5.0  # on either side, so that filters and trackers have settled where a block counts
+SAME_BEAT_S = 0.12  # two blocks may place one beat on both sides of their border
+
+Found = tuple[slice, int, Block | None]
+
+
+def extract_blocks(
+    samples: Rows,
+    fs: float,
+    abdominal: Sequence[int],
+    thoracic: Sequence[int],
+    cancel: str,
+    prepare: Callable[[Block], object] = lambda _: None,
+) -> Iterator[Found]:
+    """Equal blocks: the samples that each answers for, where it starts, and its result.
+
+    Blocks are searched side by side. So is what `prepare` asks of each, which the block then keeps.
+    """
+    length, overlap = len(samples), round(OVERLAP_S * fs)
+    number = max(1, round(length / fs / BLOCK_S))
+
+    def search(i: int) -> Found:
+        own = slice(i * length // number, (i + 1) * length // number)
+        start = max(0, own.start - overlap)
+        piece = samples[start : own.stop + overlap].take([*abdominal, *thoracic], axis=1)
+        return own, start, search_block(piece, len(abdominal), fs, cancel)
+
+    def in_turn(searched: Iterator[Found]) -> Iterator[Found]:
+        thread, last = Thread(), 0
+        for own, start, block in searched:
+            thread.advance(start - last)
+            last = start
+            yield own, start, block and followed(block, thread)
+
+    def prepared(found: Found) -> Found:
+        if found[2]:
+            prepare(found[2])
+        return found
+
+    with workers() as in_order:
+        yield from in_order(prepared, in_turn(in_order(search, range(number))))
+
+
+@dataclass
+class BeatSeries:
+    """One heart's beats, gathered block by block, with the confidence of each."""
+
+    fs: float
+    samples: list[int] = field(default_factory=list)
+    confidence: list[float] = field(default_factory=list)
+
+    def extend(self, beats: Ints, own: slice, confidence: float) -> None:
+        slack = SAME_BEAT_S * self.fs
+        for beat in beats.tolist():
+            is_new = not self.samples or beat - self.samples[-1] > slack
+            if is_new and own.start - slack <= beat < own.stop:
+                self.samples.append(beat)
+                self.confidence.append(confidence)

@@ -1,0 +1,110 @@
+"""One heart in the leads: its beats, their kinds, and the signal that they make."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fetalbench.auto.ecg.separate.average import fit_band
+from fetalbench.auto.ecg.separate.bands import FS, SAMPLES_PER_VALUE, weighted_energy
+from fetalbench.auto.ecg.separate.grid import Cycles, Places, cycles_of, draw, read_beat, weigh_beat
+from fetalbench.dsp.matrices import multiply
+from fetalbench.recording import Floats, Ints
+from fetalbench.support.cores import once
+from fetalbench.support.jit import reordered
+
+STRETCHES = (0.0, 0.5, 1.0)
+_BANDS_OF_THE_WAVES = (1, 2, 3)
+_LARGEST_SHIFT_S = 0.006  # in one round
+
+
+@dataclass(frozen=True, eq=False)
+class Heart:
+    beats: Floats  # in samples, with fractions
+    kinds: Ints  # beats of one kind are averaged; 0 is the usual one
+    length: int
+    stretch: float = 0.5
+
+    @once
+    def cycles(self) -> Cycles:
+        return cycles_of(self.beats, self.length, self.stretch)
+
+    @once
+    def by_kind(self) -> list[tuple[Ints, Places]]:
+        """Which beats are of each kind, and their points."""
+        kinds = (np.flatnonzero(self.kinds == kind) for kind in np.unique(self.kinds))
+        return [
+            (beats, self.cycles.points.only(beats if self.kinds.any() else slice(None)))
+            for beats in kinds
+        ]
+
+    def but(self, beats: Floats, kinds: Ints, stretch: float) -> "Heart":
+        """Itself if nothing differs, so that its cycles are not laid out again."""
+        is_same = np.array_equal(beats, self.beats) and np.array_equal(kinds, self.kinds)
+        return (
+            self
+            if is_same and stretch == self.stretch
+            else Heart(beats, kinds, self.length, stretch)
+        )
+
+
+def _fit_one(
+    heart: Heart, x: Floats, precision: Floats, band: int, depth: int, part: Floats
+) -> None:
+    part.fill(0)
+    for beats, points in heart.by_kind:
+        draw(fit_band(x, precision, points, beats, band, depth), beats, heart.cycles, part)
+
+
+def fit(heart: Heart, bands: Floats, precision: Floats, depth: int, parts: Floats) -> Floats:
+    """Fills `parts` with the heart's part of banded leads, (bands, leads, samples)."""
+    for band in range(len(bands)):
+        _fit_one(heart, bands[band], precision[band], band, depth, parts[band])
+    return parts
+
+
+def aligned(heart: Heart, parts: Floats, left: Floats, precision: Floats) -> Heart:
+    """Each beat, moved to where the heart's `parts` explain most of what they have `left`."""
+    forces = [
+        _forces(*band, heart.cycles.points) for band in zip(parts, left, precision, strict=True)
+    ]
+    pull, stiffness = np.tensordot(1 / SAMPLES_PER_VALUE, forces, 1)
+    most = _LARGEST_SHIFT_S * FS
+    return replace(heart, beats=heart.beats + np.clip(pull / (stiffness + most**-2), -most, most))
+
+
+@reordered
+def _forces(part: Floats, left: Floats, precision: Floats, at: Places) -> Floats:
+    """For each beat, how the misfit falls as it moves, and how fast that fall lessens."""
+    (beats, points), slopes = at.left.shape, np.empty_like(part)
+    for lead in range(len(part)):
+        x, own = part[lead], slopes[lead, 1:]
+        for n in range(len(x) - 2):
+            own[n] = (x[n + 2] - x[n]) / 2
+        slopes[lead, 0], slopes[lead, -1] = x[1] - x[0], x[-1] - x[-2]
+    rows, weights = np.empty((3, len(part), points)), np.empty((len(precision), points))
+    slope, misfit, weighted, found = rows[0], rows[1], rows[2], np.empty((2, beats))
+    for beat in range(beats):
+        read_beat(slopes, at, beat, slope)
+        read_beat(left, at, beat, misfit)
+        weigh_beat(precision, at, beat, weights)
+        multiply(weights, slope, weighted)
+        pull = stiffness = 0.0
+        for lead in range(len(part)):
+            for n in range(points):
+                pull -= weighted[lead, n] * misfit[lead, n]
+                stiffness += weighted[lead, n] * slope[lead, n]
+        found[0, beat], found[1, beat] = pull, stiffness
+    return found
+
+
+def with_best_stretch(heart: Heart, bands: Floats, precision: Floats) -> Heart:
+    """Real beats keep their length as the rate changes, or nearly; some simulated ones do not."""
+    part = np.empty_like(bands[0])
+
+    def misfit(candidate: Heart, band: int) -> float:
+        _fit_one(candidate, bands[band], precision[band], band, 1, part)
+        left = np.subtract(bands[band], part, out=part)
+        return weighted_energy(left, precision[band]) / SAMPLES_PER_VALUE[band]
+
+    candidates = (heart.but(heart.beats, heart.kinds, stretch) for stretch in STRETCHES)
+    return min(candidates, key=lambda one: sum(misfit(one, band) for band in _BANDS_OF_THE_WAVES))
