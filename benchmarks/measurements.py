@@ -17,8 +17,8 @@ from fetalbench.dsp.filters import highpass, resample
 from fetalbench.measure.average import FS, average_beat
 from fetalbench.measure.intervals import NAMES, measure_intervals
 from fetalbench.measure.rhythm import short_term_variability
-from fetalbench.simulate.bursts import bursty_noise
 from fetalbench.simulate.heart_sounds import SoundSettings, simulate_sounds
+from fetalbench.simulate.noise import bursty_noise
 from fetalbench.simulate.pregnancy import simulate_pregnancy
 
 SET_QT_MS = range(200, 351, 10)

@@ -25,9 +25,9 @@ def _write_data(data: Path) -> None:
     import soundfile
 
     from fetalbench.io.export import export
+    from fetalbench.recording import Tape
     from fetalbench.simulate.heart_sounds import SoundSettings, simulate_sounds
     from fetalbench.simulate.pregnancy import simulate_pregnancy
-    from fetalbench.tape import Tape
 
     rng = np.random.default_rng(0)
 

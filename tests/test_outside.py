@@ -10,12 +10,11 @@ import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 
 from fetalbench.datasets.abdominal import abdominal_of
-from fetalbench.datasets.record import Record
-from fetalbench.datasets.sources import Source
-from fetalbench.dsp.ranks import running_median
+from fetalbench.datasets.record import Record, Source
+from fetalbench.dsp.running import running_median
 from fetalbench.errors import InputError
 from fetalbench.recording import Recording
-from fetalbench.runner import lock
+from fetalbench.runner import launch
 from fetalbench.stats.procedure import normality
 from fetalbench.support.home import HOME, PACKAGE, STATE
 
@@ -60,15 +59,15 @@ def test_a_lead_of_volts_is_left_out_of_a_study_but_a_wrong_scale_is_not():
 
 def test_another_node_s_locks_are_left_alone(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(lock, "_held", [])
+    monkeypatch.setattr(launch, "_held", [])
     for path in (theirs := tmp_path / ".snakemake/locks/0.output.lock", STATE / "lock"):
         path.parent.mkdir(parents=True)
         path.write_text("login2\n")
     with pytest.raises(InputError, match=r"run on login2.*--unlock"):
-        lock.claim_folder()
+        launch.claim_folder()
     assert theirs.exists()
-    lock.claim_folder(unlock=True)
-    lock._held[0].close()
+    launch.claim_folder(unlock=True)
+    launch._held[0].close()
     assert not theirs.exists()
 
 

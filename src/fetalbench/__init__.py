@@ -11,8 +11,13 @@ from fetalbench.support.moved import keep_old_paths
 
 if TYPE_CHECKING:
     from fetalbench.io.read import read_recording
-    from fetalbench.methods.api import cancel_maternal, denoise
-    from fetalbench.methods.task_api import detect_beats, detect_sounds, extract_ecg
+    from fetalbench.methods.api import (
+        cancel_maternal,
+        denoise,
+        detect_beats,
+        detect_sounds,
+        extract_ecg,
+    )
     from fetalbench.pipelines.batch import process_many
     from fetalbench.pipelines.ecg import process_ecg
     from fetalbench.pipelines.pcg import process_pcg
@@ -39,9 +44,7 @@ __all__ = [
 _MODULE_OF = {
     "cancel_maternal": "fetalbench.methods.api",
     "denoise": "fetalbench.methods.api",
-    **dict.fromkeys(
-        ["detect_beats", "detect_sounds", "extract_ecg"], "fetalbench.methods.task_api"
-    ),
+    **dict.fromkeys(["detect_beats", "detect_sounds", "extract_ecg"], "fetalbench.methods.api"),
     "process_ecg": "fetalbench.pipelines.ecg",
     "process_many": "fetalbench.pipelines.batch",
     "process_pcg": "fetalbench.pipelines.pcg",

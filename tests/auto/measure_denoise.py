@@ -5,7 +5,7 @@ from test_denoise import ECTOPICS, FS, NORMAL, beat_times, correlation, render, 
 
 from fetalbench.auto.denoise.denoiser import denoise_auto
 from fetalbench.auto.denoise.rhythm import find_rhythm
-from fetalbench.datasets.seeds import stream
+from fetalbench.datasets.dataset import stream
 from fetalbench.simulate.fetal_lead import simulate_fetal_lead
 from fetalbench.simulate.noise import lead_noise
 

@@ -7,12 +7,12 @@ from fetalbench import denoise
 from fetalbench.auto.denoise import denoiser as auto
 from fetalbench.auto.denoise.denoiser import denoise_auto
 from fetalbench.auto.denoise.rhythm import find_rhythm
-from fetalbench.datasets.seeds import stream
-from fetalbench.dsp.steady import steady_stretches
+from fetalbench.datasets.dataset import stream
 from fetalbench.io.beats import read_beats
 from fetalbench.io.read import read_recording
 from fetalbench.simulate.fetal_lead import STRESS_CASES, simulate_fetal_lead
 from fetalbench.simulate.noise import lead_noise, scaled_to_snr, shaped_noise
+from fetalbench.studies.leaderboard.scalp import steady_stretches
 
 FS = 1000.0
 RR_S = 0.43

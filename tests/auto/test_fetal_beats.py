@@ -7,8 +7,7 @@ from fetalbench.auto.ecg.beats import detect_in_abdominal, find_fetal_beats
 from fetalbench.detect.maternal import find_maternal_beats
 from fetalbench.errors import InputError
 from fetalbench.simulate.fetal_lead import STRESS_CASES, simulate_fetal_lead
-from fetalbench.simulate.heart import heart_potentials, random_mother
-from fetalbench.simulate.morphology import ectopic
+from fetalbench.simulate.heart import ectopic, heart_potentials, random_mother
 from fetalbench.simulate.noise import shaped_noise
 from fetalbench.simulate.pregnancy import simulate_pregnancy
 

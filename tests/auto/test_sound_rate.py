@@ -5,8 +5,7 @@ import soundfile
 from fetalbench.auto.sounds.rate import estimate_rate
 from fetalbench.datasets.public.sufhsdb import SPREADSHEET, reference_rates
 from fetalbench.errors import InputError
-from fetalbench.simulate.heart_sounds import SoundSettings, maternal_sounds, simulate_sounds
-from fetalbench.simulate.heart_sounds_noise import bursts
+from fetalbench.simulate.heart_sounds import SoundSettings, bursts, maternal_sounds, simulate_sounds
 
 
 def simulate(duration_s=30, **settings):

@@ -2,12 +2,13 @@ import numpy as np
 import pytest
 
 from fetalbench.codec.mother import (
+    FETAL,
+    MATERNAL,
     fit_gaussians,
     gaussian_sum,
     maternal_wavelet,
     wavelet_from_beat,
 )
-from fetalbench.codec.normal_beats import FETAL, MATERNAL
 from fetalbench.errors import InputError
 
 

@@ -10,8 +10,7 @@ from scipy import fft, linalg
 
 from fetalbench.codec.entropy import pack_integers, unpack_integers
 from fetalbench.codec.files import encode_recording, read_compressed, write_compressed
-from fetalbench.codec.mother import wavelet_from_beat
-from fetalbench.codec.normal_beats import FETAL
+from fetalbench.codec.mother import FETAL, wavelet_from_beat
 from fetalbench.codec.stream import Decoder, Encoder
 from fetalbench.codec.transform import design_transform
 from fetalbench.errors import InputError

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 from scipy import linalg
 
-from fetalbench.dsp.excess import excess
-from fetalbench.dsp.matrices import diagonal, inverse, packed, solve, times, unpacked
+from fetalbench.dsp.matrices import diagonal, excess, inverse, packed, solve, times, unpacked
 
 pytestmark = pytest.mark.parametrize("size", range(1, 7))
 

@@ -8,12 +8,10 @@ from scipy import ndimage, signal
 
 from fetalbench.auto.sounds import tracking
 from fetalbench.cancel.drift import _equiripple, remove_drift
-from fetalbench.dsp.convolution import filtered_twice
-from fetalbench.dsp.cycles import cut, matches, nearest
-from fetalbench.dsp.filters import bandpass, resample
-from fetalbench.dsp.ranks import short_running_median
-from fetalbench.dsp.smoothing import gaussian, running_mean
+from fetalbench.dsp.filters import bandpass, filtered_twice, resample
+from fetalbench.dsp.running import gaussian, running_mean, short_running_median
 from fetalbench.dsp.summaries import deviation, median, medians, percentile
+from fetalbench.dsp.windows import cut, matches, nearest
 
 RNG = np.random.default_rng(0)
 

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 from fetalbench.evaluate.loop import evaluate
-from fetalbench.evaluate.scoring import Entry, yardstick
-from fetalbench.evaluate.trial import Trial
+from fetalbench.evaluate.scoring import Entry, Trial, yardstick
 from fetalbench.methods.method import Member, Method, Observation
 from fetalbench.methods.tasks import DETECT, EXTRACT, FECG
 from fetalbench.settings.block import Settings

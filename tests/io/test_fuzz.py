@@ -18,9 +18,8 @@ from fetalbench.errors import InputError
 from fetalbench.io.beats import read_beats
 from fetalbench.io.export import export
 from fetalbench.io.read import read_recording
-from fetalbench.recording import Recording
+from fetalbench.recording import Recording, Tape
 from fetalbench.settings.shared import OwnData
-from fetalbench.tape import Tape
 
 # For a longer search, set FETALBENCH_FUZZ to the number of tries.
 MOST_BYTES = 300e6

@@ -6,17 +6,13 @@ from scipy.linalg import eigh
 import fetalbench
 from fetalbench.abdominal.steps import Leads
 from fetalbench.methods.builtin.baselines import (
+    adaptive,
     channels,
-    esn,
-    ica,
-    lms,
-    pica,
-    ts,
-    ts_c,
+    components,
     ts_ekf,
-    ts_pca,
 )
 from fetalbench.methods.builtin.baselines.run import STAGES
+from fetalbench.methods.builtin.baselines.templates import ts, ts_c, ts_pca
 from fetalbench.methods.checks import check_runs
 from fetalbench.methods.registry import listed_methods
 from fetalbench.metrics.beats import match_beats
@@ -89,13 +85,13 @@ def mother(gains, wider=0.0):
 
 def test_each_template_method_removes_exactly_what_its_model_spans():
     def left(method, leads):
-        return np.abs(method.cancel(leads)).max()
+        return np.abs(method(leads)).max()
 
     gains = np.random.default_rng(0).uniform(0.7, 1.3, 30)
     assert left(ts, mother(np.ones(30))) < 1e-9 < 0.1 < left(ts, mother(gains))
     assert left(ts_c, mother(gains)) < 1e-9 < 0.01 < left(ts_c, mother(gains, 0.3))
     assert left(ts_pca, mother(gains, 0.3)) < 1e-9
-    assert left(ts_ekf, mother(np.ones(30) + 0.01 * gains)) < 0.05
+    assert left(ts_ekf.cancel, mother(np.ones(30) + 0.01 * gains)) < 0.05
 
 
 def test_the_kalman_filter_settles_at_the_gain_that_riccatis_equation_gives():
@@ -128,15 +124,15 @@ def test_lms_equals_padasip():
     x, reference = np.random.default_rng(0).uniform(-0.5, 0.5, (2, 400))
     history = padasip.input_from_history(np.r_[np.zeros(19), reference], 20)
     expected = padasip.filters.FilterLMS(20, mu=0.1, w="zeros").run(x, history)[1]
-    assert lms.errors(x[:, None].copy(), reference)[:, 0] == pytest.approx(expected)
+    assert adaptive.lms_errors(x[:, None].copy(), reference)[:, 0] == pytest.approx(expected)
 
 
 def test_the_reservoir_has_its_radius_and_forgets_its_start():
-    links, inputs = esn.reservoir()
+    links, inputs = adaptive.reservoir()
     assert np.abs(np.linalg.eigvals(links)).max() == pytest.approx(0.4)
     drive = np.random.default_rng(0).uniform(-0.5, 0.5, 600)
-    assert esn.states(drive, links, inputs)[-1] == pytest.approx(
-        esn.states(drive[100:], links, inputs)[-1], abs=1e-3
+    assert adaptive.states(drive, links, inputs)[-1] == pytest.approx(
+        adaptive.states(drive[100:], links, inputs)[-1], abs=1e-3
     )
 
 
@@ -145,13 +141,13 @@ def test_periodic_components_are_the_generalised_eigenvectors(woman):
     x -= x.mean(axis=0)
     lagged = x[: beats[-2]].T @ x[400 : beats[-1]]
     expected = x @ eigh(lagged + lagged.T, x.T @ x)[1][:, -1]
-    assert abs(np.corrcoef(pica.periodic_components(x, beats)[:, 0], expected)[0, 1]) > 0.9999
+    assert abs(np.corrcoef(components.periodic_components(x, beats)[:, 0], expected)[0, 1]) > 0.9999
 
 
 def test_ica_recovers_a_source_that_holds_a_ten_thousandth_of_the_power():
     rng = np.random.default_rng(0)
     sources = rng.laplace(size=(8000, 3))
-    found = ica.separate((sources * [100, 30, 0.3]) @ rng.normal(size=(3, 3)))
+    found = components.ica((sources * [100, 30, 0.3]) @ rng.normal(size=(3, 3)))
     assert np.abs(np.corrcoef(sources.T, found.T)[:3, 3:]).max(axis=1).min() > 0.99
 
 

@@ -13,7 +13,7 @@ from fetalbench.methods.builtin.sound_filters.grid import (
     sound_filter_grid,
 )
 from fetalbench.simulate.heart_sounds import SoundSettings, simulate_sounds
-from fetalbench.wavelets.sure import sure_threshold
+from fetalbench.wavelets.thresholds import sure_threshold
 
 FS = 1000
 X = simulate_sounds(np.random.default_rng(0), SoundSettings(duration_s=5.001)).noisy

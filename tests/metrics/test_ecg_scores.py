@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from fetalbench.datasets.seeds import stream
+from fetalbench.datasets.dataset import stream
 from fetalbench.methods.builtin import controls
 from fetalbench.methods.method import Observation
 from fetalbench.methods.tasks import FECG

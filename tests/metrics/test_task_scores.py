@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 
 from fetalbench.measure.rhythm import rate_trace, share_close, short_term_variability
-from fetalbench.metrics.beats import timing_error
-from fetalbench.metrics.challenge import heart_rate_score, interval_score
+from fetalbench.metrics.beats import heart_rate_score, interval_score, timing_error
 
 
 def steady(bpm, duration_s=60):

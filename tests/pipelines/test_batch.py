@@ -10,8 +10,7 @@ import soundfile
 
 import fetalbench
 from fetalbench.errors import InputError, InputWarning
-from fetalbench.pipelines.batch.finding import find_recordings
-from fetalbench.pipelines.batch.folders import plan
+from fetalbench.pipelines.batch.folders import find_recordings, plan
 
 CRASHER = """import os
 TASK = "fpcg"

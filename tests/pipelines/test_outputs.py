@@ -16,8 +16,8 @@ import fetalbench
 from fetalbench.io.beats import read_beats
 from fetalbench.io.export import export
 from fetalbench.pipelines.findings import RateCurve
+from fetalbench.recording import Tape
 from fetalbench.simulate.pregnancy import simulate_pregnancy
-from fetalbench.tape import Tape
 
 pytestmark = pytest.mark.filterwarnings("ignore::fetalbench.InputWarning")
 FS = 500

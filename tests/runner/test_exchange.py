@@ -3,7 +3,7 @@ import pytest
 from scipy.io import loadmat, savemat
 
 from fetalbench.errors import InputError
-from fetalbench.evaluate.trial import Trial
+from fetalbench.evaluate.scoring import Trial
 from fetalbench.methods.added.exchange import read_answers, write_noisy
 
 SHARED = ("record", "fs", "task", "params")

@@ -3,9 +3,10 @@ import pytest
 from scipy import signal
 from scipy.spatial.transform import Rotation
 
-from fetalbench.datasets.seeds import stream
-from fetalbench.simulate import conductor, morphology, rhythm
+from fetalbench.datasets.dataset import stream
+from fetalbench.simulate import conductor, rhythm
 from fetalbench.simulate.fetal_lead import STRESS_CASES, simulate_fetal_lead
+from fetalbench.simulate.heart import ectopic, random_morphology
 from fetalbench.simulate.noise import shaped_noise
 from fetalbench.simulate.pregnancy import simulate_pregnancy
 
@@ -67,9 +68,9 @@ def test_heart_rate_has_its_mean_and_spread():
 
 
 def test_an_ectopic_beat_is_broad_and_as_tall():
-    normal = morphology.random_morphology(stream(5))
+    normal = random_morphology(stream(5))
     phase = np.linspace(-np.pi, np.pi, 4000)
-    usual, odd = normal.dipole(phase)[:, 0], morphology.ectopic(normal).dipole(phase)[:, 0]
+    usual, odd = normal.dipole(phase)[:, 0], ectopic(normal).dipole(phase)[:, 0]
     assert odd.max() == pytest.approx(usual.max(), rel=0.01)
     assert (odd > odd.max() / 2).sum() > 2 * (usual > usual.max() / 2).sum()
 

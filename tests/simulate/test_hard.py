@@ -2,10 +2,9 @@ import numpy as np
 import pytest
 from scipy.stats import kurtosis
 
-from fetalbench.simulate.bursts import bursty_noise, recorded_noise
-from fetalbench.simulate.hard_pregnancy import simulate_hard_pregnancy
-from fetalbench.simulate.morphology import random_morphology
-from fetalbench.simulate.timed_beats import timed_moment
+from fetalbench.simulate.hard_pregnancy import simulate_hard_pregnancy, timed_moment
+from fetalbench.simulate.heart import random_morphology
+from fetalbench.simulate.noise import bursty_noise, recorded_noise
 
 FS = 500.0
 

@@ -5,7 +5,7 @@ from statsmodels.stats.weightstats import DescrStatsW
 
 from fetalbench.stats import procedure
 from fetalbench.stats.describe import differences, median, median_interval, percentiles
-from fetalbench.stats.ranks import rank_biserial, rank_sum, signed_rank
+from fetalbench.stats.procedure import rank_biserial, rank_sum, signed_rank
 
 ALPHA = 0.05
 

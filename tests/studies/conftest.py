@@ -1,7 +1,7 @@
 import pytest
 
 from fetalbench.evaluate.loop import evaluate
-from fetalbench.evaluate.trial import Trial
+from fetalbench.evaluate.scoring import Trial
 from fetalbench.runner.arms import plan_arms
 
 

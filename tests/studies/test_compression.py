@@ -8,18 +8,22 @@ import soundfile
 
 from fetalbench.codec.stream import Decoder, Encoder
 from fetalbench.codec.transform import design_transform
-from fetalbench.datasets.record import read_record
-from fetalbench.datasets.sources import Source
+from fetalbench.datasets.record import Source, read_record
 from fetalbench.evaluate.comparisons import Comparisons
-from fetalbench.evaluate.loop import outputs_of
-from fetalbench.evaluate.rows import score_rows
+from fetalbench.evaluate.loop import outputs_of, score_rows
 from fetalbench.evaluate.scores import COLUMNS, Scores
-from fetalbench.evaluate.trial import Note, Trial
+from fetalbench.evaluate.scoring import Note, Trial
 from fetalbench.runner.settings import load_settings
 from fetalbench.simulate.pregnancy import simulate_pregnancy
-from fetalbench.studies.compression import analysis, findings, names, scoring
-from fetalbench.studies.compression.coders import lead_coders, run_codec, segment_coders
-from fetalbench.studies.compression.rivals import StandardCoder, converter_counts, lossless_bytes
+from fetalbench.studies.compression import analysis, names, scoring, section
+from fetalbench.studies.compression.coders import (
+    StandardCoder,
+    converter_counts,
+    lead_coders,
+    lossless_bytes,
+    run_codec,
+    segment_coders,
+)
 from fetalbench.studies.compression.settings import Segments
 from fetalbench.studies.compression.study import STUDY
 
@@ -146,11 +150,11 @@ def test_the_words_follow_the_tests():
         columns=["metric", "a", "effect", "p_adjusted"],
     ).assign(n=6)
     scores = Scores(pd.DataFrame([("a", 0, *[""] * 8)], columns=COLUMNS), STUDY.metrics)
-    assert findings.losses(scores, tests, "bytes", 0.05).endswith(
+    assert section.losses(scores, tests, "bytes", 0.05).endswith(
         "loses significantly in MSE (against sym8); fetal beat detection (against dmey). "
         "It wins in MSE (against haar)."
     )
-    assert "too few leads" in findings.losses(scores, tests.assign(n=5), "bytes", 0.05)
+    assert "too few leads" in section.losses(scores, tests.assign(n=5), "bytes", 0.05)
 
 
 def test_a_recording_without_a_fetus_keeps_its_other_scores(tmp_path, study):

@@ -4,9 +4,8 @@ import numpy as np
 import pytest
 
 import fetalbench
-from fetalbench.datasets.record import Record
+from fetalbench.datasets.record import Record, Source
 from fetalbench.datasets.registry import downloads
-from fetalbench.datasets.sources import Source
 from fetalbench.detect.jqrs import jqrs
 from fetalbench.evaluate.loop import outputs_of
 from fetalbench.methods.method import Method

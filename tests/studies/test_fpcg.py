@@ -3,21 +3,20 @@ import pandas as pd
 import pytest
 import soundfile
 
-from fetalbench.datasets.record import read_record
-from fetalbench.datasets.sources import Source
+from fetalbench.datasets.record import Source, read_record
 from fetalbench.errors import InputError
 from fetalbench.evaluate.comparisons import Comparisons
-from fetalbench.evaluate.rows import score_rows
+from fetalbench.evaluate.loop import score_rows
 from fetalbench.evaluate.scores import COLUMNS, Scores
-from fetalbench.evaluate.trial import Note
+from fetalbench.evaluate.scoring import Note
 from fetalbench.methods.builtin.sound_filters.grid import PAPER_FILTERS
 from fetalbench.methods.method import Method
 from fetalbench.methods.tasks import FPCG
 from fetalbench.report.results import Results
 from fetalbench.runner.settings import load_settings
 from fetalbench.studies.fpcg import analysis, scoring, tables
+from fetalbench.studies.fpcg.analysis import select
 from fetalbench.studies.fpcg.published import EXPERIMENTAL, SIMULATED
-from fetalbench.studies.fpcg.selection import select
 from fetalbench.studies.fpcg.study import STUDY
 
 

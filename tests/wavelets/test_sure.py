@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from fetalbench.wavelets.sure import sure_threshold
+from fetalbench.wavelets.thresholds import sure_threshold
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 from scipy.io import savemat
 
-from fetalbench.datasets.seeds import stream
+from fetalbench.datasets.dataset import stream
 from fetalbench.simulate.fetal_lead import simulate_fetal_lead
 
 NAMES = ["<b>x", "=1+1", "a_b%", "a b;c", "../x", "$x$ {y}"]

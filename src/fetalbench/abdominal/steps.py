@@ -9,7 +9,7 @@ from fetalbench.cancel.mains import remove_mains
 from fetalbench.cancel.qrd_rls import QrdRls, settings_at_rate
 from fetalbench.cancel.template import subtract_template
 from fetalbench.detect.maternal import find_maternal_beats
-from fetalbench.dsp.flat import without_steps
+from fetalbench.dsp.gaps import without_steps
 from fetalbench.errors import InputError
 from fetalbench.recording import Bools, Floats, Ints
 

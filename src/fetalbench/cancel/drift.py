@@ -5,8 +5,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import signal
 
-from fetalbench.dsp.convolution import filtered_twice
-from fetalbench.dsp.filters import highpass
+from fetalbench.dsp.filters import filtered_twice, highpass
 from fetalbench.recording import Floats
 
 CUTOFF_HZ = 1.0

@@ -6,7 +6,7 @@ A notch filter rings after every QRS complex. Here the fit gives the complexes a
 import numpy as np
 from scipy import fft, ndimage, signal
 
-from fetalbench.dsp.flat import flat_stretches
+from fetalbench.dsp.gaps import flat_stretches
 from fetalbench.recording import Bools, Floats
 
 MAINS_HZ = (50.0, 60.0)

@@ -8,10 +8,10 @@ lies between them. The fetal ECG is as strong there as anywhere, so it does not 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from fetalbench.dsp.cycles import align, cut
 from fetalbench.dsp.filters import highpass, lowpass
-from fetalbench.dsp.flat import flat_stretches, without_steps
+from fetalbench.dsp.gaps import flat_stretches, without_steps
 from fetalbench.dsp.summaries import medians, percentile
+from fetalbench.dsp.windows import align, cut
 from fetalbench.errors import InputError
 from fetalbench.recording import Bools, Floats, Ints
 from fetalbench.support.jit import compiled

@@ -13,7 +13,7 @@ from fetalbench.errors import InputWarning, about
 
 if TYPE_CHECKING:
     from fetalbench.metrics.compression import CodingError
-    from fetalbench.tape import Tape
+    from fetalbench.recording import Tape
 
 LARGE_ERROR_PERCENT = 3.0  # from here up, the paper saw damaged peaks
 
@@ -34,8 +34,8 @@ def command(
 ) -> None:
     """Compress a recording with the ECG-shaped wavelet. Lossy at every level."""
     from fetalbench.codec.files import compressed_chunks, write_compressed
+    from fetalbench.io.leads import understood
     from fetalbench.io.read import open_recording, source_files
-    from fetalbench.io.understood import understood
     from fetalbench.io.write import protect_inputs
     from fetalbench.metrics.compression import coding_error
 

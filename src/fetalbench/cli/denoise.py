@@ -40,9 +40,8 @@ def command(
     """Apply one method to the leads of a recording (all of them, unless --lead chooses)."""
     from fetalbench.dsp.inputs import as_beats, as_rate
     from fetalbench.io.beats import read_beats
-    from fetalbench.io.leads import select_leads, signal_leads
+    from fetalbench.io.leads import select_leads, signal_leads, understood
     from fetalbench.io.read import open_recording, source_files
-    from fetalbench.io.understood import understood
     from fetalbench.io.write import protect_inputs, write_signal_csv
     from fetalbench.methods.apply import apply_to_leads
     from fetalbench.methods.lookup import find_method

@@ -17,9 +17,8 @@ def command(
     truncated: reading.Truncated = False,
 ) -> None:
     """Show what is understood of a file: its format, rate and length, and each lead's role."""
-    from fetalbench.io.leads import ABDOMINAL, SOUND, THORACIC, lead_roles, role_by_name
+    from fetalbench.io.leads import ABDOMINAL, SOUND, THORACIC, lead_roles, role_by_name, understood
     from fetalbench.io.read import open_recording
-    from fetalbench.io.understood import understood
     from fetalbench.pipelines.prepare import inspect
 
     options = reading.options(fs, variable, encoding, time_unit, decimal, truncated)

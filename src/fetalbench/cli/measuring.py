@@ -27,8 +27,8 @@ def measure(
     processing: dict[str, Any],
 ) -> None:
     use_cores(available_cores(cores))
+    from fetalbench.pipelines.findings import measured
     from fetalbench.pipelines.job import Job
-    from fetalbench.pipelines.wording import measured
 
     job = Job(kind, format, reading, processing)
     if len(files) > 1 or files[0].is_dir():

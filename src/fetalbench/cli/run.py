@@ -121,7 +121,7 @@ def _snakemake(arguments: list[str], passed_on: list[str], verbose: bool) -> tup
     from snakemake.exceptions import print_exception
     from snakemake.logging import logger
 
-    from fetalbench.runner.lock import claim_folder
+    from fetalbench.runner.launch import claim_folder
     from fetalbench.runner.watch import Watch
 
     try:

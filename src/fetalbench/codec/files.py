@@ -9,9 +9,8 @@ from fetalbench.codec.header import Header
 from fetalbench.codec.mother import MotherWavelet
 from fetalbench.codec.stream import Decoder, Encoder
 from fetalbench.errors import InputError
-from fetalbench.recording import Floats, Recording
+from fetalbench.recording import Floats, Recording, Tape
 from fetalbench.support.atomic import whole_file
-from fetalbench.tape import Tape
 
 MOST_VALUES_IN_MEMORY = 2**27  # 1 GiB of samples
 

@@ -9,8 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from fetalbench.codec.mother import MotherWavelet, maternal_wavelet
-from fetalbench.codec.normal_beats import DESIGN_FS
+from fetalbench.codec.mother import DESIGN_FS, MotherWavelet, maternal_wavelet
 from fetalbench.errors import InputError
 from fetalbench.recording import Floats, Ints
 

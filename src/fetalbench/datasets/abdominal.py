@@ -11,7 +11,7 @@ from fetalbench.dsp.gaps import bridge, is_dead, long_gaps
 from fetalbench.dsp.windows import beats_in
 from fetalbench.errors import InputError
 from fetalbench.io.leads import lead_roles
-from fetalbench.io.plausible import is_wild
+from fetalbench.io.units import is_wild
 from fetalbench.recording import Floats, Ints
 
 SHORTEST_S = 3.0

@@ -1,5 +1,7 @@
 """What a data set is. Planning imports every data set, so their files import SciPy late."""
 
+import hashlib
+import json
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,9 +10,7 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from fetalbench.datasets.record import Record, read_record
-from fetalbench.datasets.seeds import stream
-from fetalbench.datasets.sources import Source, files_under
+from fetalbench.datasets.record import Record, Source, files_under, read_record
 from fetalbench.errors import require_choice
 from fetalbench.settings.block import Block, Settings
 
@@ -20,6 +20,12 @@ PHYSIONET_CITATION = "Goldberger et al., Circulation 101(23):e215 (2000)"
 
 # Raw leads with the mother in them; leads without her; heart sounds; noise; or a user's own mix.
 Content = Literal["abdominal ECG", "fetal ECG", "sounds", "noise", "anything"]
+
+
+def stream(seed: int, *identity: str | int) -> np.random.Generator:
+    """The generator of one record or test, so that cores, shards and order cannot matter."""
+    digest = hashlib.sha256(json.dumps([seed, *identity]).encode()).digest()
+    return np.random.default_rng(int.from_bytes(digest[:16], "big"))
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from fetalbench.datasets.dataset import stream
 from fetalbench.datasets.record import Record
-from fetalbench.datasets.seeds import stream
 from fetalbench.datasets.simulated.heart_sounds import FS, sound_record
 from fetalbench.datasets.simulated.pregnancies import pregnancy_record
 from fetalbench.metrics.sounds import mean_rate

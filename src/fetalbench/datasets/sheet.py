@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from fetalbench.datasets.dataset import Recorded
-from fetalbench.datasets.sources import Source
+from fetalbench.datasets.record import Source
 from fetalbench.errors import InputError
 from fetalbench.io.text.sheet import parse_number, read_sheet
 from fetalbench.settings.shared import OwnData

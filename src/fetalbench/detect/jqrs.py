@@ -6,11 +6,9 @@ from typing import Literal
 import numpy as np
 from scipy import ndimage
 
-from fetalbench.dsp.convolution import filtered_twice
-from fetalbench.dsp.filters import highpass, lowpass
-from fetalbench.dsp.flat import flat_stretches, without_steps
-from fetalbench.dsp.gaps import runs
-from fetalbench.dsp.ranks import short_running_median
+from fetalbench.dsp.filters import filtered_twice, highpass, lowpass
+from fetalbench.dsp.gaps import flat_stretches, runs, without_steps
+from fetalbench.dsp.running import short_running_median
 from fetalbench.dsp.summaries import median, percentile
 from fetalbench.errors import InputError
 from fetalbench.recording import Bools, Floats, Ints

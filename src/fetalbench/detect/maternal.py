@@ -16,9 +16,9 @@ from fetalbench.detect.sources import (
     windows,
     working_copy,
 )
-from fetalbench.dsp.cycles import align, cut
 from fetalbench.dsp.filters import highpass, lowpass
 from fetalbench.dsp.summaries import medians
+from fetalbench.dsp.windows import align, cut
 from fetalbench.recording import Floats, Ints
 
 BAND_HZ = (6.0, 45.0)

@@ -6,8 +6,7 @@ import numpy as np
 from scipy import ndimage
 
 from fetalbench.dsp.filters import bandpass
-from fetalbench.dsp.flat import flat_stretches, without_steps
-from fetalbench.dsp.gaps import runs
+from fetalbench.dsp.gaps import flat_stretches, runs, without_steps
 from fetalbench.dsp.peaks import spaced_peaks
 from fetalbench.errors import InputError
 from fetalbench.recording import Floats, Ints

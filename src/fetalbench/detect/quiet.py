@@ -4,8 +4,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from fetalbench.dsp.cycles import cut
 from fetalbench.dsp.filters import lowpass
+from fetalbench.dsp.windows import cut
 from fetalbench.recording import Bools, Floats, Ints
 
 _WAVE_BAND_HZ = 15.0

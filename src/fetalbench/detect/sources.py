@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from fetalbench.dsp.filters import bandpass, resample
-from fetalbench.dsp.flat import flat_stretches, without_steps
+from fetalbench.dsp.gaps import flat_stretches, without_steps
 from fetalbench.dsp.inputs import as_leads
-from fetalbench.dsp.smoothing import running_mean
+from fetalbench.dsp.running import running_mean
 from fetalbench.dsp.summaries import percentile
 from fetalbench.errors import InputError
 from fetalbench.recording import Bools, Floats, Ints

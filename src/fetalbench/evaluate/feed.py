@@ -6,13 +6,11 @@ from importlib import import_module
 from typing import Any
 
 from fetalbench.datasets.dataset import Item, Recorded, Simulated
-from fetalbench.datasets.record import Record
+from fetalbench.datasets.record import Record, Source
 from fetalbench.datasets.sheet import in_study_terms
-from fetalbench.datasets.sources import Source
 from fetalbench.errors import InputError
 from fetalbench.evaluate.columns import USE
-from fetalbench.evaluate.scoring import Scoring
-from fetalbench.evaluate.trial import Note, Trial
+from fetalbench.evaluate.scoring import Note, Scoring, Trial
 from fetalbench.settings.block import Settings
 
 

@@ -8,9 +8,16 @@ from itertools import takewhile
 from typing import Any, cast
 
 from fetalbench.errors import reason_of
-from fetalbench.evaluate.columns import NOT_APPLICABLE
-from fetalbench.evaluate.scoring import Entry, Measure, SomeTrial
-from fetalbench.evaluate.trial import Trial
+from fetalbench.evaluate.columns import (
+    ADDED,
+    CONTROL,
+    LEFT_OUT,
+    METHOD,
+    NOT_APPLICABLE,
+    REMARK,
+    SECONDS,
+)
+from fetalbench.evaluate.scoring import Entry, Measure, Note, SomeTrial, Trial
 from fetalbench.methods.method import Member, Method, Observation, Timed
 from fetalbench.settings.block import Settings
 
@@ -110,3 +117,30 @@ def _outputs(together: Sequence[Method], seen: Observation) -> Iterator[Any]:
         yield from members[0].family(seen, [member.variant for member in members])
     else:
         yield together[0].run(seen)
+
+
+def score_rows(
+    dataset: str, replicate: int, found: Iterable[Result | Note], timed: bool = False
+) -> Iterator[tuple[Any, ...]]:
+    start, described = (dataset, replicate), set()
+    for result in found:
+        if isinstance(result, Note):
+            kind = LEFT_OUT if result.left_out else REMARK
+            yield (*start, result.record, "", "", "", kind, math.nan, "", result.text)
+            continue
+        trial, method = result.trial, result.method
+        if method.name not in described:
+            described.add(method.name)
+            yield from (
+                (*start, "", "", "", method.name, METHOD, math.nan, *f) for f in _facts(method)
+            )
+        place = (*start, trial.record, trial.subject, result.track, method.name)
+        timing = {SECONDS: result.seconds} if timed and result.seconds is not None else {}
+        for metric, value in {**result.scores, **timing}.items():
+            yield (*place, metric, float(value), trial.group, result.failure)
+
+
+def _facts(method: Method) -> list[tuple[str, str]]:
+    role = CONTROL if method.control else ADDED if method.is_added else ""
+    facts = [("colour", method.colour), ("role", role), ("citation", method.citation)]
+    return facts + [("developed_on", text) for text in method.developed_on]

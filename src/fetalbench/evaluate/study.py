@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from fetalbench.datasets.dataset import Dataset
-from fetalbench.datasets.sources import Source
-from fetalbench.evaluate.trial import BLIND
+from fetalbench.datasets.record import Source
+from fetalbench.evaluate.scoring import BLIND
 from fetalbench.methods.tasks import Task
 from fetalbench.metrics.metric import Metric
 from fetalbench.settings.block import Block

@@ -12,8 +12,7 @@ from fetalbench.dsp.gaps import bridge
 from fetalbench.errors import InputError, warn
 from fetalbench.io.limits import check_size
 from fetalbench.io.units import in_microvolts
-from fetalbench.recording import Floats
-from fetalbench.tape import CHUNK_VALUES
+from fetalbench.recording import CHUNK_VALUES, Floats
 
 _MARGIN = 16  # samples of a slow lead that its interpolation reaches across
 

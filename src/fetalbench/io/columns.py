@@ -1,4 +1,7 @@
-"""Columns of numbers, from a table or an array: which are time, and which are leads."""
+"""Columns of numbers, from a table or an array: which are time, and which are leads.
+
+A column may also count the samples. A device's counter wraps, and skips where packets were lost.
+"""
 
 import re
 from collections.abc import Iterable
@@ -6,10 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fetalbench.io.counters import counts
 from fetalbench.io.text.cells import snake_case
 from fetalbench.io.units import known_unit, split_unit
-from fetalbench.recording import Bools, Floats
+from fetalbench.recording import Bools, Floats, Ints
 
 _TIME = re.compile(
     r"((elapsed|relative|clock|date|sample)_?)?(time|times|time_?stamps?|clock|elapsed)(_.*)?"
@@ -21,6 +23,9 @@ _COUNTER = re.compile(
     r"(_?(no|num|number|index|interval|id|count(er)?))?|"
 )
 Part = tuple[Floats, Bools | None]  # (rows, columns), and which of the rows were empty
+
+_SHORTEST_PERIOD = 16
+_LATE_S, _JUDGED_S = 0.25, 2.0  # a stamp may be so late; a shift must last so long to be a loss
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,3 +88,43 @@ def time_unit(columns: Columns, index: int) -> str | None:
     if not unit and not is_time_name(name) and counts(columns.values[:, index]):
         return "samples"
     return unit or None
+
+
+def period_of(column: Floats) -> int:
+    """After how many steps a counter starts again; 0 if it never does."""
+    known = column[np.isfinite(column)]
+    return int(min(np.ptp(known), 2**40)) + 1 if np.any(np.diff(known) < 0) else 0
+
+
+def counts(column: Floats) -> bool:
+    if len(column) <= 2:
+        return False
+    steps, period = np.diff(column), period_of(column)
+    return bool(np.mean((steps % period if period >= _SHORTEST_PERIOD else steps) == 1) > 0.9)
+
+
+def is_plain(column: Floats) -> bool:
+    """Whether it numbers the rows and no more, and so says nothing of losses."""
+    return bool(np.all(_steps(column) == 1))
+
+
+def _steps(column: Floats) -> Ints:
+    """A step to or from a missing count is taken to be 1."""
+    return np.nan_to_num(np.diff(column), nan=1).clip(-(2.0**40), 2.0**40).astype(np.int64)
+
+
+def counted_positions(column: Floats, fs: float, stamps_s: Floats | None) -> Ints:
+    """The sample number of each row. Time stamps tell how often a counter wrapped in a gap."""
+    steps, period = _steps(column), period_of(column)
+    steps = np.maximum(steps % period if period else steps, 1)
+    if period and stamps_s is not None and np.isfinite(stamps_s).all():
+        # A computer stamps packets as they arrive: late at times, but never early.
+        delays, reach = stamps_s * fs - np.r_[0, np.cumsum(steps)], max(1, round(_JUDGED_S * fs))
+        jumps = np.flatnonzero(np.diff(delays) > _LATE_S * fs) + 1
+        for row in jumps[np.argsort(delays[jumps - 1] - delays[jumps], kind="stable")][:1000]:
+            shift = delays[row : row + reach].min() - delays[max(0, row - reach) : row].min()
+            if shift > _LATE_S * fs and len(delays) - row > _LATE_S * fs:
+                lost = period * round(min(shift, 2.0**40) / period)
+                steps[row - 1] += lost
+                delays[row:] -= lost
+    return np.r_[0, np.cumsum(steps)]

@@ -12,8 +12,7 @@ import numpy as np
 from fetalbench.dsp.gaps import runs
 from fetalbench.errors import InputError
 from fetalbench.io.write import write_signal_chunks
-from fetalbench.recording import Floats, Ints
-from fetalbench.tape import Tape
+from fetalbench.recording import Floats, Ints, Tape
 
 FORMATS = {
     "csv": (".csv",),

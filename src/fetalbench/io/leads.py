@@ -1,12 +1,12 @@
-"""Choosing leads by name or number, and telling abdominal from thoracic ones."""
+"""Choosing leads by name or number, telling their roles, and saying what was understood."""
 
 import re
 import warnings
+from collections.abc import Mapping
 
 from fetalbench.errors import InputError, InputWarning, warn
 from fetalbench.io.text.cells import snake_case
-from fetalbench.recording import Recording
-from fetalbench.tape import Tape
+from fetalbench.recording import Recording, Tape
 
 ABDOMINAL, THORACIC, SCALP, SOUND = "abdominal", "thoracic", "fetal scalp", "sound"
 DEVICE, NOT_ECG = "a reading of the device", "not ECG"
@@ -128,3 +128,15 @@ def lead_roles(
             stacklevel=2,
         )
     return free, chest
+
+
+def understood(tape: Tape, used: Mapping[int, str]) -> dict[str, str]:
+    """By label. `used` has the role of each lead that a command works on."""
+    lines = {"Format": tape.format} if tape.format else {}
+    lines["Recording"] = f"{tape.duration_s:.1f} s at {tape.fs:g} Hz ({len(tape.rows):,} samples)"
+    for i, (name, unit) in enumerate(zip(tape.leads, tape.units, strict=True)):
+        role = used.get(i) or ", ".join(filter(None, [role_by_name(name), "unused"]))
+        lines[f"Lead {i + 1}"] = f"{name} ({unit or 'no unit stated'}): {role}"
+    if tape.set_aside:
+        lines["Not leads"] = ", ".join(f"{name} ({what})" for name, what in tape.set_aside)
+    return lines

@@ -9,21 +9,19 @@ import numpy as np
 
 from fetalbench.errors import InputError
 from fetalbench.io import formats
-from fetalbench.io.arrays import read_arrays
 from fetalbench.io.assemble import Stream, settled
-from fetalbench.io.edf import read_edf
+from fetalbench.io.formats.arrays import read_arrays
+from fetalbench.io.formats.edf import read_edf
+from fetalbench.io.formats.packed import unpacked
+from fetalbench.io.formats.sound import read_sound
+from fetalbench.io.formats.wfdb import named_files, read_header, read_wfdb
+from fetalbench.io.formats.workbook import as_text
 from fetalbench.io.limits import check_memory
 from fetalbench.io.options import ReadOptions
-from fetalbench.io.packed import unpacked
-from fetalbench.io.sound import read_sound
 from fetalbench.io.text.decoding import existing_file, is_text
 from fetalbench.io.text.table import read_table
 from fetalbench.io.units import MICROVOLTS_PER, known_unit
-from fetalbench.io.wfdb_header import named_files, read_header
-from fetalbench.io.wfdb_record import read_wfdb
-from fetalbench.io.workbook import as_text
-from fetalbench.recording import Recording
-from fetalbench.tape import Spool, Tape
+from fetalbench.recording import Recording, Spool, Tape
 
 _READERS = {
     formats.EDF: read_edf,

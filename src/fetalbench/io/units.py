@@ -1,7 +1,11 @@
-"""Units as they are written in headers."""
+"""Units as they are written in headers, and the voltages that show a unit to be wrong."""
 
 import re
 import unicodedata
+
+import numpy as np
+
+from fetalbench.recording import Floats, Tape
 
 MICROVOLTS_PER = {"V": 1e6, "mV": 1e3, "uV": 1.0, "nV": 1e-3}
 
@@ -22,6 +26,10 @@ _CANONICAL = {word: unit for unit, words in _SPELLINGS.items() for word in words
 _IN_BRACKETS = re.compile(r"(.*?)[\s_]*(?:[(\[]([^()\[\]]+)[)\]]|(?:/|, | in )\s*(\S+))")
 _LONGEST_HEADING = 200
 _SUFFIX = re.compile(r".+[\s_-](\w+)")
+
+VOLT_UV = 1e6
+_LARGEST_SWING_UV, _LEAST_SWING_UV = 30_000.0, 0.5  # within a second; a chest lead has 1,000
+_STRETCHES = 30
 
 
 def known_unit(text: str) -> str | None:
@@ -50,3 +58,36 @@ def split_unit(heading: str) -> tuple[str, str]:
     if (match := _SUFFIX.fullmatch(heading)) and (unit := known_unit(match[1])) and unit != "V":
         return heading, unit
     return heading, ""
+
+
+def is_wild(peaks_uv: Floats) -> np.ndarray:
+    """Which leads reach volts while most do not. If all do, only their scale is wrong."""
+    return (peaks_uv > VOLT_UV) & (peaks_uv > 10 * np.median(peaks_uv))
+
+
+def scale_notes(tape: Tape, peaks: Floats) -> list[str]:
+    """For leads that hold a signal. `peaks` are their largest sizes."""
+    width = min(len(tape.rows), max(2, round(tape.fs)))
+    starts = np.linspace(0, len(tape.rows) - width, _STRETCHES).astype(int).tolist()
+    seconds = np.array([tape.rows[start : start + width] for start in starts])
+    swings = np.fmax.reduce(seconds, axis=1) - np.fmin.reduce(seconds, axis=1)
+    causes: dict[str, list[str]] = {}
+    for name, unit, peak, own in zip(tape.leads, tape.units, peaks, swings.T, strict=True):
+        swing = np.median(own[own > 0]) if np.any(own > 0) else np.nan
+        if unit != "uV":
+            continue
+        if swing > _LARGEST_SWING_UV:
+            cause = (
+                "swings by tens of millivolts or by volts, far more than an ECG does. The file's "
+                "unit or gain is probably wrong, or it holds the amplifier's output"
+            )
+        elif peak > VOLT_UV:
+            cause = "reaches volts. An electrode was probably off, or the file is damaged there"
+        elif swing < _LEAST_SWING_UV:
+            cause = (
+                "swings by under a microvolt. Its values are probably in a larger unit than stated"
+            )
+        else:
+            continue
+        causes.setdefault(cause, []).append(name)
+    return [f"{', '.join(names)}: the signal {cause}." for cause, names in causes.items()]

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fetalbench.dsp.cycles import around
 from fetalbench.dsp.gaps import runs
+from fetalbench.dsp.windows import around
 from fetalbench.recording import Floats
 
 TRACE_HZ = 4.0

@@ -7,8 +7,7 @@ import numpy as np
 
 from fetalbench.dsp.summaries import medians
 from fetalbench.dsp.windows import beat_windows
-from fetalbench.recording import Floats, Ints
-from fetalbench.tape import Rows
+from fetalbench.recording import Floats, Ints, Rows
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,22 +10,19 @@ from fetalbench.auto.ecg.beats import MISSED_BEAT
 from fetalbench.auto.ecg.segments import CANCELLERS, UNDECIDED, BeatSeries, extract_blocks
 from fetalbench.detect.sources import LOWEST_RATE_HZ
 from fetalbench.dsp.gaps import long_gaps
-from fetalbench.dsp.ranks import running_median
+from fetalbench.dsp.running import running_median
 from fetalbench.errors import InputError, require_choice
-from fetalbench.io.leads import ABDOMINAL, THORACIC, lead_roles
-from fetalbench.io.understood import understood
+from fetalbench.io.leads import ABDOMINAL, THORACIC, lead_roles, understood
 from fetalbench.measure.average import Averages
 from fetalbench.measure.intervals import measure_intervals
 from fetalbench.methods.apply import apply_to_block
 from fetalbench.methods.lookup import find_method
 from fetalbench.methods.tasks import FECG
-from fetalbench.pipelines.findings import RateCurve
+from fetalbench.pipelines.findings import RateCurve, ecg_steps
 from fetalbench.pipelines.notes import clock_notes, ecg_notes
 from fetalbench.pipelines.prepare import Source, inspect, load, require
 from fetalbench.pipelines.result import Result
-from fetalbench.pipelines.wording import ecg_steps
-from fetalbench.recording import Floats
-from fetalbench.tape import Spool, Tape
+from fetalbench.recording import Floats, Spool, Tape
 
 SHORTEST_S = 4.0
 LONGEST_INTERVAL_S = 2.0

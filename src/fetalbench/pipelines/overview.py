@@ -11,9 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fetalbench.pipelines.findings import Findings
-from fetalbench.pipelines.miniature import miniature
-from fetalbench.recording import Floats
-from fetalbench.tape import LazyRows, Tape
+from fetalbench.recording import CHUNK_VALUES, Floats, LazyRows, Tape
 
 CLOSE_UP_S = 6.0
 POINTS = 3000  # across a panel; more would not show
@@ -111,3 +109,17 @@ def overview(result: Findings, path: Path) -> None:
     with rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in another script
         _draw(result).savefig(path, dpi=130)
+
+
+def miniature(tape: Tape, lead: int, width: int) -> Floats:
+    """For each `width` samples the lowest and the highest, in the order in which they come."""
+    size, parts = width * max(1, CHUNK_VALUES // len(tape.leads) // width), []
+    for start in range(0, len(tape.rows), size):
+        x = tape.rows[start : start + size][:, lead]
+        bins = np.pad(x, (0, -len(x) % width), mode="edge").reshape(-1, width)
+        is_gap = np.isnan(bins)
+        low = np.where(is_gap, np.inf, bins).argmin(axis=1)
+        high = np.where(is_gap, -np.inf, bins).argmax(axis=1)
+        places = np.column_stack([np.minimum(low, high), np.maximum(low, high)])
+        parts.append(np.take_along_axis(bins, places, axis=1).ravel().astype(np.float32))
+    return np.concatenate(parts)

@@ -7,15 +7,14 @@ import numpy as np
 
 from fetalbench.auto.sounds.rate import LOWEST_RATE_HZ, SHORTEST_S, estimate_rate
 from fetalbench.dsp.gaps import long_gaps
-from fetalbench.io.leads import SOUND, select_leads, sound_leads
-from fetalbench.io.understood import understood
+from fetalbench.io.leads import SOUND, select_leads, sound_leads, understood
 from fetalbench.methods.apply import apply_to_leads
 from fetalbench.methods.lookup import find_method
 from fetalbench.methods.tasks import FPCG
 from fetalbench.pipelines.findings import RateCurve
 from fetalbench.pipelines.prepare import Source, inspect, load, require
 from fetalbench.pipelines.result import Result
-from fetalbench.tape import Tape
+from fetalbench.recording import Tape
 
 
 def process_pcg(

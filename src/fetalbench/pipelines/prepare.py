@@ -9,10 +9,9 @@ import numpy as np
 from fetalbench.dsp.gaps import LONGEST_BRIDGE_S, runs
 from fetalbench.dsp.inputs import as_leads, as_rate
 from fetalbench.errors import InputError, warn
-from fetalbench.io.plausible import scale_notes
 from fetalbench.io.read import read_recording, source_files
-from fetalbench.recording import Floats, Ints, Recording
-from fetalbench.tape import Tape
+from fetalbench.io.units import scale_notes
+from fetalbench.recording import Floats, Ints, Recording, Tape
 
 Source = Recording | Tape | str | Path
 

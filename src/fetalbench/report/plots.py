@@ -11,8 +11,7 @@ from matplotlib.patches import Patch
 
 from fetalbench.evaluate.scores import Scores
 from fetalbench.recording import Floats
-from fetalbench.report.drawing import drawing
-from fetalbench.report.style import PALETTE, use_style
+from fetalbench.report.drawing import PALETTE, drawing, use_style
 from fetalbench.stats.describe import percentiles
 
 BLUE, ORANGE, GREEN, PURPLE, SKY, RED = PALETTE

@@ -1,26 +1,34 @@
-"""What the Snakefile does before its rules, and after the last job."""
+"""What the Snakefile does before its rules, and after the last job.
 
+Only one run works in a folder at a time, by a lock that the system lifts when its holder dies.
+"""
+
+import fcntl
+import shutil
+import socket
 import sys
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from fetalbench.errors import InputError
 from fetalbench.methods.added.declared import AddedMethod
 from fetalbench.methods.added.files import declared
 from fetalbench.methods.added.rule import RuleFiles
 from fetalbench.report.headlines import IN_DETAIL
-from fetalbench.runner.lock import claim_folder
 from fetalbench.runner.plan import Plan
 from fetalbench.runner.process import plain_errors
 from fetalbench.settings.block import Settings
 from fetalbench.settings.shared import Run
 from fetalbench.studies.registry import study_names
-from fetalbench.support.home import HOME, RESULTS, WORK
+from fetalbench.support.home import HOME, RESULTS, STATE, WORK
 
 REPORT_FILES = [
     RESULTS / name for name in ("index.html", "claims.csv", "claims.tex", "summary.txt")
 ]
 _MOST_THREADS = 4  # a study has too few figures for more
+
+_SNAKEMAKES = Path(".snakemake/locks")
+_held: list[IO[str]] = []  # open for the life of the process
 
 
 def take_charge(workflow: Any) -> None:
@@ -88,3 +96,38 @@ def declare_rule(
     return RuleFiles(
         method.name, method.format, WORK / "exchange", RESULTS / "logs/methods", parameters
     )
+
+
+def claim_folder(unlock: bool = False) -> None:
+    """Refuse a second run here, and clear what a killed run has left behind.
+
+    `unlock` is the user's word that no run on another computer is at work.
+    """
+    if _held:
+        return
+    STATE.mkdir(parents=True, exist_ok=True)
+    file, here = (STATE / "lock").open("a+"), socket.gethostname()
+    try:
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        file.close()
+        raise InputError(
+            f"Another run is at work in {Path.cwd()}. Wait for it, or use another --workdir."
+        ) from None
+    except OSError:
+        # Some cluster file systems have no locks. Snakemake's own lock files then stand guard.
+        file.close()
+        return
+    # On others a lock holds only on the node that took it, so ours proves nothing about another.
+    file.seek(0)
+    last = file.read().strip() or here
+    if last != here and any(_SNAKEMAKES.glob("*")) and not unlock:
+        file.close()
+        raise InputError(
+            f"A run on {last} is at work in {Path.cwd()}, or was killed there. Run the command on "
+            f"{last}; or, if you know that the run has ended: fetalbench run -- --unlock"
+        )
+    file.truncate(0)
+    print(here, file=file, flush=True)
+    _held.append(file)
+    shutil.rmtree(_SNAKEMAKES, ignore_errors=True)

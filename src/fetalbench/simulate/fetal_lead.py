@@ -5,8 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from fetalbench.recording import Bools, Floats, Ints
-from fetalbench.simulate import conductor, morphology, rhythm
-from fetalbench.simulate.heart import Heart, beats_within, heart_potentials, random_fetus
+from fetalbench.simulate import conductor, rhythm
+from fetalbench.simulate.heart import (
+    Heart,
+    beats_within,
+    ectopic,
+    heart_potentials,
+    random_fetus,
+    with_t_wave,
+)
 from fetalbench.simulate.noise import lead_noise, scaled_to_snr, shaped_noise
 
 STRESS_CASES = ("movement", "rate_change", "contraction", "ectopic", "twins", "t_change")
@@ -72,9 +79,9 @@ def _fetus(
 
     unusual, other = np.zeros(len(times_s), dtype=bool), heart.morphology
     if case == "ectopic":
-        unusual, other = rhythm.ectopic_flags(rng, len(times_s)), morphology.ectopic(other)
+        unusual, other = rhythm.ectopic_flags(rng, len(times_s)), ectopic(other)
     elif case == "t_change":
-        unusual, other = times_s > duration_s / 2, morphology.with_t_wave(other, _T_WAVE_GAIN)
+        unusual, other = times_s > duration_s / 2, with_t_wave(other, _T_WAVE_GAIN)
     shapes = [other if flag else heart.morphology for flag in unusual]
 
     path = _helix(rng, heart, time_s / duration_s) if case == "movement" else None

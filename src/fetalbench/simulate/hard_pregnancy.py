@@ -1,16 +1,29 @@
-"""Raw abdominal leads with the troubles of real ones: bursts, arrhythmias, a loose electrode."""
+"""Raw abdominal leads with the troubles of real ones: bursts, arrhythmias, a loose electrode.
 
+Beats are drawn in time and not in phase, so that a complex keeps its width at any rate.
+"""
+
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from fetalbench.dsp.filters import highpass
 from fetalbench.recording import Floats, Ints
-from fetalbench.simulate import conductor, morphology
-from fetalbench.simulate.bursts import Draw, bursty_noise, noise_on_skin
-from fetalbench.simulate.heart import Heart, beats_within, on_skin, random_fetus, random_mother
+from fetalbench.simulate import conductor
+from fetalbench.simulate.heart import (
+    WAVES,
+    Heart,
+    Morphology,
+    beats_within,
+    ectopic,
+    on_skin,
+    random_fetus,
+    random_mother,
+    rounder,
+)
+from fetalbench.simulate.noise import Draw, bursty_noise, noise_on_skin
 from fetalbench.simulate.rhythm import beat_times
-from fetalbench.simulate.timed_beats import timed_moment
 
 _FETAL_BPM = {"slow": (50.0, 100.0), "fast": (200.0, 300.0)}
 _USUAL_FETAL_BPM, _MATERNAL_BPM = (115.0, 165.0), (65.0, 100.0)
@@ -21,6 +34,9 @@ _LAG_RAD = 0.06  # opens the dipole's loop, so that it spans three dimensions
 _EARLY_SHARE, _EARLY_BY = 0.12, (0.25, 0.4)  # of the beats; of an interval
 _LEADS = conductor.ABDOMINAL_LEADS | conductor.THORACIC_LEADS
 _BELLY = len(conductor.ABDOMINAL_LEADS)
+
+_IN_QRS = np.isin(WAVES, ["Q", "R", "S"])
+_REACH = 5  # standard deviations, beyond which a Gaussian is not drawn
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,9 +100,29 @@ def _heart(
     is_early = is_uneven & (rng.random(len(beats_s)) < _EARLY_SHARE)
     is_early[1:] &= ~is_early[:-1].copy()
     beats_s -= is_early * rng.uniform(*_EARLY_BY, len(beats_s)) * 60 / bpm
-    normal = morphology.rounder(heart.morphology, _LAG_RAD)
-    early = normal if is_fetal else morphology.ectopic(normal)
+    normal = rounder(heart.morphology, _LAG_RAD)
+    early = normal if is_fetal else ectopic(normal)
     usual_s, t_stretch = (0.43, 1.25) if is_fetal else (0.8, 1.0)
     shapes = [early if flag else normal for flag in is_early]
     moment = timed_moment(time_s, beats_s, shapes, usual_s, t_stretch)
     return conductor.leads(on_skin(rng, heart, time_s, moment), _LEADS), beats_s
+
+
+def timed_moment(
+    time_s: Floats, beats_s: Floats, shapes: Sequence[Morphology], usual_s: float, t_stretch: float
+) -> Floats:
+    """The dipole moment, (samples, 3), of shapes that are stated for an interval of `usual_s`.
+
+    The P and T waves move with the square root of the last interval, as Bazett found for the QT.
+    """
+    moment, fs = np.zeros((len(time_s), 3)), 1 / (time_s[1] - time_s[0])
+    intervals_s = np.diff(beats_s, prepend=2 * beats_s[0] - beats_s[1])
+    for beat_s, interval_s, shape in zip(beats_s, intervals_s, shapes, strict=True):
+        stretch = np.where(_IN_QRS, 1.0, np.sqrt(interval_s / usual_s))
+        seconds = stretch * np.where(WAVES == "T", t_stretch, 1.0) * usual_s / (2 * np.pi)
+        centres_s, widths_s = beat_s + shape.centres_rad * seconds, shape.widths_rad * seconds
+        ends_s = (centres_s - _REACH * widths_s).min(), (centres_s + _REACH * widths_s).max()
+        span = slice(*(max(0, round(end_s * fs)) for end_s in ends_s))
+        bells = np.exp(-0.5 * ((time_s[span, None, None] - centres_s) / widths_s) ** 2)
+        moment[span] += np.sum(bells * shape.amplitudes, axis=2)
+    return moment

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 
 from fetalbench.auto.ecg.beats import FetalRhythm, detect_in_abdominal, find_fetal_beats
 from fetalbench.datasets.abdominal import Abdominal
-from fetalbench.datasets.record import Record
-from fetalbench.datasets.sources import Source
+from fetalbench.datasets.record import Record, Source
 from fetalbench.detect.jqrs import jqrs
 from fetalbench.dsp.windows import between_beats
 from fetalbench.errors import InputError
-from fetalbench.evaluate.trial import Note, Trial
+from fetalbench.evaluate.scoring import Note, Trial
 from fetalbench.metrics.beats import Matches, match_beats
 from fetalbench.recording import Floats, Ints
 from fetalbench.settings.shared import Detector

@@ -10,7 +10,7 @@ from fetalbench.auto.denoise.whiten import (
     Whitener,
     local_variance,
 )
-from fetalbench.dsp.ranks import running_median
+from fetalbench.dsp.running import running_median
 from fetalbench.recording import Bools, Floats, Ints
 
 UNIQUE = -1  # the kind of a beat that is like no other

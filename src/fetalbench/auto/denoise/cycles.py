@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
-from fetalbench.dsp.ranks import running_median
+from fetalbench.dsp.running import running_median
 from fetalbench.recording import Floats
 
 _BEFORE = 0.38  # of the period, lies before the QRS; the cut falls between T and the next P

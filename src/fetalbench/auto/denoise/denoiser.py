@@ -11,8 +11,7 @@ from fetalbench.auto.denoise.rhythm import FEWEST_BEATS, find_rhythm, with_beats
 from fetalbench.auto.denoise.shrinkage import clean_residual
 from fetalbench.auto.denoise.whiten import fit_whitener
 from fetalbench.dsp.filters import resample
-from fetalbench.dsp.flat import flat_stretches
-from fetalbench.dsp.gaps import runs
+from fetalbench.dsp.gaps import flat_stretches, runs
 from fetalbench.recording import Floats, Ints
 
 _WORKING_FS = 500.0  # at least; the rate is changed by a whole factor

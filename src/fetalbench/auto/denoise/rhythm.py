@@ -9,7 +9,7 @@ from scipy import fft, ndimage, signal
 
 from fetalbench.auto.denoise.whiten import Whitener, fit_whitener, local_variance
 from fetalbench.dsp.peaks import spaced_peaks
-from fetalbench.dsp.ranks import running_percentile
+from fetalbench.dsp.running import running_percentile
 from fetalbench.recording import Bools, Floats, Ints
 from fetalbench.support.jit import compiled
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft, ndimage
 
-from fetalbench.dsp.ranks import running_percentile
+from fetalbench.dsp.running import running_percentile
 from fetalbench.recording import Bools, Floats, Ints
 
 _LOWEST_EDGE_HZ = 1.0

@@ -13,9 +13,9 @@ from fetalbench.auto.ecg.mother import (
 )
 from fetalbench.auto.ecg.search import PACE, Search, Series
 from fetalbench.detect.sources import WORKING_HZ, joined, searchable, windows, working_copy
-from fetalbench.dsp.cycles import cut
 from fetalbench.dsp.gaps import bridge
-from fetalbench.dsp.ranks import running_median
+from fetalbench.dsp.running import running_median
+from fetalbench.dsp.windows import cut
 from fetalbench.recording import Bools, Floats, Ints
 
 ANY_PACE = replace(PACE, shortest_s=0.18, longest_s=1.35)

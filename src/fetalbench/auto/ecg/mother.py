@@ -6,9 +6,9 @@ import numpy as np
 from scipy.stats import norm
 
 from fetalbench.detect.sources import WORKING_HZ, smooth
-from fetalbench.dsp.cycles import cut, nearest
 from fetalbench.dsp.filters import bandpass
 from fetalbench.dsp.summaries import medians
+from fetalbench.dsp.windows import cut, nearest
 from fetalbench.recording import Floats, Ints
 
 QRS = round(0.1 * WORKING_HZ)  # samples on either side of a maternal beat

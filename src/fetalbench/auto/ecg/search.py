@@ -10,9 +10,9 @@ from fetalbench.auto.ecg.mother import follows_mother, trust_between_complexes
 from fetalbench.detect.ica import independent_sources
 from fetalbench.detect.rhythm import Pace, track
 from fetalbench.detect.sources import WORKING_HZ, smooth
-from fetalbench.dsp.cycles import nearest
 from fetalbench.dsp.filters import bandpass
 from fetalbench.dsp.summaries import median
+from fetalbench.dsp.windows import nearest
 from fetalbench.recording import Bools, Floats, Ints
 
 PACE = Pace(

@@ -15,13 +15,11 @@ from fetalbench.auto.ecg.separate.classes import may_hide_beats
 from fetalbench.auto.ecg.tracker import Thread
 from fetalbench.cancel.drift import CUTOFF_HZ
 from fetalbench.dsp.filters import bandpass
-from fetalbench.dsp.flat import flat_stretches
-from fetalbench.dsp.gaps import bridge, long_gaps
+from fetalbench.dsp.gaps import bridge, flat_stretches, long_gaps
 from fetalbench.dsp.summaries import medians
 from fetalbench.measure.average import AverageBeat, average_beat
-from fetalbench.recording import Bools, Floats, Ints
+from fetalbench.recording import Bools, Floats, Ints, Rows
 from fetalbench.support.cores import once, workers
-from fetalbench.tape import Rows
 
 CANCELLERS = ("auto", "qrd-rls", "template", "none")
 # Templates replace QRD-RLS only by one of these factors, so that blocks seldom differ.

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from fetalbench.auto.ecg.beats import Rhythm
-from fetalbench.dsp.cycles import around, cut, matches
 from fetalbench.dsp.filters import bandpass
 from fetalbench.dsp.summaries import medians
+from fetalbench.dsp.windows import around, cut, matches
 from fetalbench.recording import Floats, Ints
 
 _BAND_HZ = (10.0, 70.0)

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import ndimage
 
 from fetalbench.dsp.filters import bandpass, resample
-from fetalbench.dsp.smoothing import gaussian
+from fetalbench.dsp.running import gaussian
 from fetalbench.recording import Floats
 
 ENVELOPE_HZ = 100.0

@@ -180,7 +180,10 @@ def bpm_of(beats: Floats) -> float:
 
 
 def alternate(bands: Floats, beats: Floats) -> bool:
-    """Whether a sound is clearly more like the next but one than like the next."""
+    """Whether a sound is clearly more like the next but one than like the next.
+
+    The sounds of one heart's beats are alike. Those that are its first and second in turn are not.
+    """
     if len(beats) < 6:
         return False
     places, samples = beats[:-1, None] + _AROUND, np.arange(bands.shape[1])

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from fetalbench.datasets.dataset import PHYSIONET_LICENCE, Origin, Recorded
-from fetalbench.datasets.sources import Source, if_present
+from fetalbench.datasets.record import Source, if_present
 from fetalbench.datasets.women import woman_of
 
 _UNRELIABLE = {"a33", "a38", "a47", "a52", "a54", "a71", "a74"}

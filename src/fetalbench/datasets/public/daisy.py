@@ -1,7 +1,7 @@
 """Ten seconds of five abdominal and three thoracic leads, in a table without a header."""
 
 from fetalbench.datasets.dataset import Origin, Recorded
-from fetalbench.datasets.sources import Source
+from fetalbench.datasets.record import Source
 
 DATASET = Recorded(
     name="daisy",

@@ -6,8 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from fetalbench.datasets.dataset import PHYSIONET_LICENCE, Large, Origin, Recorded
-from fetalbench.datasets.record import TWINS, Record
-from fetalbench.datasets.sources import Source, if_present
+from fetalbench.datasets.record import TWINS, Record, Source, if_present
 from fetalbench.errors import InputError
 from fetalbench.recording import Recording
 from fetalbench.settings.block import Settings

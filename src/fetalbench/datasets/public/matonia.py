@@ -5,8 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from fetalbench.datasets.dataset import Origin, Recorded
-from fetalbench.datasets.record import Record
-from fetalbench.datasets.sources import Source
+from fetalbench.datasets.record import Record, Source
 from fetalbench.datasets.women import woman_of
 from fetalbench.errors import InputError
 from fetalbench.recording import Recording

@@ -1,7 +1,7 @@
 """One woman through her pregnancy. The .edf.qrs files mark her beats, so they are not used."""
 
 from fetalbench.datasets.dataset import PHYSIONET_LICENCE, Origin, Recorded
-from fetalbench.datasets.sources import Source
+from fetalbench.datasets.record import Source
 
 DATASET = Recorded(
     name="nifecgdb",

@@ -7,8 +7,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from fetalbench.datasets.dataset import PHYSIONET_LICENCE, Origin, Recorded
-from fetalbench.datasets.record import FormedLead, Record, read_record
-from fetalbench.datasets.sources import Source
+from fetalbench.datasets.record import FormedLead, Record, Source, read_record
 from fetalbench.settings.block import Block, Settings
 from fetalbench.settings.kinds import Choice, Some, Whole
 

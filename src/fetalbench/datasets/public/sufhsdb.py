@@ -7,8 +7,7 @@ from statistics import fmean
 from zipfile import BadZipFile
 
 from fetalbench.datasets.dataset import PHYSIONET_LICENCE, Origin, Recorded
-from fetalbench.datasets.record import Record, read_record
-from fetalbench.datasets.sources import Source
+from fetalbench.datasets.record import Record, Source, read_record
 from fetalbench.errors import InputError
 from fetalbench.settings.block import Settings
 

@@ -3,8 +3,7 @@
 from dataclasses import replace
 
 from fetalbench.datasets.public import sufhsdb
-from fetalbench.datasets.record import read_record
-from fetalbench.datasets.sources import Source
+from fetalbench.datasets.record import Source, read_record
 
 DATASET = replace(
     sufhsdb.DATASET,

@@ -2,9 +2,8 @@
 
 from typing import Annotated
 
-from fetalbench.datasets.dataset import Item, Simulated
+from fetalbench.datasets.dataset import Item, Simulated, stream
 from fetalbench.datasets.record import Record
-from fetalbench.datasets.seeds import stream
 from fetalbench.datasets.simulated.fetal_leads import FS, FetalLeads, lead_record
 from fetalbench.settings.block import Block, Quick, Settings
 from fetalbench.settings.kinds import Count, Decibels, Some

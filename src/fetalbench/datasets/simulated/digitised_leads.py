@@ -5,8 +5,7 @@ from typing import Annotated
 import numpy as np
 
 from fetalbench.datasets.dataset import Item, Simulated
-from fetalbench.datasets.record import Record
-from fetalbench.datasets.sources import Source
+from fetalbench.datasets.record import Record, Source
 from fetalbench.recording import Recording
 from fetalbench.settings.block import Block, Quick, Settings
 from fetalbench.settings.kinds import Count, Decibels, Seconds

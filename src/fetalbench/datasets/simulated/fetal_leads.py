@@ -3,8 +3,7 @@
 from typing import TYPE_CHECKING, Annotated
 
 from fetalbench.datasets.dataset import Item, Simulated
-from fetalbench.datasets.record import Record
-from fetalbench.datasets.sources import Source
+from fetalbench.datasets.record import Record, Source
 from fetalbench.recording import Recording
 from fetalbench.settings.block import Block, Quick, Settings
 from fetalbench.settings.kinds import Ascending, Bpm, Count, Levels, Seconds

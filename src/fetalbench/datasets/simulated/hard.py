@@ -5,14 +5,13 @@ from typing import TYPE_CHECKING, Annotated
 from pydantic import Field
 
 from fetalbench.datasets.dataset import Item, Simulated
-from fetalbench.datasets.record import Record
-from fetalbench.datasets.sources import Source
+from fetalbench.datasets.record import Record, Source
 from fetalbench.recording import Recording
 from fetalbench.settings.block import Block, Quick, Settings
 from fetalbench.settings.kinds import Count, Flag, Number
 
 if TYPE_CHECKING:
-    from fetalbench.simulate.bursts import Draw
+    from fetalbench.simulate.noise import Draw
 
 FS = 500.0
 CASES = ("steady", "maternal_ectopic", "premature", "slow", "fast", "electrode_off")
@@ -37,8 +36,8 @@ class Hard(Block):
 
 
 def make_hard(item: Item, settings: Settings, draw: "Draw | None" = None) -> Record:
-    from fetalbench.simulate.bursts import bursty_noise
     from fetalbench.simulate.hard_pregnancy import simulate_hard_pregnancy
+    from fetalbench.simulate.noise import bursty_noise
 
     number, position = divmod(item.index, len(CASES))
     case, duration_s = CASES[position], settings.of(Hard).duration_s

@@ -5,12 +5,12 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from fetalbench.datasets.record import files_under
 from fetalbench.datasets.simulated import hard
-from fetalbench.datasets.sources import files_under
 from fetalbench.errors import InputError
 
 if TYPE_CHECKING:
-    from fetalbench.simulate.bursts import Draw
+    from fetalbench.simulate.noise import Draw
 
 _RECORDS = {"muscle": "ma", "motion": "em", "baseline": "bw"}
 
@@ -18,7 +18,7 @@ _RECORDS = {"muscle": "ma", "motion": "em", "baseline": "bw"}
 @cache
 def _noise(folder: str) -> "Draw":
     from fetalbench.io.read import read_recording
-    from fetalbench.simulate.bursts import recorded_noise
+    from fetalbench.simulate.noise import recorded_noise
 
     headers = {path.stem: path for path in files_under(Path(folder), "*.hea")}
     if missing := [name for name in _RECORDS.values() if name not in headers]:

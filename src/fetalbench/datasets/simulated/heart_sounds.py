@@ -7,8 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from fetalbench.datasets.dataset import Item, Simulated
-from fetalbench.datasets.record import Record
-from fetalbench.datasets.sources import Source
+from fetalbench.datasets.record import Record, Source
 from fetalbench.metrics.sounds import mean_rate
 from fetalbench.recording import Recording
 from fetalbench.settings.block import Block, Quick, Settings

@@ -6,10 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 import numpy as np
 from pydantic import Field
 
-from fetalbench.datasets.dataset import Item, Simulated
-from fetalbench.datasets.record import FormedLead, Record
-from fetalbench.datasets.seeds import stream
-from fetalbench.datasets.sources import Source
+from fetalbench.datasets.dataset import Item, Simulated, stream
+from fetalbench.datasets.record import FormedLead, Record, Source
 from fetalbench.recording import Floats, Recording
 from fetalbench.settings.block import Block, Quick, Settings
 from fetalbench.settings.kinds import Bpm, Count, Decibels, Flag, Levels, Number, Seconds
@@ -46,8 +44,7 @@ class Pregnancies(Block):
 
 
 def mixture(item: Item, settings: Settings) -> "Pregnancy":
-    from fetalbench.simulate.heart import random_fetus, random_mother
-    from fetalbench.simulate.morphology import rounder
+    from fetalbench.simulate.heart import random_fetus, random_mother, rounder
     from fetalbench.simulate.pregnancy import simulate_pregnancy
 
     options, rng = settings.of(Pregnancies), item.rng(settings.seed, "extraction")

@@ -17,8 +17,14 @@ from fetalbench.io.text.cells import (
     split,
     to_number,
 )
-from fetalbench.io.text.details import details_of, stated_rate
-from fetalbench.io.text.headings import first_data_row, headings, is_row_of_counts, labels
+from fetalbench.io.text.headings import (
+    details_of,
+    first_data_row,
+    headings,
+    is_row_of_counts,
+    labels,
+    stated_rate,
+)
 
 _COMMA_PAIR = re.compile(r"[+-]?\d+,\d+([eE][+-]?\d+)?|[+-]?\d+")
 

@@ -11,6 +11,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from fetalbench.errors import InputError, InputWarning
+from fetalbench.io.formats.workbook import sheets_of
 from fetalbench.io.text.cells import (
     decimal_marks,
     from_spreadsheet,
@@ -19,7 +20,6 @@ from fetalbench.io.text.cells import (
     to_number,
 )
 from fetalbench.io.text.decoding import existing_file, first_bytes, read_text
-from fetalbench.io.workbook import sheets_of
 
 Rows = list[list[str]]
 _MOST_CELLS = 2**21

@@ -24,8 +24,7 @@ from fetalbench.io.text.layout import (
 )
 from fetalbench.io.text.rows import COMMENTS, is_cut, parse_rows, unwrapped, with_decimal
 from fetalbench.io.timeline import to_stream
-from fetalbench.recording import Bools, Floats
-from fetalbench.tape import CHUNK_VALUES
+from fetalbench.recording import CHUNK_VALUES, Bools, Floats
 
 HEAD_LINES = 400
 LONGEST_HEAD_LINES = 1_000_000

@@ -11,8 +11,7 @@ from fetalbench.errors import InputError
 from fetalbench.io.options import ReadOptions
 from fetalbench.io.tables import write_csv
 from fetalbench.io.write import protect_inputs
-from fetalbench.pipelines.batch.finding import find_recordings
-from fetalbench.pipelines.batch.folders import TABLE, Entry, plan
+from fetalbench.pipelines.batch.folders import TABLE, Entry, find_recordings, plan
 from fetalbench.pipelines.batch.workers import run_all
 from fetalbench.pipelines.checks import check_job
 from fetalbench.pipelines.job import Job

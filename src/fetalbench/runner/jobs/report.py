@@ -15,8 +15,7 @@ from fetalbench.evaluate.columns import LEFT_OUT
 from fetalbench.io.tables import write_csv, write_latex
 from fetalbench.report.gist import listed
 from fetalbench.report.headlines import headlines
-from fetalbench.report.page import render_page
-from fetalbench.report.papers import papers_of
+from fetalbench.report.page import papers_of, render_page
 from fetalbench.runner.order import ReportOrder
 from fetalbench.settings.shared import Run
 from fetalbench.support.atomic import whole_file

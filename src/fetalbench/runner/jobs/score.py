@@ -8,10 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from fetalbench.evaluate.columns import COLUMNS
-from fetalbench.evaluate.loop import Result, evaluate
-from fetalbench.evaluate.rows import score_rows
-from fetalbench.evaluate.scoring import Entry
-from fetalbench.evaluate.trial import Note, Trial
+from fetalbench.evaluate.loop import Result, evaluate, score_rows
+from fetalbench.evaluate.scoring import Entry, Note, Trial
 from fetalbench.io.tables import write_csv
 from fetalbench.methods.added.exchange import Answer, read_answers, write_noisy
 from fetalbench.methods.added.worker import Worker

@@ -7,8 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from fetalbench.codec.mother import maternal_wavelet
-from fetalbench.codec.normal_beats import DESIGN_FS
+from fetalbench.codec.mother import DESIGN_FS, maternal_wavelet
 from fetalbench.codec.transform import design_transform
 from fetalbench.evaluate.scores import Scores
 from fetalbench.report import plots
@@ -17,7 +16,7 @@ from fetalbench.stats.describe import median, percentiles
 from fetalbench.studies.compression import names
 from fetalbench.studies.compression.fits import beat_fit
 from fetalbench.studies.compression.names import BYTES, CODEC, COUNT, LINE, PAPER, ecg, standard
-from fetalbench.studies.compression.signals import CodingTrial
+from fetalbench.studies.compression.scoring import CodingTrial
 
 _DRAWN_LEVELS = (3, 5)
 _OURS, _THEIRS = plots.ORANGE, plots.BLUE

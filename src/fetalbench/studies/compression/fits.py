@@ -5,8 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from fetalbench.codec.mother import fit_gaussians, gaussian_sum
-from fetalbench.codec.normal_beats import DESIGN_FS, FETAL, MATERNAL
+from fetalbench.codec.mother import DESIGN_FS, FETAL, MATERNAL, fit_gaussians, gaussian_sum
 from fetalbench.metrics.compression import coding_error
 from fetalbench.recording import Floats
 

@@ -1,12 +1,15 @@
 """Each method's size and error, what it does to the peaks, and fetal beat detection after it."""
 
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fetalbench.abdominal.steps import Leads, after_template
-from fetalbench.dsp.windows import FETAL_QRS_S, MATERNAL_QRS_S
-from fetalbench.evaluate.scoring import Entry, Scoring, yardstick
+from fetalbench.abdominal.steps import Leads, after_template, with_maternal_beats
+from fetalbench.datasets.abdominal import abdominal_of
+from fetalbench.datasets.record import Record
+from fetalbench.dsp.windows import FETAL_QRS_S, MATERNAL_QRS_S, beats_in
+from fetalbench.evaluate.scoring import Entry, Note, Scoring, Trial, yardstick
 from fetalbench.methods.method import Method
 from fetalbench.metrics.compression import coding_error, peak_errors
 from fetalbench.metrics.fidelity import true_snr
@@ -14,11 +17,62 @@ from fetalbench.recording import Floats, Ints
 from fetalbench.settings.block import Settings
 from fetalbench.settings.shared import Detector
 from fetalbench.studies.compression import names
-from fetalbench.studies.compression.coders import Coded, lead_coders
-from fetalbench.studies.compression.rivals import converter_counts, lossless_bytes
+from fetalbench.studies.compression.coders import (
+    Coded,
+    converter_counts,
+    lead_coders,
+    lossless_bytes,
+)
 from fetalbench.studies.compression.settings import Compression
-from fetalbench.studies.compression.signals import CodingTrial, trials
-from fetalbench.studies.ecg import detection
+from fetalbench.studies.ecg import detected_rhythm, detection, dropped_leads
+
+NO_BEATS = np.empty(0, dtype=np.int64)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CodingTrial(Trial):
+    """The beats serve the scores only: no coder sees them."""
+
+    beats: Ints
+    maternal_beats: Ints
+    unit: str
+
+    def excerpt(self, span: slice) -> "CodingTrial":
+        noisy = self.noisy[span]
+        return replace(
+            self,
+            noisy=noisy,
+            clean=None,
+            beats=beats_in(self.beats, span.start, len(noisy)),
+            maternal_beats=beats_in(self.maternal_beats, span.start, len(noisy)),
+        )
+
+
+def trials(record: Record, settings: Settings) -> Iterator[CodingTrial | Note]:
+    source, recording = (
+        record.source,
+        abdominal_of(record, settings.of(Compression).real.duration_s),
+    )
+    yield from dropped_leads(source.record, recording)
+    beats, hers = recording.beats, record.maternal_beats
+    if beats is None:
+        beats = detected_rhythm(recording, source).beats
+        found = "the fetal beats found before coding serve as the reference"
+        yield Note(source.record, found if len(beats) else "no fetal rhythm, so no fetal scores")
+    if hers is None and not source.maternal_removed:
+        hers = with_maternal_beats(recording.leads).maternal_beats
+    for column, name in enumerate(recording.names):
+        yield CodingTrial(
+            record=f"{source.record}:{name}",
+            subject=source.subject,
+            group=names.LEAD,
+            fs=recording.leads.fs,
+            noisy=recording.leads.abdominal[:, column].copy(),
+            clean=None if record.clean is None else record.clean[:, column],
+            beats=beats,
+            maternal_beats=NO_BEATS if hers is None else hers,
+            unit=recording.unit,
+        )
 
 
 def lineup(trial: CodingTrial, settings: Settings) -> list[Method | Entry[CodingTrial]]:

@@ -6,18 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from fetalbench.datasets.record import Record
-from fetalbench.evaluate.scoring import Entry, Scoring
-from fetalbench.evaluate.trial import Note
+from fetalbench.evaluate.scoring import Entry, Note, Scoring
 from fetalbench.methods.method import Method
 from fetalbench.settings.block import Settings
-from fetalbench.studies.compression import names, scoring, signals
+from fetalbench.studies.compression import names, scoring
 from fetalbench.studies.compression.coders import segment_coders
+from fetalbench.studies.compression.scoring import CodingTrial
 from fetalbench.studies.compression.settings import Compression
-from fetalbench.studies.compression.signals import CodingTrial
 
 
 def trials(record: Record, settings: Settings) -> Iterator[CodingTrial | Note]:
-    yield from (found := list(signals.trials(record, settings)))
+    yield from (found := list(scoring.trials(record, settings)))
     leads, name = [trial for trial in found if isinstance(trial, CodingTrial)], record.source.record
     if (len(leads[0].noisy), len(leads)) != names.DAISY_SHAPE:
         yield Note(name, "the paper's two segments need all of the recording")

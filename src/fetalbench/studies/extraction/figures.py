@@ -10,7 +10,7 @@ from fetalbench.report.drawing import drawing
 from fetalbench.simulate import conductor
 from fetalbench.simulate.pregnancy import Pregnancy
 from fetalbench.studies.extraction.design import CANCELLERS, METHODS, chains
-from fetalbench.studies.extraction.signals import LeadTrial
+from fetalbench.studies.extraction.scoring import LeadTrial
 
 _WINDOW_S = (1.0, 3.0)
 

@@ -6,7 +6,7 @@ from fetalbench.datasets.dataset import Item
 from fetalbench.datasets.simulated.pregnancies import Pregnancies, mixture
 from fetalbench.evaluate.loop import outputs_of
 from fetalbench.evaluate.scores import Scores
-from fetalbench.evaluate.trial import BLIND
+from fetalbench.evaluate.scoring import BLIND
 from fetalbench.report.conditions import Condition, raw_median, sample_size, write_conditions
 from fetalbench.report.gist import Gist
 from fetalbench.report.results import Results, Writer, comparison_table, median_record, score_table
@@ -24,8 +24,7 @@ from fetalbench.studies.extraction.design import (
     TESTED,
     chains,
 )
-from fetalbench.studies.extraction.scoring import compared
-from fetalbench.studies.extraction.signals import LeadTrial
+from fetalbench.studies.extraction.scoring import LeadTrial, compared
 
 _REAL_SIR = "−13.1 to −8.5, by kind of lead"
 _CONDITIONS = [

@@ -1,11 +1,75 @@
-"""The study's paper, data sets and scores."""
+"""The study's paper, data sets and scores, and the choices that the paper leaves open."""
 
-from fetalbench.evaluate.study import Arm, Study
+import math
+from typing import Any
+
+from fetalbench.evaluate.columns import OWN
+from fetalbench.evaluate.study import Arm, Assumption, Study
 from fetalbench.metrics.metric import ACC, TRUE_SNR, Metric
 from fetalbench.settings.shared import Cancellation, Detector
-from fetalbench.studies.extraction.assumptions import ASSUMPTIONS
 from fetalbench.studies.extraction.settings import Extraction
 from fetalbench.studies.fecg.settings import Fecg
+from fetalbench.studies.fecg.study import NINFEA_PAIRS, SYNTHETIC, detector, highpass
+
+REAL = ("ninfea", "daisy", "nifecgdb", OWN)
+
+
+def _simulated(name: str, options: dict[str, dict[str, Any]], joint: bool = False) -> Assumption:
+    placed = {
+        label: {f"extraction.synthetic.{key}": value for key, value in changes.items()}
+        for label, changes in options.items()
+    }
+    return Assumption(name, SYNTHETIC, placed, joint=joint)
+
+
+# A square, whose top edge is parallel to the first chest lead: the paper's 45° between leads.
+_SQUARE = {"azimuths_rad": [-0.174, 0.436], "heights": [-0.15, -0.45]}
+_SLOW_NOISE = {"muscle_noise": False}
+
+ASSUMPTIONS = (
+    highpass(SYNTHETIC + REAL),
+    detector((*SYNTHETIC, OWN)),
+    _simulated(
+        "abdominal electrodes",
+        {
+            "fitted": {"azimuths_rad": [-1.57, 0.38], "heights": [-0.09, -0.37]},
+            "around the fetus": {
+                "azimuths_rad": [-math.pi / 4, math.pi / 6],
+                "heights": [-0.1, -0.4],
+            },
+            "45° apart": _SQUARE,
+        },
+    ),
+    _simulated(
+        "chest electrodes",
+        {
+            "in front": {"chest_turn_rad": 0},
+            "turned 45° right": {"chest_turn_rad": -math.pi / 4},
+            "turned 45° left": {"chest_turn_rad": math.pi / 4},
+        },
+    ),
+    _simulated("fetus in chest leads", {"yes": {"chest_leak": 1}, "no": {"chest_leak": 0}}),
+    _simulated(
+        "mixture noise",
+        {"as in FECGSYN": {"noise_offset_db": -9.5}, "the nominal ratios": {"noise_offset_db": 0}},
+    ),
+    _simulated("kind of noise", {"muscle too": {"muscle_noise": True}, "slow only": _SLOW_NOISE}),
+    _simulated(
+        "leak, noise and electrodes together",
+        {
+            "no leak, slow noise": {"chest_leak": 0} | _SLOW_NOISE,
+            "those, and 45° apart": {"chest_leak": 0} | _SLOW_NOISE | _SQUARE,
+        },
+        joint=True,
+    ),
+    _simulated("breathing", {"on": {"breathing": True}, "off": {"breathing": False}}),
+    _simulated(
+        "dipole",
+        {"flat": {"dipole_lag_rad": 0}, "as round as FECGSYN's": {"dipole_lag_rad": 0.035}},
+    ),
+    NINFEA_PAIRS,
+)
+
 
 STUDY = Study(
     title="One thoracic reference, or three?",

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from fetalbench.evaluate.claims import Claim, Judge
 from fetalbench.evaluate.comparisons import ALL
 from fetalbench.evaluate.judges import HIGHER, LOWER, SAME, Expect, by_medians, by_tests
-from fetalbench.studies.fecg.assumptions import REAL, SYNTHETIC
 from fetalbench.studies.fecg.design import SHAPE, THRESHOLDS, adaptations, name, six
+from fetalbench.studies.fecg.study import REAL, SYNTHETIC
 
 DEPTHS = (6, 7)
 TRANSFORMS = ("swt", "swpt")

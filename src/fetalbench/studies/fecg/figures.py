@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from fetalbench.evaluate.scores import Scores
-from fetalbench.evaluate.trial import Trial
+from fetalbench.evaluate.scoring import Trial
 from fetalbench.recording import Floats
 from fetalbench.report import plots
 from fetalbench.report.drawing import Drawing, drawing

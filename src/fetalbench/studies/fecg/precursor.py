@@ -9,10 +9,10 @@ from fetalbench.evaluate.judges import HIGHER, LOWER, SAME, Expect, by_figure, b
 from fetalbench.evaluate.scores import Scores
 from fetalbench.stats.describe import median
 from fetalbench.stats.wording import number
-from fetalbench.studies.fecg.assumptions import REAL
 from fetalbench.studies.fecg.claims import against_raw, caveat_of
 from fetalbench.studies.fecg.design import PRECURSOR, PRECURSOR_PAIRS
 from fetalbench.studies.fecg.settings import Reading
+from fetalbench.studies.fecg.study import REAL
 
 SIZE = 20  # the paper's signals
 SNRS_DB = dict(zip(PRECURSOR, (11.0, 9.1, 10.4, 10.6), strict=True))

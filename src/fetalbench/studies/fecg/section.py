@@ -4,7 +4,7 @@ import pandas as pd
 
 from fetalbench.evaluate.loop import outputs_of
 from fetalbench.evaluate.scores import Scores
-from fetalbench.evaluate.trial import ANNOTATED
+from fetalbench.evaluate.scoring import ANNOTATED
 from fetalbench.methods.builtin.stationary import wavelet_methods
 from fetalbench.report.conditions import Condition, raw_median, sample_size, write_conditions
 from fetalbench.report.gist import Gist

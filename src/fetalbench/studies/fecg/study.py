@@ -1,12 +1,98 @@
-"""The study's papers, data sets and scores."""
+"""The study's papers, data sets and scores, and the choices that they leave open."""
 
-from fetalbench.evaluate.study import Arm, Study, Use
-from fetalbench.evaluate.trial import ANNOTATED
+from fetalbench.evaluate.columns import OWN
+from fetalbench.evaluate.scoring import ANNOTATED
+from fetalbench.evaluate.study import Arm, Assumption, Study, Use
 from fetalbench.methods.tasks import FECG
 from fetalbench.metrics.metric import ACC, PAPER_SNR, TPR, TRUE_SNR, Metric
 from fetalbench.settings.shared import Cancellation, Detector
-from fetalbench.studies.fecg.assumptions import ASSUMPTIONS
 from fetalbench.studies.fecg.settings import Fecg, Reading
+
+SYNTHETIC = ("synthetic",)
+REAL = ("cinc2013", "ninfea", OWN)
+
+
+def highpass(datasets: tuple[str, ...]) -> Assumption:
+    firs = {
+        f"FIR, {stop:g} to {start:g} Hz": {
+            "cancellation.highpass": "fir",
+            "cancellation.fir_edges_hz": [stop, start],
+        }
+        for stop, start in ((0.1, 1), (0.5, 5), (1, 6))
+    }
+    butterworth = {"Butterworth": {"cancellation.highpass": "butterworth"}}
+    return Assumption("high-pass", datasets, firs | butterworth)
+
+
+def detector(datasets: tuple[str, ...]) -> Assumption:
+    keys = [f"detector.{key}" for key in ("prefilter", "threshold", "min_beats", "block_s")]
+    versions = {
+        "FECGSYN's": ("ricker", 0.3, 0, 60),
+        "Behar's 2014": ("butterworth", 0.5, 20, 15),
+        "5-45 Hz, fixed threshold": ("butterworth", 0.3, 0, 60),
+    }
+    options = {name: dict(zip(keys, values, strict=True)) for name, values in versions.items()}
+    return Assumption("detector", datasets, options)
+
+
+NINFEA_PAIRS = Assumption(
+    "electrode pairs",
+    ("ninfea",),
+    {
+        f"k with k + {step}": {
+            "cancellation.ninfea_leads": [
+                {"kind": "bipolar", "electrodes": [[k, k + step] for k in firsts]},
+                {"kind": "unipolar", "electrodes": [[k] for k in range(13, 25)]},
+            ]
+        }
+        for step, firsts in {12: range(1, 13), 6: range(7, 19), 1: range(1, 25, 2)}.items()
+    },
+)
+
+ASSUMPTIONS = (
+    highpass(REAL),
+    Assumption(
+        "leads", REAL, {kind: {"fecg.leads": kind} for kind in ("all", "clear")}, always=True
+    ),
+    detector(SYNTHETIC + REAL),
+    Assumption(
+        "simulated noise",
+        SYNTHETIC,
+        {
+            f"{abs(more)} dB {'less' if more < 0 else 'more'}": {
+                "fecg.synthetic.snr_db": [level - more for level in (-6, -3, 0, 3, 6)]
+            }
+            for more in (-5, 0, 5, 10)
+        },
+    ),
+    Assumption(
+        "gap around beats",
+        SYNTHETIC + REAL,
+        {f"{1000 * guard_s:g} ms": {"fecg.guard_s": guard_s} for guard_s in (0.03, 0.1)},
+    ),
+    NINFEA_PAIRS,
+    Assumption(
+        "2019 SNRs read as",
+        REAL,
+        {reading: {"fecg.snr_2019_as": reading} for reading in ("gains", "levels")},
+        concerns="fecg-2019-gain",
+    ),
+    # A level, unlike a gain, says little unless the raw signal shows a beat.
+    Assumption(
+        "leads and reading together",
+        REAL,
+        {"levels of clear leads": {"fecg.snr_2019_as": "levels", "fecg.leads": "clear"}},
+        concerns="fecg-2019-gain",
+        joint=True,
+    ),
+    Assumption(
+        "tests",
+        SYNTHETIC + REAL,
+        {kind: {"fecg.tests": kind} for kind in ("paired", "unpaired")},
+        concerns=r"fecg-\d-",  # the p values of 2019 fit a paired test
+    ),
+)
+
 
 _USE = Use(task=FECG, tracks=(ANNOTATED,))
 

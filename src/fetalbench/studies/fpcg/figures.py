@@ -12,7 +12,7 @@ from fetalbench.recording import Floats, Ints
 from fetalbench.report.drawing import drawing
 from fetalbench.report.plots import BLUE, GREY, RED, method_colour, panels, trace
 from fetalbench.studies.fpcg.design import OURS, REFERENCE, TRACKER
-from fetalbench.studies.fpcg.signals import SoundTrial
+from fetalbench.studies.fpcg.scoring import SoundTrial
 
 EXAMPLE_S = 10.0
 PANELS_PER_ROW = 4

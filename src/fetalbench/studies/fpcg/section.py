@@ -7,7 +7,7 @@ import pandas as pd
 from fetalbench.evaluate.judges import too_small
 from fetalbench.evaluate.loop import outputs_of
 from fetalbench.evaluate.scores import Scores
-from fetalbench.evaluate.trial import BLIND
+from fetalbench.evaluate.scoring import BLIND
 from fetalbench.methods.builtin.sound_filters.grid import PAPER_FILTERS
 from fetalbench.report.conditions import Condition, raw_median, sample_size, write_conditions
 from fetalbench.report.gist import Gist
@@ -25,14 +25,12 @@ from fetalbench.settings.shared import Statistics
 from fetalbench.stats.describe import median
 from fetalbench.stats.wording import counted, number
 from fetalbench.studies.fpcg import figures, tables
-from fetalbench.studies.fpcg.assumptions import RECORDED
-from fetalbench.studies.fpcg.claims import SIZES, SYNTHETIC
+from fetalbench.studies.fpcg.analysis import SIZES, SYNTHETIC, select
 from fetalbench.studies.fpcg.design import BEST, NOISE, OURS, REFERENCE, TRACKER
 from fetalbench.studies.fpcg.published import EXPERIMENTAL, published_table
-from fetalbench.studies.fpcg.scoring import delineate, filters
-from fetalbench.studies.fpcg.selection import select
+from fetalbench.studies.fpcg.scoring import SoundTrial, delineate, filters
 from fetalbench.studies.fpcg.settings import Fpcg
-from fetalbench.studies.fpcg.signals import SoundTrial
+from fetalbench.studies.fpcg.study import RECORDED
 
 _ANALYSES = {
     "rule": "The soft rule against the hard one",

@@ -3,7 +3,7 @@
 from fetalbench.evaluate.claims import Analysis
 from fetalbench.evaluate.comparisons import SIGNED_RANK, Comparison, Comparisons, correct
 from fetalbench.studies.leaderboard import standings
-from fetalbench.studies.leaderboard.design import papers_best, ranked, tracks
+from fetalbench.studies.leaderboard.standings import papers_best, ranked, tracks
 
 
 def analyse(tests: Comparisons) -> None:

@@ -7,14 +7,12 @@ import numpy as np
 
 from fetalbench.datasets.record import Record
 from fetalbench.errors import InputError
-from fetalbench.evaluate.scoring import Scoring
-from fetalbench.evaluate.trial import Note
+from fetalbench.evaluate.scoring import Note, Scoring
 from fetalbench.measure.rhythm import rate_trace, share_close, short_term_variability
 from fetalbench.methods.builtin.auto_ecg import auto_beats
 from fetalbench.methods.builtin.baselines import DETECTORS
 from fetalbench.methods.method import Method
-from fetalbench.metrics.beats import match_beats, timing_error
-from fetalbench.metrics.challenge import heart_rate_score, interval_score
+from fetalbench.metrics.beats import heart_rate_score, interval_score, match_beats, timing_error
 from fetalbench.recording import Ints
 from fetalbench.settings.block import Settings
 from fetalbench.studies.leaderboard.leads import LeadsTrial, Trials, alone, together

@@ -15,8 +15,7 @@ from fetalbench.datasets.simulated.stress import CONDITIONS
 from fetalbench.dsp.filters import highpass
 from fetalbench.errors import InputError
 from fetalbench.evaluate.loop import outputs_of
-from fetalbench.evaluate.scoring import Entry
-from fetalbench.evaluate.trial import BLIND, Trial
+from fetalbench.evaluate.scoring import BLIND, Entry, Trial
 from fetalbench.methods.added.worker import Worker
 from fetalbench.methods.method import Method
 from fetalbench.methods.registry import builtin_methods

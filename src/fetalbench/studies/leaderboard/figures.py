@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from fetalbench.evaluate.columns import DEVELOPED_ON, NOT_APPLICABLE
 from fetalbench.evaluate.scores import Scores
-from fetalbench.evaluate.trial import Trial
+from fetalbench.evaluate.scoring import Trial
 from fetalbench.recording import Floats
 from fetalbench.report import plots
 from fetalbench.report.drawing import drawing

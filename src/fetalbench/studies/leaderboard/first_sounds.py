@@ -8,8 +8,7 @@ import numpy as np
 
 from fetalbench.datasets.record import Record
 from fetalbench.dsp.windows import beats_in
-from fetalbench.evaluate.scoring import Entry, Scoring
-from fetalbench.evaluate.trial import Note
+from fetalbench.evaluate.scoring import Entry, Note, Scoring
 from fetalbench.measure.rhythm import rate_trace, short_term_variability
 from fetalbench.methods.builtin import first_sounds
 from fetalbench.methods.builtin.auto_sounds import FINDER
@@ -17,9 +16,9 @@ from fetalbench.methods.method import Method
 from fetalbench.metrics.beats import match_beats, timing_error
 from fetalbench.recording import Ints
 from fetalbench.settings.block import Settings
-from fetalbench.studies.fpcg import signals
+from fetalbench.studies.fpcg import scoring as fpcg
+from fetalbench.studies.fpcg.scoring import SoundTrial
 from fetalbench.studies.fpcg.settings import Fpcg
-from fetalbench.studies.fpcg.signals import SoundTrial
 from fetalbench.studies.leaderboard import rates
 from fetalbench.studies.leaderboard.settings import Real
 
@@ -33,7 +32,7 @@ def trials(record: Record, settings: Settings) -> Iterator[HeardTrial | Note]:
     source, whole = record.source, record.recording
     length, beats = settings.of(Real).length(record), record.fetal_beats()
     cut = replace(record, recording=replace(whole, samples=whole.samples[:length]))
-    for trial in signals.trials(cut, settings):
+    for trial in fpcg.trials(cut, settings):
         if isinstance(trial, SoundTrial):
             start = (length - len(trial.noisy)) // 2  # of a very long one, the middle is scored
             at = None if beats is None else beats_in(beats, start, len(trial.noisy))

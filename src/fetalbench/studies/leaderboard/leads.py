@@ -10,7 +10,7 @@ from fetalbench.datasets.record import Record
 from fetalbench.detect.sources import LOWEST_RATE_HZ
 from fetalbench.dsp.gaps import bridge, is_dead, long_gaps
 from fetalbench.errors import InputError
-from fetalbench.evaluate.trial import Note, Trial
+from fetalbench.evaluate.scoring import Note, Trial
 from fetalbench.io.leads import lead_roles
 from fetalbench.io.read import read_recording
 from fetalbench.recording import Floats, Ints

@@ -13,7 +13,7 @@ from fetalbench.methods.registry import builtin_methods
 from fetalbench.report.gist import listed
 from fetalbench.stats.wording import counted, interval
 from fetalbench.studies.leaderboard.boards import Board
-from fetalbench.studies.leaderboard.design import CLEAN
+from fetalbench.studies.leaderboard.standings import CLEAN
 
 TITLES = {  # in the order of the page
     "extract": "Extracting the fetal ECG",

@@ -10,9 +10,8 @@ from fetalbench.methods.method import Method, Observation
 from fetalbench.methods.tasks import SOUND_RATE, Rate
 from fetalbench.settings.block import Settings
 from fetalbench.studies.fpcg.design import BEST
-from fetalbench.studies.fpcg.scoring import delineate, rate_of
+from fetalbench.studies.fpcg.scoring import SoundTrial, delineate, rate_of
 from fetalbench.studies.fpcg.settings import Fpcg
-from fetalbench.studies.fpcg.signals import SoundTrial
 from fetalbench.studies.leaderboard.settings import Filters
 
 

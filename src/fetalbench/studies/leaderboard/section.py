@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from fetalbench.datasets.simulated.stress import CONDITIONS
 from fetalbench.evaluate.loop import outputs_of
 from fetalbench.evaluate.scores import Scores
-from fetalbench.evaluate.trial import ANNOTATED, BLIND
+from fetalbench.evaluate.scoring import ANNOTATED, BLIND
 from fetalbench.methods.builtin.auto_denoise import AUTO
 from fetalbench.methods.builtin.controls import MEAN_BEAT
 from fetalbench.methods.builtin.stationary import wavelet_methods
@@ -22,12 +22,17 @@ from fetalbench.studies.ecg import EcgTrial
 from fetalbench.studies.fecg.settings import Fecg
 from fetalbench.studies.leaderboard import figures, tables
 from fetalbench.studies.leaderboard.boards import Board
-from fetalbench.studies.leaderboard.design import papers_best, ranked, typical_snr
 from fetalbench.studies.leaderboard.examples import write_examples
 from fetalbench.studies.leaderboard.overview import TITLES, Column, overview, your_ranks
 from fetalbench.studies.leaderboard.paper import write_paper
-from fetalbench.studies.leaderboard.standings import is_denoising, seen_subjects
-from fetalbench.studies.leaderboard.task_sections import write_tasks
+from fetalbench.studies.leaderboard.standings import (
+    is_denoising,
+    papers_best,
+    ranked,
+    seen_subjects,
+    typical_snr,
+)
+from fetalbench.studies.leaderboard.tables import write_tasks
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from fetalbench.methods.tasks import FPCG
 from fetalbench.recording import Floats
 from fetalbench.settings.block import Settings
 from fetalbench.studies.fpcg import scoring as fpcg
-from fetalbench.studies.fpcg.signals import SoundTrial, trials
+from fetalbench.studies.fpcg.scoring import SoundTrial, trials
 from fetalbench.studies.leaderboard.settings import Filters
 
 

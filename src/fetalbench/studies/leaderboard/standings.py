@@ -11,6 +11,9 @@ from fetalbench.evaluate.columns import DEVELOPED_ON, NOT_APPLICABLE
 from fetalbench.evaluate.scores import Scores
 from fetalbench.stats.describe import median
 
+CLEAN = "clean"  # the row of the clean signal itself
+SHOWN = ("true_snr", "f1", "qrs_error", "tqrs_error", "fhr_abs_error", "snr", "unusual_pearson")
+
 ENOUGH_SUBJECTS = 6
 # The first of these that a data set has ranks the methods. A failure scores the worst value.
 HEADLINES = {"true_snr": -np.inf, "f1": 0.0, "lead_f1": 0.0, "rate_error": np.inf}
@@ -19,6 +22,27 @@ AVERAGED = {
     *("f1", "tpr", "precision", "lead_f1", "within_5_bpm", "challenge_hr", "challenge_rr"),
     *("coverage", "fetus_reported", "answered", "qt_measured"),
 }
+
+
+def papers_best(scores: Scores) -> tuple[str, str]:
+    """The method to beat, and its track. Only sounds are scored by their rate."""
+    return ("F1", "blind") if "fhr_abs_error" in scores.metrics() else ("swt-l7-han", "annotated")
+
+
+def tracks(scores: Scores) -> list[str]:
+    return list(scores.table["track"].unique())
+
+
+def ranked(scores: Scores, track: str) -> list[str]:
+    """By median true SNR, best first, of held-out scores. A failure counts as the worst score."""
+    unranked = why_unranked(scores)
+    competitors = [method for method in scores.methods(track) if method not in unranked]
+    return sorted(competitors, key=lambda method: -typical_snr(scores, method, track))
+
+
+def typical_snr(scores: Scores, method: str, track: str, group: str = "") -> float:
+    """The median true SNR, which a method cannot raise by failing on the hard records."""
+    return median(scores.values("true_snr", method, track, group).fillna(-np.inf))
 
 
 def is_denoising(scores: Scores) -> bool:

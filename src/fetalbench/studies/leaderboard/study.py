@@ -1,10 +1,10 @@
 """The leaderboard's data sets and scores."""
 
 from fetalbench.datasets.dataset import Dataset, Simulated
+from fetalbench.datasets.record import Source
 from fetalbench.datasets.simulated.fetal_leads import FetalLeads
-from fetalbench.datasets.sources import Source
+from fetalbench.evaluate.scoring import ANNOTATED, BLIND
 from fetalbench.evaluate.study import Arm, Study, Use
-from fetalbench.evaluate.trial import ANNOTATED, BLIND
 from fetalbench.methods.tasks import DETECT, DETECT_SOUNDS, EXTRACT, FECG, FPCG
 from fetalbench.metrics.metric import (
     ACC,

@@ -10,8 +10,7 @@ from fetalbench.datasets.record import Record
 from fetalbench.detect.jqrs import jqrs
 from fetalbench.dsp.filters import highpass, resample
 from fetalbench.errors import InputError
-from fetalbench.evaluate.scoring import Scoring
-from fetalbench.evaluate.trial import Note
+from fetalbench.evaluate.scoring import Note, Scoring
 from fetalbench.measure.average import FS, average_beat
 from fetalbench.measure.intervals import Intervals, measure_intervals
 from fetalbench.methods.builtin.auto_ecg import AUTO_EXTRACTOR

@@ -11,9 +11,8 @@ from scipy.linalg import eigh
 from fetalbench.auto.ecg.separate.bands import FS, in_frames, precision, split, weighted_sum
 from fetalbench.auto.ecg.separate.classes import sorted_by_kind
 from fetalbench.auto.ecg.separate.model import Heart, aligned, fit, with_best_stretch
-from fetalbench.dsp.cycles import nearest
 from fetalbench.dsp.filters import highpass, resample_to
-from fetalbench.dsp.windows import repeated_mean_beat
+from fetalbench.dsp.windows import nearest, repeated_mean_beat
 from fetalbench.recording import Bools, Floats, Ints
 
 _DEPTHS = (1, 1, 2, 3)  # of the fit in each round; see `average`

@@ -8,9 +8,8 @@ import numpy as np
 
 from fetalbench.auto.ecg.separate.bands import CENTRES_HZ, FS
 from fetalbench.auto.ecg.separate.grid import Places, read, weighed
-from fetalbench.dsp.excess import excess
-from fetalbench.dsp.matrices import add_squares, invert, multiply, pair, solve, times
-from fetalbench.dsp.smoothing import gaussian
+from fetalbench.dsp.matrices import add_squares, excess, invert, multiply, pair, solve, times
+from fetalbench.dsp.running import gaussian
 from fetalbench.recording import Floats, Ints
 from fetalbench.support.jit import reordered
 

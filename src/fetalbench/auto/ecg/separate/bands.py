@@ -6,7 +6,7 @@ import numpy as np
 from scipy import fft
 
 from fetalbench.dsp.matrices import diagonal, inverse, pair, unpacked
-from fetalbench.dsp.smoothing import gaussian
+from fetalbench.dsp.running import gaussian
 from fetalbench.dsp.summaries import median
 from fetalbench.recording import Bools, Floats
 from fetalbench.support.jit import reordered

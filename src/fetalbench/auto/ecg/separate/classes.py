@@ -10,8 +10,8 @@ from scipy.linalg import eigh
 from fetalbench.auto.ecg.separate.bands import SAMPLES_PER_VALUE
 from fetalbench.auto.ecg.separate.grid import read, weighed
 from fetalbench.auto.ecg.separate.model import Heart, fit
-from fetalbench.dsp.cycles import around
 from fetalbench.dsp.matrices import inverse, multiply, times
+from fetalbench.dsp.windows import around
 from fetalbench.recording import Bools, Floats, Ints
 from fetalbench.support.jit import reordered
 

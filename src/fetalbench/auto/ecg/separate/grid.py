@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fetalbench.auto.ecg.separate.bands import FRAME, FS
-from fetalbench.dsp.cycles import around
 from fetalbench.dsp.matrices import multiply
+from fetalbench.dsp.windows import around
 from fetalbench.recording import Floats, Ints
 from fetalbench.support.jit import compiled, reordered
 

@@ -7,23 +7,12 @@ from functools import cache
 import numpy as np
 
 from fetalbench.abdominal import steps
-from fetalbench.abdominal.steps import Leads
+from fetalbench.abdominal.steps import Leads, after_qrd_rls, after_template
 from fetalbench.dsp.filters import bandpass, resample_to
 from fetalbench.dsp.windows import repeated_mean_beat, steady_beats
-from fetalbench.methods.builtin.baselines import (
-    channels,
-    esn,
-    ica,
-    lms,
-    pca,
-    pica,
-    released,
-    rls,
-    ts,
-    ts_c,
-    ts_ekf,
-    ts_pca,
-)
+from fetalbench.methods.builtin.baselines import adaptive, channels, components, templates, ts_ekf
+from fetalbench.methods.builtin.stationary import denoise_all
+from fetalbench.methods.builtin.stationary.grid import wavelet_grid
 from fetalbench.methods.method import Observation
 from fetalbench.recording import Floats, Ints
 
@@ -35,27 +24,45 @@ CONSTANT_BPM = 143.0
 Cancel = Callable[[Leads], Floats]
 
 
+def multi_reference(leads: Leads) -> Floats:
+    return after_qrd_rls(leads, warm_up=True).abdominal
+
+
+def single_reference(leads: Leads) -> Floats:
+    return multi_reference(replace(leads, thoracic=leads.thoracic[:, :1]))
+
+
+def template(leads: Leads) -> Floats:
+    return after_template(leads).abdominal
+
+
+def with_wavelets(leads: Leads) -> Floats:
+    cell = wavelet_grid(["swt"], [7], ["han"])
+    each = (Observation(lead.copy(), leads.fs) for lead in multi_reference(leads).T)
+    return np.column_stack([output for lead in each for output in denoise_all(lead, cell)])
+
+
 def _untouched(leads: Leads) -> Floats:
     return leads.abdominal
 
 
 # By name: what removes the mother, and what then unmixes the leads.
 STAGES: dict[str, tuple[Cancel, channels.Separate | None]] = {
-    "ts": (ts.cancel, None),
-    "ts-c": (ts_c.cancel, None),
-    "ts-pca": (ts_pca.cancel, None),
+    "ts": (templates.ts, None),
+    "ts-c": (templates.ts_c, None),
+    "ts-pca": (templates.ts_pca, None),
     "ts-ekf": (ts_ekf.cancel, None),
-    "lms": (lms.cancel, None),
-    "rls": (rls.cancel, None),
-    "esn": (esn.cancel, None),
-    "pca": (_untouched, pca.separate),
-    "ica": (_untouched, ica.separate),
-    "pica": (pica.cancel, None),
-    "ts-pca+ica": (ts_pca.cancel, ica.separate),
-    "sr": (released.single_reference, None),
-    "mr": (released.multi_reference, None),
-    "mr+swt-l7-han": (released.with_wavelets, None),
-    "template": (released.template, None),
+    "lms": (adaptive.lms, None),
+    "rls": (adaptive.rls, None),
+    "esn": (adaptive.esn, None),
+    "pca": (_untouched, components.pca),
+    "ica": (_untouched, components.ica),
+    "pica": (components.pica, None),
+    "ts-pca+ica": (templates.ts_pca, components.ica),
+    "sr": (single_reference, None),
+    "mr": (multi_reference, None),
+    "mr+swt-l7-han": (with_wavelets, None),
+    "template": (template, None),
 }
 
 

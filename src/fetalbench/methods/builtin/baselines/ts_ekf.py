@@ -5,7 +5,7 @@ import numpy as np
 from fetalbench.abdominal.steps import Leads
 from fetalbench.dsp.filters import resample_to
 from fetalbench.methods.builtin.baselines.adaptive import FS
-from fetalbench.methods.builtin.baselines.buffer import refined
+from fetalbench.methods.builtin.baselines.templates import refined
 from fetalbench.recording import Floats, Ints
 from fetalbench.support.jit import compiled
 

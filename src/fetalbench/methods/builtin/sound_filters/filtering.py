@@ -15,9 +15,8 @@ from fetalbench.methods.builtin.sound_filters.grid import (
     SoundFilter,
 )
 from fetalbench.recording import Floats
-from fetalbench.wavelets.sure import sure_threshold
 from fetalbench.wavelets.synthesis import reconstruct
-from fetalbench.wavelets.thresholds import minimax_factor, shrink, universal_factor
+from fetalbench.wavelets.thresholds import minimax_factor, shrink, sure_threshold, universal_factor
 
 FULL_SCALE = 100.0
 BANDPASS_ORDER = 3

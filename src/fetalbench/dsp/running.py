@@ -1,15 +1,22 @@
-"""Moving averages with reflected ends. Their plain twins are in `scipy.ndimage`."""
+"""Running means, medians and percentiles. Their plain twins are in `scipy.ndimage`.
+
+Medians and percentiles mirror a series themselves, since SciPy's own mode "mirror" reads outside an
+array that is about half as long as the window.
+"""
 
 from functools import lru_cache
 
 import numpy as np
-from scipy import fft
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import fft, ndimage
 
 from fetalbench.recording import Floats
 from fetalbench.support.jit import compiled, reordered
 
 _TILE = 1024  # samples, which stay in the processor's first cache
 _WIDE_SIGMA = 40  # samples; from here on a transform is the faster way
+
+_LANES = 32  # stretches of a series that are filtered side by side
 
 
 def gaussian(x: Floats, sigma: float, truncate: float = 2.5) -> Floats:
@@ -88,4 +95,42 @@ def running_mean(x: Floats, reach: int) -> Floats:
         for n in range(length):
             total += means[n]
             means[n] = max(total * share, 0.0)
+    return found
+
+
+def running_percentile(x: Floats, percent: float, size: int) -> Floats:
+    if len(x) == 0:
+        return x.copy()
+    padded = np.pad(x, size, mode="reflect")
+    return ndimage.percentile_filter(padded, percent, size, mode="nearest")[size:-size]
+
+
+def running_median(x: Floats, size: int) -> Floats:
+    return running_percentile(x, 50, size)
+
+
+def short_running_median(x: Floats, size: int) -> Floats:
+    """As `scipy.ndimage.median_filter`, and faster while `size` is under a hundred or so."""
+    stretch = -(-len(x) // _LANES)
+    ends = size // 2, _LANES * stretch - len(x) + (size - 1) // 2
+    lanes = sliding_window_view(np.pad(x, ends, "symmetric"), stretch + size - 1)[::stretch]
+    return _middles(np.ascontiguousarray(lanes.T), size).T.ravel()[: len(x)]
+
+
+@compiled
+def _middles(x: Floats, size: int) -> Floats:
+    """Down each column. Its window is kept in order without a branch, so columns go together."""
+    found, window = np.empty_like(x[size - 1 :]), np.full((size + 1, x.shape[1]), np.inf)
+    below, old = np.empty_like(x[0]), np.empty_like(x[0])
+    for n in range(len(x)):
+        for lane in range(x.shape[1]):
+            below[lane], old[lane] = -np.inf, x[n - size, lane] if n >= size else np.inf
+        for rank in range(size):
+            here, above, new = window[rank], window[rank + 1], x[n]
+            for lane in range(x.shape[1]):
+                low, high = here[lane], above[lane]
+                kept = low if low < old[lane] else high
+                here[lane], below[lane] = max(below[lane], min(kept, new[lane])), kept
+        for lane in range(x.shape[1] if n >= size - 1 else 0):
+            found[n - size + 1, lane] = window[size // 2, lane]
     return found

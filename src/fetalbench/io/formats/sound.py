@@ -13,8 +13,7 @@ from fetalbench.io.assemble import Stream, cut_short, note_stale
 from fetalbench.io.limits import check_size
 from fetalbench.io.options import ReadOptions, settle_rate
 from fetalbench.io.text.decoding import first_bytes
-from fetalbench.recording import Floats
-from fetalbench.tape import CHUNK_VALUES
+from fetalbench.recording import CHUNK_VALUES, Floats
 
 # libsndfile reads a truncated file without complaint, and mentions it only in its log.
 _SHORT_DATA = re.compile(r"^\s*(?:data|SSND)\s*: (\d+) \(should be (\d+)\)", re.MULTILINE)

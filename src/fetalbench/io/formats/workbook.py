@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from fetalbench.errors import InputError
+from fetalbench.io.formats.packed import stand_in
 from fetalbench.io.limits import check_unpacked
-from fetalbench.io.packed import stand_in
 from fetalbench.io.text.cells import is_value
 
 _LAST_ROW = 2**20  # Excel's

@@ -1,4 +1,4 @@
-"""What the template methods share: a running buffer of the mother's beats, lead by lead."""
+"""Template subtraction, lead by lead, from a running buffer of the mother's beats."""
 
 from collections.abc import Callable
 
@@ -17,6 +17,8 @@ REACH_S = 0.03
 
 # The buffer, (beats, samples), its median, and one beat -> the mother's part of that beat
 Fit = Callable[[Floats, Floats, Floats], Floats]
+
+COMPONENTS = 2
 
 
 def subtract_beats(leads: Leads, fit: Fit) -> Floats:
@@ -51,3 +53,30 @@ def _subtract(x: Floats, fs: float, beats: Ints, fit: Fit) -> Floats:
             template = medians(buffer)
         mother[beat : beat + len(cycle)] = fit(buffer, template, cycle)
     return x - mother[before:-after]
+
+
+def ts(leads: Leads) -> Floats:
+    """Template subtraction (Cerutti et al. 1986): the median of her last 20 beats, unscaled."""
+    return subtract_beats(leads, lambda _buffer, template, _beat: template)
+
+
+def _scaled(_: Floats, template: Floats, beat: Floats) -> Floats:
+    return template * (template @ beat) / (template @ template or 1.0)
+
+
+def ts_c(leads: Leads) -> Floats:
+    """Scaled template subtraction (Cerutti et al. 1986): one least-squares gain for each beat."""
+    return subtract_beats(leads, _scaled)
+
+
+def _projected(buffer: Floats, _: Floats, beat: Floats) -> Floats:
+    # The beats are far fewer than their samples, so their own products give the components.
+    energies, weights = np.linalg.eigh(buffer @ buffer.T)
+    kept = np.flatnonzero(energies > 1e-12 * energies[-1])[-COMPONENTS:]
+    axes = buffer.T @ weights[:, kept] / np.sqrt(energies[kept])
+    return axes @ (beat @ axes)
+
+
+def ts_pca(leads: Leads) -> Floats:
+    """Fits each of her beats by two principal components of the last 20 (Kanjilal 1997)."""
+    return subtract_beats(leads, _projected)
