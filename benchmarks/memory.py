@@ -25,7 +25,7 @@ def _write_data(data: Path) -> None:
     import soundfile
 
     from fetalbench.io.export import export
-    from fetalbench.recording import Tape
+    from fetalbench.recording import LazyRecording
     from fetalbench.simulate.heart_sounds import SoundSettings, simulate_sounds
     from fetalbench.simulate.pregnancy import simulate_pregnancy
 
@@ -44,7 +44,9 @@ def _write_data(data: Path) -> None:
             np.c_[10 * x, 0 * x].astype(">i2").tofile(f"{stem}.ecg")
             np.savetxt(str(stem).replace("abSignals", "Fetal_R") + ".txt", beats + 1, "%d")
         else:
-            export(stem, format, Tape(x, fs, (*belly, *chest), ("uV",) * x.shape[1]), beats)
+            export(
+                stem, format, LazyRecording(x, fs, (*belly, *chest), ("uV",) * x.shape[1]), beats
+            )
 
     four = [f"Abdomen_{n}" for n in range(1, 5)]
     others = [f"uni_abd{n}" for n in range(1, 25)] + [f"dc{n}" for n in range(7)]

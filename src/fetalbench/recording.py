@@ -81,8 +81,8 @@ class Spool:
 
 
 @dataclass(frozen=True, eq=False)
-class Tape:
-    """As a `Recording`, but for its `rows`."""
+class LazyRecording:
+    """A `Recording` whose `rows` are read a stretch at a time, so that length costs no memory."""
 
     rows: Rows
     fs: float
@@ -92,7 +92,7 @@ class Tape:
     set_aside: tuple[tuple[str, str], ...] = ()  # what else the file holds, and what each is
 
     @classmethod
-    def of(cls, recording: Recording) -> "Tape":
+    def of(cls, recording: Recording) -> "LazyRecording":
         return cls(recording.samples, recording.fs, recording.leads, recording.units)
 
     @property
@@ -116,7 +116,7 @@ class Tape:
             filled += len(chunk)
         return Recording(samples, self.fs, self.leads, self.units)
 
-    def only(self, columns: Sequence[int]) -> "Tape":
+    def only(self, columns: Sequence[int]) -> "LazyRecording":
         """Some leads. What is read of them is a copy."""
         leads, units = (tuple(texts[i] for i in columns) for texts in (self.leads, self.units))
         return replace(self, rows=_Columns(self.rows, tuple(columns)), leads=leads, units=units)

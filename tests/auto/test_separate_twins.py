@@ -1,7 +1,7 @@
 import numpy as np
 
 from fetalbench.auto.ecg.separate.bands import FRAME
-from fetalbench.auto.ecg.separate.grid import cycles_of, draw, read, weighed
+from fetalbench.auto.ecg.separate.grid import beat_grid, draw, read, weighed
 from fetalbench.dsp.matrices import packed
 
 RNG = np.random.default_rng(0)
@@ -10,13 +10,13 @@ INSIDE = slice(int(BEATS[0]), int(BEATS[-1]))
 
 
 def drawn_back(x, beats, stretch):
-    cycles, found = cycles_of(beats, x.shape[1], stretch), np.zeros_like(x)
+    cycles, found = beat_grid(beats, x.shape[1], stretch), np.zeros_like(x)
     draw(read(x, cycles.points), np.arange(len(beats)), cycles, found)
     return found
 
 
 def test_beats_are_read_between_samples_and_weighted():
-    at = cycles_of(BEATS, 2000, 0.5).points
+    at = beat_grid(BEATS, 2000, 0.5).points
     places = at.left + at.fraction
     rows = np.array([np.interp(places, np.arange(2000), lead) for lead in X]).swapaxes(0, 1)
     np.testing.assert_allclose(read(X, at.only(step=3)), rows[..., ::3], atol=1e-12)

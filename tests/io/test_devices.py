@@ -127,9 +127,9 @@ def test_a_long_table_reads_the_same_in_parts(tmp_path, monkeypatch, column):
     text = rows({"time": kept / FS, "clock": clock}.get(column, kept), x[kept])
     text = "t\tx\n" + text if column != "none" else "x\n" + rows(x).replace("nan", "")
     monkeypatch.setattr("fetalbench.io.text.table.CHUNK_VALUES", 1000)
-    tape = open_recording(written(tmp_path, text), fs=FS if column == "none" else None)
-    assert tape.fs == FS
-    np.testing.assert_array_equal(tape.whole().samples[:, 0], x)
+    recording = open_recording(written(tmp_path, text), fs=FS if column == "none" else None)
+    assert recording.fs == FS
+    np.testing.assert_array_equal(recording.whole().samples[:, 0], x)
 
 
 @pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, lzma.compress, None])

@@ -18,7 +18,7 @@ from fetalbench.errors import InputError
 from fetalbench.io.beats import read_beats
 from fetalbench.io.export import export
 from fetalbench.io.read import read_recording
-from fetalbench.recording import Recording, Tape
+from fetalbench.recording import LazyRecording, Recording
 from fetalbench.settings.shared import OwnData
 
 # For a longer search, set FETALBENCH_FUZZ to the number of tries.
@@ -158,7 +158,9 @@ def test_sample_sheets(tmp_path, edits):
 @given(edits=EDITS, in_place=st.booleans())
 def test_headers(tmp_path, format, name, edits, in_place):
     if not (whole := tmp_path / "whole").exists():
-        export(tmp_path / "s", format, Tape(X, 250, ("a", "b"), ("uV", "mV")), np.array([5]))
+        export(
+            tmp_path / "s", format, LazyRecording(X, 250, ("a", "b"), ("uV", "mV")), np.array([5])
+        )
         whole.write_bytes((tmp_path / name).read_bytes())
     edits = [(place, len(piece) if in_place else length, piece) for place, length, piece in edits]
     content = whole.read_bytes()

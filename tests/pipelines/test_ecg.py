@@ -123,7 +123,7 @@ def test_dead_leads_are_named_and_left_out():
 
 
 def test_blocks_join_without_losing_or_doubling_beats(monkeypatch):
-    monkeypatch.setattr("fetalbench.abdominal.blocks.BLOCK_S", 7.0)
+    monkeypatch.setattr("fetalbench.auto.ecg.segments.SEGMENT_S", 7.0)
     result = process(leads())
     assert_finds(result)
     assert np.abs(np.diff(result.beats) / FS * 141 / 60 - 1).max() < 0.25

@@ -16,7 +16,7 @@ import fetalbench
 from fetalbench.io.beats import read_beats
 from fetalbench.io.export import export
 from fetalbench.pipelines.findings import RateCurve
-from fetalbench.recording import Tape
+from fetalbench.recording import LazyRecording
 from fetalbench.simulate.pregnancy import simulate_pregnancy
 
 pytestmark = pytest.mark.filterwarnings("ignore::fetalbench.InputWarning")
@@ -104,7 +104,7 @@ def test_edf_as_mne_reads_it(result, tmp_path):
 @pytest.mark.parametrize("size", [1e-3, 1.0, 3e5])
 def test_any_rate_length_and_size_is_kept(tmp_path, format, fs, length, size):
     x = size * np.random.default_rng(0).uniform(-1, 1, (length, 1))
-    export(tmp_path / "s", format, Tape(x, fs, ("a",), ("uV",)), np.array([5, 900]))
+    export(tmp_path / "s", format, LazyRecording(x, fs, ("a",), ("uV",)), np.array([5, 900]))
     back = fetalbench.read_recording(tmp_path / ("s.edf" if format == "edf" else "s.hea"))
     assert back.fs == pytest.approx(fs, rel=1e-7) and 0 <= len(back.samples) - length < 2 * fs
     np.testing.assert_allclose(back.samples[:length], x, atol=1e-4 * size)
@@ -131,7 +131,7 @@ def test_mat_as_octave_reads_it(result, tmp_path, enabled):
 
 def test_wav_can_be_played(tmp_path):
     x = 40 * np.sin(2 * np.pi * 50 * np.arange(3330) / 333)[:, None]
-    export(tmp_path / "s", "wav", Tape(x, 333, ("pcg",), ("",)), np.array([]))
+    export(tmp_path / "s", "wav", LazyRecording(x, 333, ("pcg",), ("",)), np.array([]))
     sound, fs = soundfile.read(tmp_path / "s.wav")
     assert fs >= 8000 and len(sound) == 10 * fs and 0.85 < np.abs(sound).max() < 1
     assert np.corrcoef(sound[:: fs // 333], x[:, 0])[0, 1] > 0.999
@@ -140,9 +140,9 @@ def test_wav_can_be_played(tmp_path):
 def test_the_page_shows_names_as_text_and_moves_through_an_hour(result, tmp_path, visit):
     hour = np.tile(result.signal.samples[: 10 * FS], (360, 1))
     hour[1800 * FS :] *= 50
-    tape, beats = replace(result.cleaned, rows=hour), np.arange(0, len(hour), FS // 4)
+    recording, beats = replace(result.cleaned, rows=hour), np.arange(0, len(hour), FS // 4)
     nobody = RateCurve(*np.empty((3, 0)))
-    long = replace(result, cleaned=tape, recorded=tape, beats=beats, maternal_rate=nobody)
+    long = replace(result, cleaned=recording, recorded=recording, beats=beats, maternal_rate=nobody)
     replace(long, sources=(tmp_path / "<img src=x onerror=alert(1)>.csv",)).save(tmp_path, "wfdb")
     page = visit(tmp_path / "report.html")
     assert page.inner_text("h1") == "<img src=x onerror=alert(1)>.csv"

@@ -75,7 +75,7 @@ def test_without_a_fetus_nothing_is_drawn_and_a_note_says_why():
 
 
 def test_twins_are_reported_and_one_is_followed_though_the_other_grows(monkeypatch):
-    monkeypatch.setattr("fetalbench.abdominal.blocks.BLOCK_S", 20.0)
+    monkeypatch.setattr("fetalbench.auto.ecg.segments.SEGMENT_S", 20.0)
     first, second = woman(132, 60), woman(151, 60, seed=9)
     growing = np.linspace(0.6, 1.5, 60 * FS)[:, None] * second.abdominal(second.fetal)
     result = ecg(first.abdominal() + growing)

@@ -58,7 +58,7 @@ def test_blind_results_do_not_depend_on_the_labels(arm, settings):
 
 @pytest.mark.filterwarnings("ignore::fetalbench.InputWarning")
 def test_the_leaderboard_scores_the_beats_that_the_command_finds(settings, monkeypatch):
-    monkeypatch.setattr("fetalbench.abdominal.blocks.BLOCK_S", 8.0)
+    monkeypatch.setattr("fetalbench.auto.ecg.segments.SEGMENT_S", 8.0)
     woman = simulate_pregnancy(np.random.default_rng(0), 500, 16)
     belly, chest = woman.abdominal(), woman.thoracic()
     belly[:, 0], belly[2000:2400] = 5.0, np.nan

@@ -13,7 +13,7 @@ from fetalbench.errors import InputWarning, about
 
 if TYPE_CHECKING:
     from fetalbench.metrics.compression import CodingError
-    from fetalbench.recording import Tape
+    from fetalbench.recording import LazyRecording
 
 LARGE_ERROR_PERCENT = 3.0  # from here up, the paper saw damaged peaks
 
@@ -71,7 +71,7 @@ def _companions(entry: Path) -> list[Path]:
     return [p for p in named if p.is_file() and first_bytes(p, len(SIGNATURE)) != SIGNATURE]
 
 
-def _report_error(recording: "Tape", error: "CodingError") -> None:
+def _report_error(recording: "LazyRecording", error: "CodingError") -> None:
     names = [printable(name) for name in recording.leads]
     width = max(map(len, ["lead", *names]))
     columns = {

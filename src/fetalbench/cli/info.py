@@ -22,17 +22,19 @@ def command(
     from fetalbench.pipelines.prepare import inspect
 
     options = reading.options(fs, variable, encoding, time_unit, decimal, truncated)
-    tape = open_recording(file, **options)
-    used = {i: SOUND for i, name in enumerate(tape.leads) if role_by_name(name) == SOUND}
-    left_out = list(range(len(tape.leads)))
+    recording = open_recording(file, **options)
+    used = {i: SOUND for i, name in enumerate(recording.leads) if role_by_name(name) == SOUND}
+    left_out = list(range(len(recording.leads)))
     with suppress(InputError):  # that no lead is usable shows in the listing
-        if tape.is_sound_file:
+        if recording.is_sound_file:
             used = used or dict.fromkeys(left_out, SOUND)
-        elif len(used) < len(tape.leads):
-            belly, chest = lead_roles(tape)
+        elif len(used) < len(recording.leads):
+            belly, chest = lead_roles(recording)
             used = dict.fromkeys(belly, ABDOMINAL) | dict.fromkeys(chest, THORACIC) | used
-        usable = inspect(tape, list(used), is_ecg=SOUND not in used.values()).usable
+        usable = inspect(recording, list(used), is_ecg=SOUND not in used.values()).usable
         left_out = [lead for lead in used if lead not in usable]
     print_lines(
-        understood(tape, used | {i: "empty or constant, unused" for i in left_out if i in used})
+        understood(
+            recording, used | {i: "empty or constant, unused" for i in left_out if i in used}
+        )
     )

@@ -9,19 +9,19 @@ from fetalbench.codec.header import Header
 from fetalbench.codec.mother import MotherWavelet
 from fetalbench.codec.stream import Decoder, Encoder
 from fetalbench.errors import InputError
-from fetalbench.recording import Floats, Recording, Tape
+from fetalbench.recording import Floats, LazyRecording, Recording
 from fetalbench.support.atomic import whole_file
 
 MOST_VALUES_IN_MEMORY = 2**27  # 1 GiB of samples
 
 
 def encode_recording(
-    recording: Recording | Tape, level: int = 3, wavelet: MotherWavelet | None = None
+    recording: Recording | LazyRecording, level: int = 3, wavelet: MotherWavelet | None = None
 ) -> Iterator[bytes]:
     """The bytes of the compressed file, a frame at a time. Beat labels are not kept."""
     encoder = Encoder(recording.fs, recording.leads, recording.units, level, wavelet)
     step = encoder.header.frame_samples
-    rows = recording.rows if isinstance(recording, Tape) else recording.samples
+    rows = recording.rows if isinstance(recording, LazyRecording) else recording.samples
     for start in range(0, len(rows), step):
         yield encoder.push(rows[start : start + step])
     yield encoder.finish()
@@ -29,7 +29,7 @@ def encode_recording(
 
 def write_compressed(
     path: str | Path,
-    recording: Recording | Tape,
+    recording: Recording | LazyRecording,
     level: int = 3,
     wavelet: MotherWavelet | None = None,
 ) -> None:

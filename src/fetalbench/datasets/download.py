@@ -25,7 +25,7 @@ COMPLETE = "FILES.txt"  # lists what was unpacked from an archive, once all of i
 _LISTED = re.compile(r"^([0-9a-fA-F]{64}) [ *]?(.+?)\r?$", re.MULTILINE)
 _PLAIN_NAME = re.compile(r"\w[\w.+\- ]*", re.ASCII)
 
-Progress = Callable[[list[str]], Iterable[str]]  # wraps the list of files as they are fetched
+Wrapper = Callable[[list[str]], Iterable[str]]  # wraps the list of files as they are fetched
 
 
 def _fetch(url: str, target: Path, sha256: str | None = None) -> bool:
@@ -68,7 +68,7 @@ def listed_files(name: str, origin: Origin, listing: str) -> dict[str, str]:
     return files
 
 
-def _from_physionet(origin: Origin, url: str, folder: Path, progress: Progress) -> list[bool]:
+def _from_physionet(origin: Origin, url: str, folder: Path, progress: Wrapper) -> list[bool]:
     _fetch(f"{url}/{CHECKSUMS}", folder / CHECKSUMS)
     files = listed_files(
         folder.name, origin, (folder / CHECKSUMS).read_text("utf-8", errors="replace")
@@ -136,7 +136,7 @@ def check_mirror(mirror: str | None) -> None:
 
 
 def download(
-    origin: Origin, folder: Path, mirror: str | None = None, progress: Progress = iter
+    origin: Origin, folder: Path, mirror: str | None = None, progress: Wrapper = iter
 ) -> tuple[int, int]:
     """Fill `folder`. Returns how many files were fetched, and how many were there already."""
     check_mirror(mirror)

@@ -50,7 +50,7 @@ ENVELOPE_ADVANTAGE = 1.1  # it alone sees ectopic beats, so a rival must be clea
 
 
 @dataclass(frozen=True, eq=False)
-class _Heart:
+class _Candidate:
     beats: Ints
     complex: Floats  # the median, (samples, leads)
     explained: float  # power that the median complex accounts for
@@ -95,7 +95,7 @@ def find_maternal_beats(leads: Floats, fs: float) -> Ints:
     return joined(found, len(leads), fs, PACE.shortest_s)
 
 
-def _mother(x: Floats) -> _Heart | None:
+def _mother(x: Floats) -> _Candidate | None:
     x = x / _height(np.abs(x))
     first = _strongest_heart(x)
     if not first or (first.rate_bpm < SURELY_ADULT_BPM and first.frequency_hz < SURELY_ADULT_HZ):
@@ -157,7 +157,7 @@ def _follow(curve: Floats) -> Ints:
     return track(peaks[heights > 0.2], evidence[heights > 0.2], WORKING_HZ, PACE)[0]
 
 
-def _strongest_heart(x: Floats) -> _Heart | None:
+def _strongest_heart(x: Floats) -> _Candidate | None:
     """The series of like complexes that explains most of the leads' power."""
     most = 2 * _height(np.abs(x))
     clipped = np.clip(x, -most, most)
@@ -178,7 +178,7 @@ def _strongest_heart(x: Floats) -> _Heart | None:
     return best if best.contrast >= (LEAST_CONTRAST if best.is_even else CLEAR_CONTRAST) else None
 
 
-def _describe(x: Floats, beats: Ints) -> _Heart:
+def _describe(x: Floats, beats: Ints) -> _Candidate:
     beats = align(x, beats, QRS, LARGEST_SHIFT)
     complexes = cut(x, beats, QRS, QRS)
     typical = medians(complexes)
@@ -188,10 +188,10 @@ def _describe(x: Floats, beats: Ints) -> _Heart:
     between = cut(x, (beats[1:] + beats[:-1]) // 2, QRS, QRS)
     noise = medians(np.sum(between**2, axis=1))
     contrast = np.max(np.sum(typical**2, axis=0) / (noise + 1e-9 * size))
-    return _Heart(beats, typical, float(explained), float(contrast))
+    return _Candidate(beats, typical, float(explained), float(contrast))
 
 
-def _without(x: Floats, heart: _Heart) -> Floats:
+def _without(x: Floats, heart: _Candidate) -> Floats:
     """The leads less a heart's median cycle, with its size and timing fitted to each complex."""
     interval = np.median(np.diff(heart.beats))
     before, after = max(QRS, round(0.35 * interval)), max(QRS, round(0.6 * interval))
@@ -207,7 +207,7 @@ def _without(x: Floats, heart: _Heart) -> Floats:
     return rest[before:-after]
 
 
-def _is_echo(second: _Heart, first: _Heart) -> bool:
+def _is_echo(second: _Candidate, first: _Candidate) -> bool:
     """Whether the two are waves of one heart, such as its QRS complexes and its T waves."""
     cycles = np.interp(second.beats, first.beats, np.arange(len(first.beats)))
     same_rate = abs(np.log(second.rate_bpm / first.rate_bpm)) < 0.1

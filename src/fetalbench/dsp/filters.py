@@ -16,7 +16,7 @@ from fetalbench.recording import Floats
 from fetalbench.support.jit import reordered
 
 Pair = tuple[float, float]
-Section = tuple[float, float, float, float, float]
+Biquad = tuple[float, float, float, float, float]
 _PASSING = np.array([1.0, 0, 0, 1, 0, 0, 0, 0])  # a section that changes nothing, with its state
 
 
@@ -107,7 +107,7 @@ def _resampled(padded: Floats, phases: Floats, down: int, length: int) -> Floats
 
 
 @reordered
-def _step(section: Section, state: Pair, value: float) -> tuple[float, Pair]:
+def _step(section: Biquad, state: Pair, value: float) -> tuple[float, Pair]:
     b0, b1, b2, a1, a2 = section
     new = b0 * value + state[0]
     return new, (b1 * value + state[1] - a1 * new, b2 * value - a2 * new)

@@ -23,14 +23,14 @@ from fetalbench.settings.block import Settings
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class Attempt:
     output: Any
     failure: str = ""  # why the method gave nothing to score
     seconds: float | None = None  # of processor time, if it shared no work with another method
 
 
 @dataclass(frozen=True)
-class Result:
+class Scored:
     """One method's scores on one signal. NaN marks a score that is undefined."""
 
     trial: Trial
@@ -49,36 +49,36 @@ def evaluate(
     settings: Settings,
     alone: bool = False,
     overall: Measure[SomeTrial] | None = None,
-) -> list[Result]:
+) -> list[Scored]:
     """Each output is scored and dropped before the next is made. A failure keeps its rows."""
     entries = [entry if isinstance(entry, Entry) else Entry(entry) for entry in lineup]
-    outcomes = run_methods([entry.method for entry in entries], trial, track, alone)
+    attempts = run_methods([entry.method for entry in entries], trial, track, alone)
     leads = cast(Sequence[SomeTrial], trial.leads) or [trial]
-    by_lead: list[list[Result]] = [[] for _ in leads]
-    for entry, outcome in zip(entries, outcomes, strict=True):
-        method, failure = entry.method, outcome.failure
-        output = method.task.blank(trial.noisy) if failure else outcome.output
+    by_lead: list[list[Scored]] = [[] for _ in leads]
+    for entry, attempt in zip(entries, attempts, strict=True):
+        method, failure = entry.method, attempt.failure
+        output = method.task.blank(trial.noisy) if failure else attempt.output
         shared = overall(trial, output, settings) if overall else {}
         for column, lead in enumerate(leads):
             part = output[:, column].copy() if trial.leads else output
             scores = {**(entry.measure or measure)(lead, part, settings), **shared}
             scores = dict.fromkeys(scores, math.nan) if failure else scores
-            by_lead[column].append(Result(lead, track, method, scores, failure, outcome.seconds))
+            by_lead[column].append(Scored(lead, track, method, scores, failure, attempt.seconds))
     return [result for results in by_lead for result in results]
 
 
 def run_methods(
     methods: Sequence[Method], trial: Trial, track: str, alone: bool = False
-) -> Iterator[Outcome]:
-    """An outcome per method. Neighbours of one family share their work, unless `alone`."""
+) -> Iterator[Attempt]:
+    """An attempt per method. Neighbours of one family share their work, unless `alone`."""
     lacking = [method.lacks(trial.noisy, trial.thoracic) for method in methods]
     applicable = [method for method, what in zip(methods, lacking, strict=True) if not what]
-    outcomes = _run(applicable, trial, track, alone)
+    attempts = _run(applicable, trial, track, alone)
     for what in lacking:
-        yield Outcome(None, f"{NOT_APPLICABLE}: it needs {what}") if what else next(outcomes)
+        yield Attempt(None, f"{NOT_APPLICABLE}: it needs {what}") if what else next(attempts)
 
 
-def _run(methods: Sequence[Method], trial: Trial, track: str, alone: bool) -> Iterator[Outcome]:
+def _run(methods: Sequence[Method], trial: Trial, track: str, alone: bool) -> Iterator[Attempt]:
     done = 0
     while done < len(methods):
         together = methods[done : done + 1] if alone else _neighbours(methods[done:])
@@ -91,17 +91,17 @@ def _run(methods: Sequence[Method], trial: Trial, track: str, alone: bool) -> It
                 seconds = time.process_time() - started if len(together) == 1 else None
                 if isinstance(output, Timed):
                     output, seconds = output.output, output.seconds
-                outcome = Outcome(method.task.checked(output, trial.noisy), seconds=seconds)
+                attempt = Attempt(method.task.checked(output, trial.noisy), seconds=seconds)
             except (Exception, SystemExit) as error:  # an added method can fail in any way
-                yield Outcome(None, " ".join(reason_of(error).split()))
+                yield Attempt(None, " ".join(reason_of(error).split()))
                 break  # the rest of its family starts afresh
-            yield outcome
+            yield attempt
 
 
 def outputs_of(methods: Sequence[Method], trial: Trial, track: str) -> dict[str, Any]:
     """By name, of the methods that do not fail: for a figure."""
-    outcomes = zip(methods, run_methods(methods, trial, track), strict=True)
-    return {method.name: outcome.output for method, outcome in outcomes if not outcome.failure}
+    attempts = zip(methods, run_methods(methods, trial, track), strict=True)
+    return {method.name: attempt.output for method, attempt in attempts if not attempt.failure}
 
 
 def _neighbours(methods: Sequence[Method]) -> Sequence[Method]:
@@ -120,7 +120,7 @@ def _outputs(together: Sequence[Method], seen: Observation) -> Iterator[Any]:
 
 
 def score_rows(
-    dataset: str, replicate: int, found: Iterable[Result | Note], timed: bool = False
+    dataset: str, replicate: int, found: Iterable[Scored | Note], timed: bool = False
 ) -> Iterator[tuple[Any, ...]]:
     start, described = (dataset, replicate), set()
     for result in found:

@@ -12,7 +12,7 @@ import numpy as np
 from fetalbench.dsp.gaps import runs
 from fetalbench.errors import InputError
 from fetalbench.io.write import write_signal_chunks
-from fetalbench.recording import Floats, Ints, Tape
+from fetalbench.recording import Floats, Ints, LazyRecording
 
 FORMATS = {
     "csv": (".csv",),
@@ -27,28 +27,30 @@ _LARGEST_MAT_BYTES = 2**31 - 2**20
 _AUDIBLE_HZ = 8000  # players refuse much lower rates
 
 
-def export(stem: Path, format: str, tape: Tape, beats: Ints) -> None:
+def export(stem: Path, format: str, recording: LazyRecording, beats: Ints) -> None:
     """Writes `stem` with each of the format's suffixes."""
     path = stem.with_suffix(FORMATS[format][0])
     if format == "csv":
-        write_signal_chunks(path, tape.chunks(), tape.fs, tape.leads)
+        write_signal_chunks(path, recording.chunks(), recording.fs, recording.leads)
     else:
-        {"edf": _edf, "wfdb": _wfdb, "mat": _mat, "wav": _wav}[format](path, tape, beats)
+        {"edf": _edf, "wfdb": _wfdb, "mat": _mat, "wav": _wav}[format](path, recording, beats)
 
 
-def check_fits(format: str, tape: Tape) -> None:
-    if format == "mat" and 8 * len(tape.rows) * len(tape.leads) > _LARGEST_MAT_BYTES:
+def check_fits(format: str, recording: LazyRecording) -> None:
+    if format == "mat" and 8 * len(recording.rows) * len(recording.leads) > _LARGEST_MAT_BYTES:
         raise InputError("The signal is too long for a .mat file. Use --format edf or wfdb.")
 
 
-def _peaks(tape: Tape) -> Floats:
+def _peaks(recording: LazyRecording) -> Floats:
     """A round number that each lead's size does not exceed."""
-    peaks = np.max([np.nan_to_num(np.abs(chunk)).max(axis=0) for chunk in tape.chunks()], axis=0)
+    peaks = np.max(
+        [np.nan_to_num(np.abs(chunk)).max(axis=0) for chunk in recording.chunks()], axis=0
+    )
     return np.array([float(f"{1.06 * peak:.2g}") or 1.0 for peak in peaks])
 
 
-def _digital(tape: Tape, peaks: Floats, gap: int) -> Iterator[np.ndarray]:
-    for chunk in tape.chunks():
+def _digital(recording: LazyRecording, peaks: Floats, gap: int) -> Iterator[np.ndarray]:
+    for chunk in recording.chunks():
         yield np.nan_to_num(np.rint(chunk * (_TOP / peaks)), nan=gap).astype("<i2")
 
 
@@ -74,19 +76,21 @@ def _record_length(length: int, fs: float) -> int:
     return min(whole or exact or [nearly.numerator], key=lambda n: abs(n - fs))
 
 
-def _edf(path: Path, tape: Tape, beats: Ints) -> None:
+def _edf(path: Path, recording: LazyRecording, beats: Ints) -> None:
     from edfio import Edf, EdfAnnotation, EdfSignal
 
-    length, fs, peaks = len(tape.rows), tape.fs, _peaks(tape)
+    length, fs, peaks = len(recording.rows), recording.fs, _peaks(recording)
     per_record = _record_length(length, fs)
     record_s = float(f"{per_record / fs:.6f}"[:8])
     # The header has eight characters for each end of a lead's range.
     peaks = np.array([math.ceil(peak * 1e4) / 1e4 for peak in peaks])
     if peaks.max() >= 1e7:
         raise InputError("The signal's values are too large for an EDF header. Use --format wfdb.")
-    digital = np.zeros((len(tape.leads), math.ceil(length / per_record) * per_record), np.int16)
+    digital = np.zeros(
+        (len(recording.leads), math.ceil(length / per_record) * per_record), np.int16
+    )
     filled, is_gap = 0, np.zeros(length, dtype=bool)
-    for chunk in _digital(tape, peaks, -_TOP - 1):
+    for chunk in _digital(recording, peaks, -_TOP - 1):
         span, is_missing = slice(filled, filled + len(chunk)), chunk == -_TOP - 1
         digital[:, span], is_gap[span] = (chunk * ~is_missing).T, is_missing.any(axis=1)
         filled = span.stop
@@ -104,25 +108,28 @@ def _edf(path: Path, tape: Tape, beats: Ints) -> None:
             digital_range=(-_TOP, _TOP),
         )
         for lead, label, unit, peak in zip(
-            digital, _labels(tape.leads, 16), tape.units, peaks.tolist(), strict=True
+            digital, _labels(recording.leads, 16), recording.units, peaks.tolist(), strict=True
         )
     ]
     Edf(signals, data_record_duration=record_s, annotations=notes).write(path)
 
 
-def _wfdb(path: Path, tape: Tape, beats: Ints) -> None:
+def _wfdb(path: Path, recording: LazyRecording, beats: Ints) -> None:
     """The header is ours, since the wfdb package would need the whole signal in memory."""
     import wfdb
 
-    peaks, data = _peaks(tape), path.with_suffix(".dat")
-    first, sums = next(_digital(tape, peaks, -_TOP - 1))[0], np.zeros(len(peaks), dtype=np.int64)
+    peaks, data = _peaks(recording), path.with_suffix(".dat")
+    first, sums = (
+        next(_digital(recording, peaks, -_TOP - 1))[0],
+        np.zeros(len(peaks), dtype=np.int64),
+    )
     with data.open("wb") as file:
-        for chunk in _digital(tape, peaks, -_TOP - 1):
+        for chunk in _digital(recording, peaks, -_TOP - 1):
             sums += chunk.sum(axis=0)
             file.write(chunk.tobytes())
-    lines = [f"{path.stem} {len(tape.leads)} {tape.fs:.12g} {len(tape.rows)}"]
+    lines = [f"{path.stem} {len(recording.leads)} {recording.fs:.12g} {len(recording.rows)}"]
     for label, unit, peak, start, total in zip(
-        _labels(tape.leads, 80), tape.units, peaks, first, sums, strict=True
+        _labels(recording.leads, 80), recording.units, peaks, first, sums, strict=True
     ):
         gain = np.format_float_positional(_TOP / peak, trim="-")
         unit = re.sub(r"[^\w%]", "", _ascii(unit).replace(" of ", "")) or "NU"
@@ -134,22 +141,26 @@ def _wfdb(path: Path, tape: Tape, beats: Ints) -> None:
         path.with_suffix(".fqrs").write_bytes(b"\0\0")
 
 
-def _mat(path: Path, tape: Tape, beats: Ints) -> None:
+def _mat(path: Path, recording: LazyRecording, beats: Ints) -> None:
     from scipy.io import savemat
 
-    check_fits("mat", tape)
-    texts = {"leads": np.array(tape.leads, object), "units": np.array(tape.units, object)}
-    marks = {"beats": beats + 1.0, "beats_s": beats / tape.fs}  # MATLAB counts from 1
-    savemat(path, {"x": tape.whole().samples, "fs": tape.fs, **texts, **marks}, oned_as="column")
+    check_fits("mat", recording)
+    texts = {"leads": np.array(recording.leads, object), "units": np.array(recording.units, object)}
+    marks = {"beats": beats + 1.0, "beats_s": beats / recording.fs}  # MATLAB counts from 1
+    savemat(
+        path,
+        {"x": recording.whole().samples, "fs": recording.fs, **texts, **marks},
+        oned_as="column",
+    )
 
 
-def _wav(path: Path, tape: Tape, _: Ints) -> None:
+def _wav(path: Path, recording: LazyRecording, _: Ints) -> None:
     """For listening: as loud as it can be, and at a rate that any player takes."""
     import soundfile
 
     from fetalbench.dsp.filters import resample
 
-    factor = math.ceil(_AUDIBLE_HZ / tape.fs)
-    sound = resample(np.nan_to_num(tape.whole().samples), tape.fs, factor * tape.fs)
+    factor = math.ceil(_AUDIBLE_HZ / recording.fs)
+    sound = resample(np.nan_to_num(recording.whole().samples), recording.fs, factor * recording.fs)
     sound *= 0.9 / (np.abs(sound).max() or 1.0)
-    soundfile.write(path, sound, round(factor * tape.fs), "PCM_16")
+    soundfile.write(path, sound, round(factor * recording.fs), "PCM_16")

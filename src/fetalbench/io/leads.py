@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from fetalbench.errors import InputError, InputWarning, warn
 from fetalbench.io.text.cells import snake_case
-from fetalbench.recording import Recording, Tape
+from fetalbench.recording import LazyRecording, Recording
 
 ABDOMINAL, THORACIC, SCALP, SOUND = "abdominal", "thoracic", "fetal scalp", "sound"
 DEVICE, NOT_ECG = "a reading of the device", "not ECG"
@@ -29,11 +29,11 @@ _ANY_ECG = re.compile(r"(^|_)e[ck]g")
 _RANGE = re.compile(r"(\d{1,6})(?:\s*-\s*(\d{1,6}))?", re.ASCII)
 
 
-def _listing(recording: Recording | Tape) -> str:
+def _listing(recording: Recording | LazyRecording) -> str:
     return ", ".join(f"{number} {name}" for number, name in enumerate(recording.leads, start=1))
 
 
-def _find(recording: Recording | Tape, word: str) -> list[int]:
+def _find(recording: Recording | LazyRecording, word: str) -> list[int]:
     names = recording.leads
     if word in names:
         return [names.index(word)]
@@ -50,13 +50,13 @@ def _find(recording: Recording | Tape, word: str) -> list[int]:
     return alike
 
 
-def select_leads(recording: Recording | Tape, text: str) -> list[int]:
+def select_leads(recording: Recording | LazyRecording, text: str) -> list[int]:
     """The columns meant by comma-separated names, numbers from 1, or ranges such as 1-4."""
     words = [text] if text in recording.leads else [word.strip() for word in text.split(",")]
     return list(dict.fromkeys(lead for word in words for lead in _find(recording, word)))
 
 
-def _named(recording: Recording | Tape, pattern: re.Pattern[str]) -> list[int]:
+def _named(recording: Recording | LazyRecording, pattern: re.Pattern[str]) -> list[int]:
     return [i for i, name in enumerate(recording.leads) if pattern.search(snake_case(name))]
 
 
@@ -69,19 +69,19 @@ def role_by_name(name: str) -> str:
     return next((r for r in found if r != SOUND or not {ABDOMINAL, THORACIC} & set(found)), "")
 
 
-def signal_leads(recording: Recording | Tape) -> list[int]:
+def signal_leads(recording: Recording | LazyRecording) -> list[int]:
     """All but the device's own readings, such as those of an accelerometer."""
     every, own = range(len(recording.leads)), _named(recording, _DEVICE)
     return [lead for lead in every if lead not in own] or list(every)
 
 
-def sound_leads(recording: Recording | Tape) -> list[int]:
+def sound_leads(recording: Recording | LazyRecording) -> list[int]:
     named = [i for i, name in enumerate(recording.leads) if _SOUND.search(name)]
     return named or signal_leads(recording)
 
 
 def lead_roles(
-    recording: Recording | Tape, abdominal: str | None = None, thoracic: str | None = None
+    recording: Recording | LazyRecording, abdominal: str | None = None, thoracic: str | None = None
 ) -> tuple[list[int], list[int]]:
     """The abdominal and the thoracic columns: those given, or else those named so.
 
@@ -130,13 +130,15 @@ def lead_roles(
     return free, chest
 
 
-def understood(tape: Tape, used: Mapping[int, str]) -> dict[str, str]:
+def understood(recording: LazyRecording, used: Mapping[int, str]) -> dict[str, str]:
     """By label. `used` has the role of each lead that a command works on."""
-    lines = {"Format": tape.format} if tape.format else {}
-    lines["Recording"] = f"{tape.duration_s:.1f} s at {tape.fs:g} Hz ({len(tape.rows):,} samples)"
-    for i, (name, unit) in enumerate(zip(tape.leads, tape.units, strict=True)):
+    lines = {"Format": recording.format} if recording.format else {}
+    lines["Recording"] = (
+        f"{recording.duration_s:.1f} s at {recording.fs:g} Hz ({len(recording.rows):,} samples)"
+    )
+    for i, (name, unit) in enumerate(zip(recording.leads, recording.units, strict=True)):
         role = used.get(i) or ", ".join(filter(None, [role_by_name(name), "unused"]))
         lines[f"Lead {i + 1}"] = f"{name} ({unit or 'no unit stated'}): {role}"
-    if tape.set_aside:
-        lines["Not leads"] = ", ".join(f"{name} ({what})" for name, what in tape.set_aside)
+    if recording.set_aside:
+        lines["Not leads"] = ", ".join(f"{name} ({what})" for name, what in recording.set_aside)
     return lines

@@ -21,7 +21,7 @@ from fetalbench.io.options import ReadOptions
 from fetalbench.io.text.decoding import existing_file, is_text
 from fetalbench.io.text.table import read_table
 from fetalbench.io.units import MICROVOLTS_PER, known_unit
-from fetalbench.recording import Recording, Spool, Tape
+from fetalbench.recording import LazyRecording, Recording, Spool
 
 _READERS = {
     formats.EDF: read_edf,
@@ -86,7 +86,7 @@ def _stream(path: Path, options: ReadOptions, is_inner: bool = False) -> Iterato
         yield sound or _READERS[kind](path, options)
 
 
-def open_recording(path: str | Path, **options: object) -> Tape:
+def open_recording(path: str | Path, **options: object) -> LazyRecording:
     """As `read_recording`, but the samples of a long recording wait in a temporary file."""
     entry = _entry_file(Path(path))
     with _stream(entry, ReadOptions(**options)) as found:  # type: ignore[arg-type]
@@ -94,7 +94,7 @@ def open_recording(path: str | Path, **options: object) -> Tape:
         for chunk in stream.chunks:
             rows.append(chunk)
     labels = tuple(stream.names), tuple(stream.units)
-    return Tape(rows, stream.fs, *labels, stream.format, tuple(stream.set_aside))
+    return LazyRecording(rows, stream.fs, *labels, stream.format, tuple(stream.set_aside))
 
 
 def read_recording(

@@ -5,7 +5,7 @@ import unicodedata
 
 import numpy as np
 
-from fetalbench.recording import Floats, Tape
+from fetalbench.recording import Floats, LazyRecording
 
 MICROVOLTS_PER = {"V": 1e6, "mV": 1e3, "uV": 1.0, "nV": 1e-3}
 
@@ -65,14 +65,16 @@ def is_wild(peaks_uv: Floats) -> np.ndarray:
     return (peaks_uv > VOLT_UV) & (peaks_uv > 10 * np.median(peaks_uv))
 
 
-def scale_notes(tape: Tape, peaks: Floats) -> list[str]:
+def scale_notes(recording: LazyRecording, peaks: Floats) -> list[str]:
     """For leads that hold a signal. `peaks` are their largest sizes."""
-    width = min(len(tape.rows), max(2, round(tape.fs)))
-    starts = np.linspace(0, len(tape.rows) - width, _STRETCHES).astype(int).tolist()
-    seconds = np.array([tape.rows[start : start + width] for start in starts])
+    width = min(len(recording.rows), max(2, round(recording.fs)))
+    starts = np.linspace(0, len(recording.rows) - width, _STRETCHES).astype(int).tolist()
+    seconds = np.array([recording.rows[start : start + width] for start in starts])
     swings = np.fmax.reduce(seconds, axis=1) - np.fmin.reduce(seconds, axis=1)
     causes: dict[str, list[str]] = {}
-    for name, unit, peak, own in zip(tape.leads, tape.units, peaks, swings.T, strict=True):
+    for name, unit, peak, own in zip(
+        recording.leads, recording.units, peaks, swings.T, strict=True
+    ):
         swing = np.median(own[own > 0]) if np.any(own > 0) else np.nan
         if unit != "uV":
             continue

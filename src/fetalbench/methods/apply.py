@@ -13,7 +13,7 @@ from fetalbench.methods.method import Batched, Method, Observation
 from fetalbench.recording import Bools, Floats, Ints
 
 if TYPE_CHECKING:
-    from fetalbench.auto.ecg.segments import Block
+    from fetalbench.auto.ecg.segments import Segment
 
 SHORTEST_FLAT_S = 1.0  # longer than any pause between fetal beats: the lead was off
 
@@ -49,13 +49,15 @@ def apply_to_leads(method: Method, leads: Floats, fs: float, beats: Ints | None 
             leads[lost, i] = np.nan
 
 
-def apply_to_block(method: Method, block: "Block") -> Floats:
+def apply_to_segment(method: Method, segment: "Segment") -> Floats:
     """The last step of `fetalbench ecg`: our own separation, or a denoiser after the canceller."""
-    leads = block.fetal if method.needs_rhythm else block.leads.abdominal.copy()
+    leads = segment.fetal if method.needs_rhythm else segment.leads.abdominal.copy()
     if not method.needs_rhythm:
-        apply_to_leads(method, leads, block.leads.fs, block.beats if len(block.beats) else None)
-    leads[block.silent] = 0.0
-    leads[block.empty] = np.nan
+        apply_to_leads(
+            method, leads, segment.leads.fs, segment.beats if len(segment.beats) else None
+        )
+    leads[segment.silent] = 0.0
+    leads[segment.empty] = np.nan
     return leads
 
 

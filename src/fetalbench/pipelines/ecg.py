@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from fetalbench.auto.ecg.beats import MISSED_BEAT
-from fetalbench.auto.ecg.segments import CANCELLERS, UNDECIDED, BeatSeries, extract_blocks
+from fetalbench.auto.ecg.segments import CANCELLERS, UNDECIDED, BeatSeries, extract_segments
 from fetalbench.detect.sources import LOWEST_RATE_HZ
 from fetalbench.dsp.gaps import long_gaps
 from fetalbench.dsp.running import running_median
@@ -15,14 +15,14 @@ from fetalbench.errors import InputError, require_choice
 from fetalbench.io.leads import ABDOMINAL, THORACIC, lead_roles, understood
 from fetalbench.measure.average import Averages
 from fetalbench.measure.intervals import measure_intervals
-from fetalbench.methods.apply import apply_to_block
+from fetalbench.methods.apply import apply_to_segment
 from fetalbench.methods.lookup import find_method
 from fetalbench.methods.tasks import FECG
 from fetalbench.pipelines.findings import RateCurve, ecg_steps
 from fetalbench.pipelines.notes import clock_notes, ecg_notes
-from fetalbench.pipelines.prepare import Source, inspect, load, require
+from fetalbench.pipelines.prepare import Input, inspect, load, require
 from fetalbench.pipelines.result import Result
-from fetalbench.recording import Floats, Spool, Tape
+from fetalbench.recording import Floats, LazyRecording, Spool
 
 SHORTEST_S = 4.0
 LONGEST_INTERVAL_S = 2.0
@@ -48,7 +48,7 @@ def _blank(samples: Floats, fs: float) -> Floats:
 
 
 def process_ecg(
-    source: Source,
+    source: Input,
     abdominal: str | None = None,
     thoracic: str | None = None,
     *,
@@ -85,24 +85,26 @@ def process_ecg(
     cancellers: Counter[str] = Counter()
     mains: Counter[float] = Counter()
     clarity, averages = np.zeros(len(belly)), Averages()
-    blocks = extract_blocks(recording.rows, fs, belly, chest, cancel, lambda block: block.fetal)
-    for own, start, block in blocks:
-        if block is None:
+    segments = extract_segments(
+        recording.rows, fs, belly, chest, cancel, lambda segment: segment.fetal
+    )
+    for own, start, segment in segments:
+        if segment is None:
             cleaned.append(_blank(recorded.rows[own], fs))
             continue
         inner = slice(own.start - start, own.stop - start)
-        cleaned.append(apply_to_block(denoiser, block)[inner])
-        if average := block.average(inner):
+        cleaned.append(apply_to_segment(denoiser, segment)[inner])
+        if average := segment.average(inner):
             averages.add(average)
-        fetal.extend(start + block.beats, own, block.quality)
-        for second in block.rhythms[1:]:
+        fetal.extend(start + segment.beats, own, segment.quality)
+        for second in segment.rhythms[1:]:
             twin.extend(start + second.beats, own, second.quality)
-        remarks_s[block.remark] += round((own.stop - own.start) / fs)
-        if block.leads.maternal_beats is not None and block.remark != UNDECIDED:
-            maternal.extend(start + block.leads.maternal_beats, own, np.nan)
-        cancellers[block.canceller] += own.stop - own.start
-        mains.update([block.leads.mains_hz] if block.leads.mains_hz else [])
-        clarity += block.clarity
+        remarks_s[segment.remark] += round((own.stop - own.start) / fs)
+        if segment.leads.maternal_beats is not None and segment.remark != UNDECIDED:
+            maternal.extend(start + segment.leads.maternal_beats, own, np.nan)
+        cancellers[segment.canceller] += own.stop - own.start
+        mains.update([segment.leads.mains_hz] if segment.leads.mains_hz else [])
+        clarity += segment.clarity
 
     rate, maternal_rate, average = _rate(fetal), _rate(maternal), averages.best()
     fhr_bpm, maternal_bpm = _median_bpm(rate), _median_bpm(maternal_rate)
@@ -125,7 +127,7 @@ def process_ecg(
     )
     result = Result(
         # What a caller gave in memory comes back in memory, and so can be pickled.
-        cleaned=signal if isinstance(source, Tape) else Tape.of(signal.whole()),
+        cleaned=signal if isinstance(source, LazyRecording) else LazyRecording.of(signal.whole()),
         recorded=recorded,
         average=average,
         intervals=measure_intervals(average),

@@ -11,7 +11,7 @@ from fetalbench.measure.average import AverageBeat, error_of
 from fetalbench.measure.intervals import NAMES, Intervals
 from fetalbench.measure.rhythm import Trace, short_term_variability, trace_of
 from fetalbench.pipelines.notes import INTERVALS, interval_notes, variability_notes
-from fetalbench.recording import Floats, Ints, Recording, Tape
+from fetalbench.recording import Floats, Ints, LazyRecording, Recording
 
 _CANCELLERS = {"qrd-rls": "QRD-RLS", "template": "template subtraction", "none": "none, as asked"}
 _NOTHING = "none: auto needs a fetal rhythm, so the signal is zero. To see the leads: --method raw"
@@ -28,8 +28,8 @@ class RateCurve:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Findings:
-    cleaned: Tape  # on the input's clock
-    recorded: Tape  # the same leads as they came in
+    cleaned: LazyRecording  # on the input's clock
+    recorded: LazyRecording  # the same leads as they came in
     beats: Ints  # fetal, as sample numbers from 0; none where the rhythm is not credible
     fhr_bpm: float | None  # None where there is no credible fetal rhythm
     rate: RateCurve
@@ -98,7 +98,7 @@ class Findings:
     @property
     def summary(self) -> dict[str, Any]:
         """The content of summary.json."""
-        tape = self.cleaned
+        recording = self.cleaned
         return {
             "fhr_bpm": _rounded(self.fhr_bpm, 2),
             "beats": len(self.beats),
@@ -107,11 +107,11 @@ class Findings:
             "longest_gap_s": self.trace.longest_gap_s,
             "stv_ms": _rounded(self.stv_ms, 2),
             **self._waveform(),
-            "duration_s": tape.duration_s,
-            "fs": tape.fs,
-            "leads": list(tape.leads),
-            "units": list(tape.units),
-            "clearest_lead": tape.leads[self.clearest],
+            "duration_s": recording.duration_s,
+            "fs": recording.fs,
+            "leads": list(recording.leads),
+            "units": list(recording.units),
+            "clearest_lead": recording.leads[self.clearest],
             **self.choices,
             "notes": list(self.notes),
         }

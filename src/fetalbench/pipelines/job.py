@@ -36,10 +36,10 @@ class Job:
         sources = source_files(file)
         check_folder(folder, sources, self.format)
         with _heard() as notes:
-            tape = open_recording(file, **self.reading)
+            recording = open_recording(file, **self.reading)
             with about(file):
-                check_fits(self.format, tape)
-                result = self.process(tape, **self.processing)
+                check_fits(self.format, recording)
+                result = self.process(recording, **self.processing)
         every = tuple(dict.fromkeys([*notes, *result.notes]))
         result = replace(result, sources=tuple(sources), notes=every)
         result.save(folder, self.format)

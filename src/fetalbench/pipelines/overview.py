@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fetalbench.pipelines.findings import Findings
-from fetalbench.recording import CHUNK_VALUES, Floats, LazyRows, Tape
+from fetalbench.recording import CHUNK_VALUES, Floats, LazyRecording, LazyRows
 
 CLOSE_UP_S = 6.0
 POINTS = 3000  # across a panel; more would not show
@@ -29,15 +29,17 @@ _STYLE: Any = {
 }
 
 
-def _trace(axes: Axes, result: Findings, tape: Tape, span: slice, colour: str) -> None:
+def _trace(
+    axes: Axes, result: Findings, recording: LazyRecording, span: slice, colour: str
+) -> None:
     """A stretch of the clearest lead."""
-    length, fs = span.stop - span.start, tape.fs
-    part = LazyRows(length, lambda a, b: tape.rows[span.start + a : span.start + b])
+    length, fs = span.stop - span.start, recording.fs
+    part = LazyRows(length, lambda a, b: recording.rows[span.start + a : span.start + b])
     width = max(2, length // POINTS)
-    x = miniature(replace(tape, rows=part), result.clearest, width)
+    x = miniature(replace(recording, rows=part), result.clearest, width)
     axes.plot((span.start + np.arange(len(x)) * width / 2) / fs, x, colour, linewidth=0.6)
     axes.set(xlim=(span.start / fs, span.stop / fs), xlabel="Time (s)")
-    axes.set_ylabel(result.unit_label(tape.units[result.clearest]))
+    axes.set_ylabel(result.unit_label(recording.units[result.clearest]))
 
 
 def _close_up(result: Findings) -> slice:
@@ -111,11 +113,11 @@ def overview(result: Findings, path: Path) -> None:
         _draw(result).savefig(path, dpi=130)
 
 
-def miniature(tape: Tape, lead: int, width: int) -> Floats:
+def miniature(recording: LazyRecording, lead: int, width: int) -> Floats:
     """For each `width` samples the lowest and the highest, in the order in which they come."""
-    size, parts = width * max(1, CHUNK_VALUES // len(tape.leads) // width), []
-    for start in range(0, len(tape.rows), size):
-        x = tape.rows[start : start + size][:, lead]
+    size, parts = width * max(1, CHUNK_VALUES // len(recording.leads) // width), []
+    for start in range(0, len(recording.rows), size):
+        x = recording.rows[start : start + size][:, lead]
         bins = np.pad(x, (0, -len(x) % width), mode="edge").reshape(-1, width)
         is_gap = np.isnan(bins)
         low = np.where(is_gap, np.inf, bins).argmin(axis=1)

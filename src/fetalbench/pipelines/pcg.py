@@ -12,13 +12,13 @@ from fetalbench.methods.apply import apply_to_leads
 from fetalbench.methods.lookup import find_method
 from fetalbench.methods.tasks import FPCG
 from fetalbench.pipelines.findings import RateCurve
-from fetalbench.pipelines.prepare import Source, inspect, load, require
+from fetalbench.pipelines.prepare import Input, inspect, load, require
 from fetalbench.pipelines.result import Result
-from fetalbench.recording import Tape
+from fetalbench.recording import LazyRecording
 
 
 def process_pcg(
-    source: Source, leads: str | None = None, *, method: str = "auto", workdir: str | Path = ""
+    source: Input, leads: str | None = None, *, method: str = "auto", workdir: str | Path = ""
 ) -> Result:
     """Find the fetal first sounds and their rate, second by second, and clean every lead.
 
@@ -54,7 +54,7 @@ def process_pcg(
         "Cleaning": cleaner.name,
     }
     return Result(
-        cleaned=Tape.of(replace(signal, units=units)),
+        cleaned=LazyRecording.of(replace(signal, units=units)),
         recorded=recorded,
         steps=understood(recording, dict.fromkeys(condition.usable, SOUND)) | steps,
         beats=beats,

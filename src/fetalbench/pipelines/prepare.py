@@ -11,13 +11,13 @@ from fetalbench.dsp.inputs import as_leads, as_rate
 from fetalbench.errors import InputError, warn
 from fetalbench.io.read import read_recording, source_files
 from fetalbench.io.units import scale_notes
-from fetalbench.recording import Floats, Ints, Recording, Tape
+from fetalbench.recording import Floats, Ints, LazyRecording, Recording
 
-Source = Recording | Tape | str | Path
+Input = Recording | LazyRecording | str | Path
 
 
 @dataclass(frozen=True)
-class Condition:
+class LeadStates:
     """The state of the leads that were asked for."""
 
     usable: list[int]
@@ -29,9 +29,9 @@ class Condition:
         return {name: value for name, value in vars(self).items() if name != "usable"}
 
 
-def load(source: Source) -> tuple[Tape, list[Path]]:
+def load(source: Input) -> tuple[LazyRecording, list[Path]]:
     """The recording, checked if it was made by hand, and the files that it came from."""
-    if isinstance(source, Tape):
+    if isinstance(source, LazyRecording):
         return replace(source, fs=as_rate(source.fs)), []
     if isinstance(source, str | Path):
         return load(read_recording(source))[0], source_files(source)
@@ -42,10 +42,10 @@ def load(source: Source) -> tuple[Tape, list[Path]]:
     samples = as_leads(source.samples, "The recording")
     if not samples.shape[1] == len(source.leads) == len(source.units):
         raise InputError(f"The recording needs {samples.shape[1]} lead names and as many units.")
-    return Tape.of(replace(source, samples=samples, fs=as_rate(source.fs))), []
+    return LazyRecording.of(replace(source, samples=samples, fs=as_rate(source.fs))), []
 
 
-def require(recording: Tape, shortest_s: float, lowest_hz: float, purpose: str) -> None:
+def require(recording: LazyRecording, shortest_s: float, lowest_hz: float, purpose: str) -> None:
     if recording.fs < lowest_hz:
         raise InputError(
             f"{purpose} needs a sampling rate of {lowest_hz:g} Hz or more, and the recording has "
@@ -59,12 +59,12 @@ def require(recording: Tape, shortest_s: float, lowest_hz: float, purpose: str) 
         )
 
 
-def survey(tape: Tape) -> tuple[Floats, Floats, list[Ints]]:
+def survey(recording: LazyRecording) -> tuple[Floats, Floats, list[Ints]]:
     """Each lead's lowest and highest value, and the lengths of its gaps."""
-    low, high = np.full((2, len(tape.leads)), [[np.inf], [-np.inf]])
-    edges: list[list[Ints]] = [[np.empty(0, dtype=np.int64)] for _ in tape.leads]
+    low, high = np.full((2, len(recording.leads)), [[np.inf], [-np.inf]])
+    edges: list[list[Ints]] = [[np.empty(0, dtype=np.int64)] for _ in recording.leads]
     start = 0
-    for chunk in tape.chunks():
+    for chunk in recording.chunks():
         for i, lead in enumerate(np.ascontiguousarray(chunk.T)):
             if not (present := np.isfinite(lead)).all():
                 edges[i].append(start + np.ravel(runs(~present), order="F"))
@@ -80,38 +80,38 @@ def survey(tape: Tape) -> tuple[Floats, Floats, list[Ints]]:
 
 
 def inspect(
-    tape: Tape, needed: Sequence[int], extra: Sequence[int] = (), is_ecg: bool = False
-) -> Condition:
+    recording: LazyRecording, needed: Sequence[int], extra: Sequence[int] = (), is_ecg: bool = False
+) -> LeadStates:
     """Name dead leads and count gaps, in warnings. One of the `needed` leads must be alive."""
-    condition, asked = Condition([], [], {}, {}), (*needed, *extra)
+    condition, asked = LeadStates([], [], {}, {}), (*needed, *extra)
     if not asked:
         raise InputError("No lead is chosen. Name one.")
     peaks = []
-    for index, low, high, gaps in zip(asked, *survey(tape.only(asked)), strict=True):
-        name = tape.leads[index]
+    for index, low, high, gaps in zip(asked, *survey(recording.only(asked)), strict=True):
+        name = recording.leads[index]
         if not high > low:
             condition.left_out.append(name)
             continue
         condition.usable.append(index)
         peaks.append(max(-low, high))
-        empty = int(gaps[gaps > LONGEST_BRIDGE_S * tape.fs].sum())
+        empty = int(gaps[gaps > LONGEST_BRIDGE_S * recording.fs].sum())
         if bridged := int(gaps.sum()) - empty:
             condition.bridged_samples[name] = bridged
             warn(f"{name}: {bridged} missing sample(s) bridged by straight lines.")
         if empty:
             condition.empty_samples[name] = empty
             warn(
-                f"{name}: {empty} missing samples ({empty / tape.fs:.3g} s) lie in gaps "
+                f"{name}: {empty} missing samples ({empty / recording.fs:.3g} s) lie in gaps "
                 f"longer than {LONGEST_BRIDGE_S:g} s, which stay empty."
             )
     if not set(needed) & set(condition.usable):
-        names = ", ".join(tape.leads[index] for index in needed)
+        names = ", ".join(recording.leads[index] for index in needed)
         raise InputError(
             f"No lead holds a signal (empty or constant: {names}). "
             "Choose other leads, or check the export."
         )
     for name in condition.left_out:
         warn(f"{name} is empty or constant, and is left out.")
-    for note in scale_notes(tape.only(condition.usable), np.array(peaks)) if is_ecg else ():
+    for note in scale_notes(recording.only(condition.usable), np.array(peaks)) if is_ecg else ():
         warn(note)
     return condition

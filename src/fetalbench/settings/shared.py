@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, Field, ValidationInfo
 
 from fetalbench.settings.block import Block, Quick
-from fetalbench.settings.kinds import (
+from fetalbench.settings.values import (
     Band,
     Choice,
     Count,

@@ -1,4 +1,4 @@
-"""Sorting beats into kinds by their shape, so that only like beats are averaged."""
+"""Sorting beats into classes by their shape, so that only like beats are averaged."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -13,21 +13,21 @@ from fetalbench.auto.denoise.whiten import (
 from fetalbench.dsp.running import running_median
 from fetalbench.recording import Bools, Floats, Ints
 
-UNIQUE = -1  # the kind of a beat that is like no other
+UNIQUE = -1  # the class of a beat that is like no other
 
-_MOST_KINDS = 4
+_MOST_CLASSES = 4
 _FEWEST_MEMBERS = 3
 _MOST_SEEDS = 12
 _AFTER_S = 0.16  # the window compared reaches into the T wave
 _SHIFT_S = 0.03
 _SHIFT_COST = 8.0  # squared deviations; a beat stays where the rhythm put it unless this is won
 _GAINS = (0.6, 1.6)
-_TOLERANCE = 0.3  # the share of its energy by which a beat may differ from its kind,
+_TOLERANCE = 0.3  # the share of its energy by which a beat may differ from its class,
 _MISFIT_DEVIATIONS = 3.5  # on top of the noise
-_STRICT = 0.25  # the share of both that a founding member of a kind is allowed
+_STRICT = 0.25  # the share of both that a founding member of a class is allowed
 _SHOWN_SHARE = 0.2
 _SHOWN_DEVIATIONS = 4.0
-_DISTINCT_SHARE = 0.18  # of their energy, by which two kinds must differ
+_DISTINCT_SHARE = 0.18  # of their energy, by which two classes must differ
 _DISTINCT_DEVIATIONS = 3.5
 _BROAD_TERMS = 16  # of the window's cosine series: up to 35 Hz
 _ODD = 3.2  # times the usual misfit
@@ -79,38 +79,38 @@ class _Complexes:
 
 
 def sort_beats(white: Floats, whiten: Whitener, beats: Ints, doubtful: Bools) -> tuple[Ints, Ints]:
-    """The beats, aligned within each kind, and their kinds.
+    """The beats, aligned within each class, and their classes.
 
     `doubtful` marks the complexes that were found outside the rhythm.
     """
     complexes = _Complexes(white, whiten, beats, doubtful)
-    kinds, shifts = _first_kinds(complexes)
+    classes, shifts = _first_classes(complexes)
     for _ in range(2):
-        kinds, shifts = _reassign(complexes, kinds, shifts)
-    kinds, shifts = _reassign(complexes, _merged(complexes, kinds, shifts), shifts)
-    kinds[_odd_ones(complexes, kinds, shifts)] = UNIQUE
-    sizes = np.bincount(kinds + 1)[kinds + 1]
-    kinds[sizes < _FEWEST_MEMBERS] = UNIQUE
-    shifts[kinds == UNIQUE] = complexes.reach
-    return beats + shifts - complexes.reach, kinds
+        classes, shifts = _reassign(complexes, classes, shifts)
+    classes, shifts = _reassign(complexes, _merged(complexes, classes, shifts), shifts)
+    classes[_odd_ones(complexes, classes, shifts)] = UNIQUE
+    sizes = np.bincount(classes + 1)[classes + 1]
+    classes[sizes < _FEWEST_MEMBERS] = UNIQUE
+    shifts[classes == UNIQUE] = complexes.reach
+    return beats + shifts - complexes.reach, classes
 
 
-def _first_kinds(complexes: _Complexes) -> tuple[Ints, Ints]:
+def _first_classes(complexes: _Complexes) -> tuple[Ints, Ints]:
     """Take out the largest group of like beats, then the largest of the rest, and so on."""
-    kinds = np.full(len(complexes.each), UNIQUE)
-    shifts = np.full(len(kinds), complexes.reach)
-    for kind in range(_MOST_KINDS):
-        free = kinds == UNIQUE
+    classes = np.full(len(complexes.each), UNIQUE)
+    shifts = np.full(len(classes), complexes.reach)
+    for label in range(_MOST_CLASSES):
+        free = classes == UNIQUE
         if free.sum() < 2:
             break
-        members, moved = _core(complexes, free, realign=kind > 0)
+        members, moved = _core(complexes, free, realign=label > 0)
         for _ in range(2):
             moved, _, fits = complexes.match(complexes.templates(members, moved), _STRICT)
             members = fits & free
         if members.sum() < 2:
             break
-        kinds[members], shifts[members] = kind, moved[members]
-    return kinds, shifts
+        classes[members], shifts[members] = label, moved[members]
+    return classes, shifts
 
 
 def _core(complexes: _Complexes, free: Bools, realign: bool) -> tuple[Bools, Ints]:
@@ -130,26 +130,26 @@ def _core(complexes: _Complexes, free: Bools, realign: bool) -> tuple[Bools, Int
     return members, shifts
 
 
-def _reassign(complexes: _Complexes, kinds: Ints, shifts: Ints) -> tuple[Ints, Ints]:
-    """Give each beat to the kind that explains it best, among those that it fits."""
-    new_kinds, new_shifts = np.full(len(kinds), UNIQUE), shifts.copy()
-    best = np.full(len(kinds), -np.inf)
-    for kind in np.unique(kinds[kinds != UNIQUE]):
-        members = kinds == kind
+def _reassign(complexes: _Complexes, classes: Ints, shifts: Ints) -> tuple[Ints, Ints]:
+    """Give each beat to the class that explains it best, among those that it fits."""
+    new_classes, new_shifts = np.full(len(classes), UNIQUE), shifts.copy()
+    best = np.full(len(classes), -np.inf)
+    for label in np.unique(classes[classes != UNIQUE]):
+        members = classes == label
         moved, explained, fits = complexes.match(complexes.templates(members, shifts))
         odds = explained + 2 * complexes.noise * np.log(members.sum())
         better = fits & (odds > best)
-        new_kinds[better], new_shifts[better], best[better] = kind, moved[better], odds[better]
-    return new_kinds, new_shifts
+        new_classes[better], new_shifts[better], best[better] = label, moved[better], odds[better]
+    return new_classes, new_shifts
 
 
-def _merged(complexes: _Complexes, kinds: Ints, shifts: Ints) -> Ints:
-    """Dissolve each kind whose mean is just a larger kind's, shifted or scaled."""
-    kinds, kept = kinds.copy(), list[Floats]()
-    for kind in np.argsort(-np.bincount(kinds[kinds != UNIQUE]), kind="stable"):
-        members = kinds == kind
+def _merged(complexes: _Complexes, classes: Ints, shifts: Ints) -> Ints:
+    """Dissolve each class whose mean is just a larger class's, shifted or scaled."""
+    classes, kept = classes.copy(), list[Floats]()
+    for label in np.argsort(-np.bincount(classes[classes != UNIQUE]), kind="stable"):
+        members = classes == label
         if members.sum() < 2:
-            kinds[members] = UNIQUE
+            classes[members] = UNIQUE
             continue
         mean = complexes.windows[complexes.each, shifts][members].mean(axis=0)
         energy = mean @ mean - complexes.noise_energy[members].mean() / members.sum()
@@ -158,18 +158,18 @@ def _merged(complexes: _Complexes, kinds: Ints, shifts: Ints) -> Ints:
         )
         shared = [np.correlate(mean, unit, "same").max() ** 2 for unit in kept]
         if kept and energy - max(shared) < least:
-            kinds[members] = UNIQUE
+            classes[members] = UNIQUE
         else:
             kept.append(mean / (np.linalg.norm(mean) + np.finfo(float).tiny))
-    return kinds
+    return classes
 
 
-def _odd_ones(complexes: _Complexes, kinds: Ints, shifts: Ints) -> Bools:
-    """Beats that fit their kind as a whole, but not in the slow part where a broad QRS shows."""
+def _odd_ones(complexes: _Complexes, classes: Ints, shifts: Ints) -> Bools:
+    """Beats that fit their class as a whole, but not in the slow part where a broad QRS shows."""
     windows = complexes.windows[complexes.each, shifts]
-    odd = np.zeros(len(kinds), dtype=bool)
-    for kind in np.unique(kinds[kinds != UNIQUE]):
-        own = kinds == kind
+    odd = np.zeros(len(classes), dtype=bool)
+    for label in np.unique(classes[classes != UNIQUE]):
+        own = classes == label
         templates = complexes.templates(own, shifts)[own]
         size = (templates**2).sum(axis=1) + np.finfo(float).tiny
         gain = np.clip((windows[own] * templates).sum(axis=1) / size, *_GAINS)

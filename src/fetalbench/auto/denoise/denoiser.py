@@ -15,7 +15,7 @@ from fetalbench.dsp.gaps import flat_stretches, runs
 from fetalbench.recording import Floats, Ints
 
 _WORKING_FS = 500.0  # at least; the rate is changed by a whole factor
-_LONGEST_BLOCK_S = 60.0
+_LONGEST_SEGMENT_S = 60.0
 _OVERLAP_S = 2.0  # on each side of a joint
 _SHORTEST_S = 0.1
 _FLAT_S = 0.2  # a straight line this long is no part of any wave
@@ -40,27 +40,27 @@ def denoise_auto(x: Floats, fs: float, beats: Ints | None = None) -> Floats:
         known = np.zeros(0, dtype=np.int64) if beats is None else np.unique(beats)
         for start, end in zip(*runs(~flat_stretches(x, fs, _BREAK_S)), strict=True):
             if end - start >= _SHORTEST_S * fs:
-                output[start:end] = _in_blocks(centred[start:end] / scale, fs, known - start)
+                output[start:end] = _in_segments(centred[start:end] / scale, fs, known - start)
         output[flat_stretches(x, fs, _FLAT_S)] = 0.0
     return (output - output.mean()) * scale + np.mean(x)
 
 
-def _in_blocks(x: Floats, fs: float, beats: Ints) -> Floats:
-    """Equal blocks, faded into each other, so that time is linear and shapes may change."""
-    count = math.ceil(len(x) / (_LONGEST_BLOCK_S * fs))
+def _in_segments(x: Floats, fs: float, beats: Ints) -> Floats:
+    """Equal segments, faded into each other, so that time is linear and shapes may change."""
+    count = math.ceil(len(x) / (_LONGEST_SEGMENT_S * fs))
     overlap = round(_OVERLAP_S * fs)
-    # Only the middle half of an overlap is faded: a block is least sure of its very ends.
+    # Only the middle half of an overlap is faded: a segment is least sure of its very ends.
     fade = np.clip(np.linspace(-0.5, 1.5, 2 * overlap), 0.0, 1.0)
     output = np.zeros(len(x))
     for first, last in pairwise(np.linspace(0, len(x), count + 1).astype(int)):
         start, end = max(0, first - overlap), min(len(x), last + overlap)
         inside = beats[slice(*np.searchsorted(beats, (start, end)))] - start
-        block = _at_working_rate(x[start:end] - x[start:end].mean(), fs, inside)
+        segment = _at_working_rate(x[start:end] - x[start:end].mean(), fs, inside)
         if first > 0:
-            block[: len(fade)] *= fade
+            segment[: len(fade)] *= fade
         if last < len(x):
-            block[-len(fade) :] *= 1 - fade
-        output[start:end] += block
+            segment[-len(fade) :] *= 1 - fade
+        output[start:end] += segment
     return output
 
 
@@ -69,14 +69,14 @@ def _at_working_rate(x: Floats, fs: float, beats: Ints) -> Floats:
     rate = fs * factor
     working = resample(x, fs, rate)
     beats = np.minimum(np.round(beats * factor).astype(np.int64), len(working) - 1)
-    output = resample(denoise_block(working, rate, beats), rate, fs)[: len(x)]
+    output = resample(denoise_segment(working, rate, beats), rate, fs)[: len(x)]
     # What resampling loses is noise, unless the lead is so clean that it can only be detail.
     lost = x - resample(working, rate, fs)[: len(x)]
     detail = _FINE_DETAIL * output.var()
     return output + lost * detail / (detail + lost.var() + np.finfo(float).tiny)
 
 
-def denoise_block(x: Floats, fs: float, given_beats: Ints) -> Floats:
+def denoise_segment(x: Floats, fs: float, given_beats: Ints) -> Floats:
     """`x`, which has zero mean, without its noise; the level between beats is zero."""
     beats = given_beats[np.diff(given_beats, prepend=-np.inf) >= _GIVEN_RR_S[0] * fs]
     if len(beats) < FEWEST_BEATS or np.median(np.diff(beats)) > _GIVEN_RR_S[1] * fs:
@@ -121,5 +121,5 @@ def _heart(x: Floats, fs: float, beats: Ints) -> tuple[Floats, Ints]:
     whiten = fit_whitener(x - rough, fs, _RESIDUAL_WINDOW_S)
     blunt = whiten.blunted(rough.var())
     complexes = with_beats_in_gaps(beats, rough, x - rough, blunt)
-    beats, kinds = sort_beats(blunt(x), blunt, complexes, doubtful=~np.isin(complexes, beats))
-    return model_heart(x, x - rough, whiten, beats, kinds), beats[kinds == UNIQUE]
+    beats, classes = sort_beats(blunt(x), blunt, complexes, doubtful=~np.isin(complexes, beats))
+    return model_heart(x, x - rough, whiten, beats, classes), beats[classes == UNIQUE]

@@ -1,4 +1,4 @@
-"""One heart's signal: the mean beat of each kind, and each beat's own departure from it."""
+"""One heart's signal: the mean beat of each class, and each beat's own departure from it."""
 
 import numpy as np
 from scipy import ndimage
@@ -30,33 +30,37 @@ _TINY = np.finfo(float).tiny
 
 def rough_model(x: Floats, fs: float, beats: Ints) -> Floats:
     """The mean beat, repeated: enough to leave a residual that shows the noise."""
-    times, kinds = _with_edge_beats(beats, np.zeros_like(beats), len(x), fs)
+    times, classes = _with_edge_beats(beats, np.zeros_like(beats), len(x), fs)
     cycles = Cycles(times, WARPS[1], len(x), fs)
     rows = cycles.cut(without_drift(x, fs))
     energy = rows**2 @ cycles.window
     weights = 1 / (np.maximum(energy, np.median(energy)) + _TINY)
-    return cycles.join(cycles.levelled(_kind_means(rows, cycles, kinds, weights)))
+    return cycles.join(cycles.levelled(_class_means(rows, cycles, classes, weights)))
 
 
-def model_heart(x: Floats, residual: Floats, whiten: Whitener, beats: Ints, kinds: Ints) -> Floats:
+def model_heart(
+    x: Floats, residual: Floats, whiten: Whitener, beats: Ints, classes: Ints
+) -> Floats:
     """The part of `x` that repeats from beat to beat; zero in pauses and at unique beats.
 
     `residual` is what a rough model leaves of `x`.
     """
     fs = whiten.fs
-    times, kinds = _with_edge_beats(beats, kinds, len(x), fs)
+    times, classes = _with_edge_beats(beats, classes, len(x), fs)
     cycles = Cycles(times, WARPS[1], len(x), fs)
     noise = _noise_per_beat(cycles.cut(whiten(residual)), cycles, whiten)
-    cycles = _aligned(whiten(x), fs, cycles, kinds, noise)
+    cycles = _aligned(whiten(x), fs, cycles, classes, noise)
 
-    rows = cycles.levelled(_kind_means(cycles.cut(without_drift(x, fs)), cycles, kinds, 1 / noise))
+    rows = cycles.levelled(
+        _class_means(cycles.cut(without_drift(x, fs)), cycles, classes, 1 / noise)
+    )
     residual = without_drift(x - cycles.join(rows), fs)
     band_noise = np.median(local_noise(Bands(residual, fs).energy, fs), axis=1, keepdims=True)
     plain, white = cycles.cut(residual), cycles.cut(whiten(residual))
     noise = _noise_per_beat(white, cycles, whiten)
     band_noise /= np.median(noise)
-    for kind in np.unique(kinds[kinds != UNIQUE]):
-        own = kinds == kind
+    for label in np.unique(classes[classes != UNIQUE]):
+        own = classes == label
         template = _denoised(rows[np.argmax(own)], cycles, fs, band_noise / np.sum(1 / noise[own]))
         departures = Departures(plain[own], white[own], cycles.seen[own], noise[own], band_noise)
         rows[own] = template + variation(template, departures, cycles, whiten)
@@ -80,23 +84,23 @@ def _denoised(mean_beat: Floats, cycles: Cycles, fs: float, noise: Floats) -> Fl
     return slow + near * shrink(rest, fs, noise / 2, _QRS_THRESHOLD)
 
 
-def _with_edge_beats(beats: Ints, kinds: Ints, length: int, fs: float) -> tuple[Floats, Ints]:
+def _with_edge_beats(beats: Ints, classes: Ints, length: int, fs: float) -> tuple[Floats, Ints]:
     """Add the beats at or just beyond each end, whose P or T wave reaches into the lead."""
     times, edge = beats.astype(float), EDGE_S * fs
-    periods, commonest = local_period(times), np.bincount(kinds + 1).argmax() - 1
+    periods, commonest = local_period(times), np.bincount(classes + 1).argmax() - 1
     is_cut_off = (times < edge) | (times > length - edge)
-    kinds = np.where(is_cut_off & (kinds == UNIQUE), commonest, kinds)
+    classes = np.where(is_cut_off & (classes == UNIQUE), commonest, classes)
     if times[0] - periods[0] < edge:
-        times, kinds = np.append(times[0] - periods[0], times), np.append(commonest, kinds)
+        times, classes = np.append(times[0] - periods[0], times), np.append(commonest, classes)
     if times[-1] + periods[-1] > length - edge:
-        times, kinds = np.append(times, times[-1] + periods[-1]), np.append(kinds, commonest)
-    return times, kinds
+        times, classes = np.append(times, times[-1] + periods[-1]), np.append(classes, commonest)
+    return times, classes
 
 
-def _kind_means(rows: Floats, cycles: Cycles, kinds: Ints, weights: Floats) -> Floats:
-    """For each beat, the weighted mean of the rows of its kind."""
-    labels, places = np.unique(kinds, return_inverse=True)
-    members = (kinds == labels[:, None]) * (kinds != UNIQUE) * weights
+def _class_means(rows: Floats, cycles: Cycles, classes: Ints, weights: Floats) -> Floats:
+    """For each beat, the weighted mean of the rows of its class."""
+    labels, places = np.unique(classes, return_inverse=True)
+    members = (classes == labels[:, None]) * (classes != UNIQUE) * weights
     return (members @ rows / (members @ cycles.seen + _TINY))[places]
 
 
@@ -109,25 +113,25 @@ def _noise_per_beat(white_rows: Floats, cycles: Cycles, whiten: Whitener) -> Flo
     return (believed(power, usual, scatter=1.15) + 1e-3 * usual + 1e-12) / whiten.passed
 
 
-def _aligned(white: Floats, fs: float, cycles: Cycles, kinds: Ints, noise: Floats) -> Cycles:
+def _aligned(white: Floats, fs: float, cycles: Cycles, classes: Ints, noise: Floats) -> Cycles:
     """The beats timed to a fraction of a sample, and stretched in the way that fits best."""
-    cycles = Cycles(_retimed(white, cycles, kinds, noise), WARPS[1], len(white), fs)
-    times = _retimed(white, cycles, kinds, noise)
+    cycles = Cycles(_retimed(white, cycles, classes, noise), WARPS[1], len(white), fs)
+    times = _retimed(white, cycles, classes, noise)
     trials = {warp: Cycles(times, warp, len(white), fs) for warp in WARPS}
-    warp = min(WARPS, key=lambda each: _misfit(white, trials[each], kinds, 1 / noise))
-    return Cycles(_retimed(white, trials[warp], kinds, noise), warp, len(white), fs)
+    warp = min(WARPS, key=lambda each: _misfit(white, trials[each], classes, 1 / noise))
+    return Cycles(_retimed(white, trials[warp], classes, noise), warp, len(white), fs)
 
 
-def _misfit(white: Floats, cycles: Cycles, kinds: Ints, weights: Floats) -> float:
-    means = _kind_means(cycles.cut(white), cycles, kinds, weights)
+def _misfit(white: Floats, cycles: Cycles, classes: Ints, weights: Floats) -> float:
+    means = _class_means(cycles.cut(white), cycles, classes, weights)
     weight = np.interp(np.arange(len(white)), cycles.times, weights)
     return float((white - cycles.join(means)) ** 2 @ weight)
 
 
-def _retimed(white: Floats, cycles: Cycles, kinds: Ints, noise: Floats) -> Floats:
+def _retimed(white: Floats, cycles: Cycles, classes: Ints, noise: Floats) -> Floats:
     """One Gauss-Newton step on each beat's time, smoothed along the rhythm."""
     rows = cycles.cut(white)
-    means = _kind_means(rows, cycles, kinds, 1 / noise)
+    means = _class_means(rows, cycles, classes, 1 / noise)
     near = np.exp(-0.5 * (cycles.grid / (0.12 * cycles.period)) ** 4) * cycles.seen
     slopes = ndimage.correlate1d(means, np.array([1, -8, 0, 8, -1]) / 12, axis=1)
     sharpness = (slopes**2 * near).sum(axis=1) + noise / _UNKNOWN_TIME

@@ -19,7 +19,7 @@ EDGE_S = 0.04  # a QRS this near an end of the lead is cut off, and may be misse
 
 _WHITENING_WINDOW_S = 0.125  # so short that most windows miss the QRS complexes
 _SEED_WIDTHS_S = (0.004, 0.009)  # standard deviations of a narrow and of a broad R wave
-_TOLLS = (0.0, 2.0, 2.0)  # per pass; a search gleans up to 1.5 a beat from pure noise
+_BEAT_PENALTIES = (0.0, 2.0, 2.0)  # per pass; a search gleans up to 1.5 a beat from pure noise
 _FAINTEST = 3.0  # a beat is assumed to stand at least this many deviations above the noise
 _MOST_EVIDENCE = 10.0  # so that many small beats outweigh a few large artefacts
 _TALLNESS = 3.0
@@ -66,10 +66,10 @@ def find_rhythm(x: Floats, fs: float) -> Ints:
         for shape in (response.real, -response.real, response.imag, -response.imag):
             trials.append(_follow(shape, deviation, _typical_peak(shape, fs), fs, 0.0))
     beats, score = max(trials, key=lambda trial: trial[1])
-    for toll in _TOLLS:
+    for penalty in _BEAT_PENALTIES:
         if len(beats) < FEWEST_BEATS or score < _PROMISING_SCORE:
             break
-        beats, score = _refine(white, beats, fs, toll)
+        beats, score = _refine(white, beats, fs, penalty)
     return beats if _credible(beats, score) else beats[:0]
 
 
@@ -124,21 +124,21 @@ def _typical_peak(response: Floats, fs: float) -> float:
 
 
 def _follow(
-    response: Floats, deviation: Floats, height: Floats | float, fs: float, toll: float
+    response: Floats, deviation: Floats, height: Floats | float, fs: float, penalty: float
 ) -> tuple[Ints, float]:
     """The best path through the peaks of a filter's response, where beats should reach `height`."""
     measured, expected = response / deviation, np.maximum(height / deviation, _FAINTEST)
-    evidence = np.minimum(expected * (measured - expected / 2), _MOST_EVIDENCE + toll)
+    evidence = np.minimum(expected * (measured - expected / 2), _MOST_EVIDENCE + penalty)
     peaks = signal.find_peaks(response)[0]
     peaks = peaks[evidence[peaks] > _WEAKEST_EVIDENCE]
     # Among peaks that all reach the cap the tallest wins, up to a point: a QRS, not its side lobe.
     tallness = np.log(np.clip(measured[peaks] / expected[peaks], 0.5, 2.5))
-    capped = evidence[peaks] == _MOST_EVIDENCE + toll
-    path, score = best_path(peaks / fs, evidence[peaks] + _TALLNESS * tallness * capped, toll)
+    capped = evidence[peaks] == _MOST_EVIDENCE + penalty
+    path, score = best_path(peaks / fs, evidence[peaks] + _TALLNESS * tallness * capped, penalty)
     return peaks[path], score
 
 
-def _refine(white: Floats, beats: Ints, fs: float, toll: float) -> tuple[Ints, float]:
+def _refine(white: Floats, beats: Ints, fs: float, penalty: float) -> tuple[Ints, float]:
     """Learn the filter from `beats`, and find them anew with it."""
     half = round(QRS_HALF_S * fs)
     taper = signal.windows.tukey(2 * half + 1, 0.7)
@@ -159,7 +159,7 @@ def _refine(white: Floats, beats: Ints, fs: float, toll: float) -> tuple[Ints, f
     usual = np.median(heights)
     weak = np.maximum(np.minimum(weak + _WEAK_BY_CHANCE * deviation[beats], usual), weak)
     height = np.interp(np.arange(len(white)), beats, np.maximum(weak, usual / 2))
-    return _follow(response, deviation, height, fs, toll)
+    return _follow(response, deviation, height, fs, penalty)
 
 
 def _credible(beats: Ints, score: float) -> bool:
@@ -173,21 +173,21 @@ def _credible(beats: Ints, score: float) -> bool:
 
 
 @compiled
-def _interval_cost(log_interval: float, log_period: float, toll: float) -> tuple[float, float]:
+def _interval_cost(log_interval: float, log_period: float, penalty: float) -> tuple[float, float]:
     """The cost of an interval, and the period to expect after it."""
     change = log_interval - log_period
     cost = min(_ON_TIME_COST + abs(change) / _RR_SPREAD, _IRREGULAR_COST)
     dropped = _ON_TIME_COST + _DROPPED_COST + abs(change - np.log(2.0)) / (2 * _RR_SPREAD)
-    if dropped + toll < cost:
-        return dropped + 2 * toll, log_interval - np.log(2.0)
-    return cost + toll, log_interval
+    if dropped + penalty < cost:
+        return dropped + 2 * penalty, log_interval - np.log(2.0)
+    return cost + penalty, log_interval
 
 
 @compiled
-def best_path(times_s: Floats, evidence: Floats, toll: float) -> tuple[Ints, float]:
+def best_path(times_s: Floats, evidence: Floats, penalty: float) -> tuple[Ints, float]:
     """The chosen candidates and their total score; none, and 0, if noise explains them better.
 
-    Every beat due pays `toll`, which ends a run where its beats are no better than picked noise.
+    Every beat due pays `penalty`, which ends a run where its beats are no better than picked noise.
     A state is a candidate with one of its predecessors. State 0 has none: it starts a run.
     """
     count, width = len(times_s), _MOST_PREDECESSORS + 1
@@ -202,7 +202,7 @@ def best_path(times_s: Floats, evidence: Floats, toll: float) -> tuple[Ints, flo
             if score[ready, state] > finished:
                 finished, finished_state = score[ready, state], ready * width + state
             ready += 1
-        score[now, 0] = finished + evidence[now] - _START_COST - 2 * toll
+        score[now, 0] = finished + evidence[now] - _START_COST - 2 * penalty
         came_from[now, 0] = finished_state
         for before in range(ready - 1, max(ready - width, -1), -1):
             interval_s = times_s[now] - times_s[before]
@@ -210,7 +210,7 @@ def best_path(times_s: Floats, evidence: Floats, toll: float) -> tuple[Ints, flo
                 break
             log_interval, slot = np.log(interval_s), states[now]
             for state in range(states[before]):
-                cost, period = _interval_cost(log_interval, log_period[before, state], toll)
+                cost, period = _interval_cost(log_interval, log_period[before, state], penalty)
                 total = score[before, state] + evidence[now] - cost
                 if total > score[now, slot]:
                     score[now, slot], log_period[now, slot] = total, period

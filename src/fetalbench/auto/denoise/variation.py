@@ -1,4 +1,4 @@
-"""How beats of one kind differ: a few shapes, each with one strength per beat.
+"""How beats of one class differ: a few shapes, each with one strength per beat.
 
 Breathing, movement and a changing T wave all take this form. A shape is kept only where it stands
 out of what noise would give, which random-matrix theory tells.

@@ -74,10 +74,12 @@ class MatchedFilter:
         blocks = frames * FRAME // BLOCK
         # A lead that has gone quiet, fetus and all, would otherwise outweigh every real beat.
         quietness = self._quietness[beats // FRAME]
-        worth = np.minimum(1, 4 * np.quantile(quietness, 0.3, axis=0) / quietness).mean(axis=1)
+        reliability = np.minimum(1, 4 * np.quantile(quietness, 0.3, axis=0) / quietness).mean(
+            axis=1
+        )
         share = (
             _shares(blocks)[np.abs(2 * beats - BLOCK * (2 * np.arange(blocks)[:, None] + 1))]
-            * worth
+            * reliability
         )
 
         # Generalised least squares for each block: (blocks, bands, leads, samples).
@@ -155,15 +157,15 @@ def _local_precision(frames: Floats, trust: Floats, live: Bools) -> Floats:
     silenced = np.where(live, 0.0, 1e6 * variances.mean())
     local += (floor + silenced)[:, :, None] * np.eye(leads)
 
-    # A window holds few independent samples, so it leans on the covariance of the quiet times.
+    # A window holds few independent samples, so it is shrunk towards the quiet times' covariance.
     widths_hz = np.diff(BANDS_HZ)[:, :, None, None]
     independent = 2 * widths_hz * 3.5 * NOISE_WINDOW_S
-    lean = leads / (leads + independent)
-    usual = _usual(local[:, heard], lean)
-    return _inverse((1 - lean) * local + lean * usual)
+    shrinkage = leads / (leads + independent)
+    usual = _usual(local[:, heard], shrinkage)
+    return _inverse((1 - shrinkage) * local + shrinkage * usual)
 
 
-def _usual(local: Floats, lean: Floats) -> Floats:
+def _usual(local: Floats, shrinkage: Floats) -> Floats:
     """A harmonic mean over frames, which bursts hardly raise."""
     local = local[:, :: max(1, local.shape[1] // 100)]
     usual = np.zeros_like(local[:, :1])
@@ -172,6 +174,6 @@ def _usual(local: Floats, lean: Floats) -> Floats:
         local[..., diagonal, diagonal], 0.25, axis=1, keepdims=True
     )
     for _ in range(4):
-        precision = _inverse((1 - lean) * local + lean * usual)
+        precision = _inverse((1 - shrinkage) * local + shrinkage * usual)
         usual = np.linalg.inv(precision.mean(axis=1, keepdims=True))
     return usual

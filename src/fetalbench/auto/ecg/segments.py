@@ -10,9 +10,9 @@ from fetalbench.abdominal import steps
 from fetalbench.abdominal.steps import Leads
 from fetalbench.auto.ecg.beats import Rhythm, find_rhythms
 from fetalbench.auto.ecg.mother import SURE, Traits, is_doubtful, odds_of_roles, traits_of
-from fetalbench.auto.ecg.separate import Part, separate
+from fetalbench.auto.ecg.separate import Separated, separate
 from fetalbench.auto.ecg.separate.classes import may_hide_beats
-from fetalbench.auto.ecg.tracker import Thread
+from fetalbench.auto.ecg.tracker import FetusTracker
 from fetalbench.cancel.drift import CUTOFF_HZ
 from fetalbench.dsp.filters import bandpass
 from fetalbench.dsp.gaps import bridge, flat_stretches, long_gaps
@@ -22,21 +22,21 @@ from fetalbench.recording import Bools, Floats, Ints, Rows
 from fetalbench.support.cores import once, workers
 
 CANCELLERS = ("auto", "qrd-rls", "template", "none")
-# Templates replace QRD-RLS only by one of these factors, so that blocks seldom differ.
+# Templates replace QRD-RLS only by one of these factors, so that segments seldom differ.
 CLEARLY_MORE = 1.15
 MUCH_CLEANER = 2.0
-MOST_UNREFERENCED = 0.01  # the share of a block that a thoracic lead may miss and still be used
+MOST_UNREFERENCED = 0.01  # the share of a segment that a thoracic lead may miss and still be used
 QRS_BAND_HZ = (12.0, 45.0)
 QRS_S = 0.025  # on either side of the R wave
 FAINT = 0.15  # of the loud parts' height
 MUCH_LARGER = np.log(3)
 
-# What a block has to say of its beats.
+# What a segment has to say of its beats.
 UNDECIDED, LARGER, OTHER_TWIN = "undecided", "larger", "other twin"
 
 
 @dataclass(frozen=True, eq=False)
-class Block:
+class Segment:
     """What one canceller leaves, and the fetal rhythms in that."""
 
     canceller: str
@@ -78,7 +78,7 @@ class Block:
         return average_beat(part.unshrunk * heard, part.beats_s, CUTOFF_HZ, usable)
 
     @once
-    def _separated(self) -> list[Part]:
+    def _separated(self) -> list[Separated]:
         if not self.rhythms:
             return []
         hers = [] if self.canceller == "none" else [np.asarray(self.leads.maternal_beats)]
@@ -87,7 +87,7 @@ class Block:
         return separate(self.whole, self.leads.fs, beats, self.silent)[len(hers) :]
 
 
-def search_block(samples: Floats, count: int, fs: float, cancel: str) -> Block | None:
+def search_segment(samples: Floats, count: int, fs: float, cancel: str) -> Segment | None:
     """The first `count` leads are abdominal, the others thoracic. None if the first are silent."""
     samples = np.asfortranarray(samples)  # NumPy is several times faster on leads in one piece
     empty = np.array([long_gaps(lead, fs) for lead in samples.T]).T
@@ -96,27 +96,29 @@ def search_block(samples: Floats, count: int, fs: float, cancel: str) -> Block |
     if silent[:, :count].all():
         return None
     leads = steps.without_mains(Leads(fs, samples[:, :count], samples[:, count:]))
-    block = _best(steps.without_drift(leads, silent=silent), cancel, empty, silent)
-    if not block.rhythms and not block.remark:
-        # A detector judges a whole block, so a long stretch without any heart hides the rest.
-        faint = _faint(block.whole, fs, silent[:, :count])[:, None]
+    segment = _best(steps.without_drift(leads, silent=silent), cancel, empty, silent)
+    if not segment.rhythms and not segment.remark:
+        # A detector judges a whole segment, so a long stretch without any heart hides the rest.
+        faint = _faint(segment.whole, fs, silent[:, :count])[:, None]
         if faint.any():
             again = _best(
                 steps.without_drift(leads, silent=silent | faint), cancel, empty, silent | faint
             )
-            block = again if again.rhythms else block
-    return block
+            segment = again if again.rhythms else segment
+    return segment
 
 
-def followed(block: Block, thread: Thread) -> Block:
-    """With the fetus of the earlier blocks first. It is the one step that needs them."""
-    rhythms = thread.follow(block.leads.abdominal, block.leads.fs, list(block.rhythms))
+def followed(segment: Segment, tracker: FetusTracker) -> Segment:
+    """With the fetus of the earlier segments first. It is the one step that needs them."""
+    rhythms = tracker.follow(segment.leads.abdominal, segment.leads.fs, list(segment.rhythms))
     return replace(
-        block, rhythms=rhythms, remark=OTHER_TWIN if block.rhythms and not rhythms else block.remark
+        segment,
+        rhythms=rhythms,
+        remark=OTHER_TWIN if segment.rhythms and not rhythms else segment.remark,
     )
 
 
-def _best(leads: Leads, cancel: str, empty: Bools, silent: Bools) -> Block:
+def _best(leads: Leads, cancel: str, empty: Bools, silent: Bools) -> Segment:
     count = leads.abdominal.shape[1]
     heard = ~silent[:, :count].all(axis=1)
     is_reference = silent[heard, count:].mean(axis=0) <= MOST_UNREFERENCED
@@ -124,13 +126,13 @@ def _best(leads: Leads, cancel: str, empty: Bools, silent: Bools) -> Block:
     if leads.has_chest or cancel != "none":
         leads = _with_mother(leads)
 
-    def searched(canceller: str, residual: Leads) -> Block:
+    def searched(canceller: str, residual: Leads) -> Segment:
         residual = replace(residual, abdominal=residual.abdominal * ~silent[:, :count])
         rhythms = find_rhythms(residual.abdominal, leads.fs, residual.maternal_beats)
         beats = rhythms[0].beats if rhythms else np.empty(0, dtype=np.int64)
         clarity = _clarity(residual.abdominal, leads.fs, beats)
         masks = (empty[:, :count], silent[:, :count])
-        return Block(canceller, leads.abdominal, residual, rhythms, clarity, *masks)
+        return Segment(canceller, leads.abdominal, residual, rhythms, clarity, *masks)
 
     best, *rivals = (searched(*way) for way in _residuals(leads, cancel))
     best = next((rival for rival in rivals if _is_better(rival, best)), best)
@@ -148,11 +150,11 @@ def _best(leads: Leads, cancel: str, empty: Bools, silent: Bools) -> Block:
     return replace(best, remark=LARGER if fetus.size - mother.size > MUCH_LARGER else "")
 
 
-def _traits(block: Block) -> tuple[Traits, Traits]:
-    """Of the mother and of the fetus, as the block has them."""
-    leads, hers = block.leads, np.asarray(block.leads.maternal_beats)
-    return traits_of(block.whole, leads.fs, hers), traits_of(
-        leads.abdominal, leads.fs, block.rhythms[0].beats
+def _traits(segment: Segment) -> tuple[Traits, Traits]:
+    """Of the mother and of the fetus, as the segment has them."""
+    leads, hers = segment.leads, np.asarray(segment.leads.maternal_beats)
+    return traits_of(segment.whole, leads.fs, hers), traits_of(
+        leads.abdominal, leads.fs, segment.rhythms[0].beats
     )
 
 
@@ -199,47 +201,49 @@ def _clarity(leads: Floats, fs: float, beats: Ints) -> Floats:
     return np.mean(typical**2, axis=0) / np.maximum(np.mean(band**2, axis=0), np.finfo(float).tiny)
 
 
-def _is_better(rival: Block, held: Block) -> bool:
+def _is_better(rival: Segment, held: Segment) -> bool:
     """Clearly more well-supported beats, or about as many in a much cleaner lead."""
-    theirs, ours = (sum(len(r.beats) * r.quality for r in block.rhythms) for block in (rival, held))
+    theirs, ours = (
+        sum(len(r.beats) * r.quality for r in segment.rhythms) for segment in (rival, held)
+    )
     is_cleaner = rival.clarity.max() > MUCH_CLEANER * held.clarity.max()
     return theirs > CLEARLY_MORE * ours or (is_cleaner and CLEARLY_MORE * theirs > ours)
 
 
-BLOCK_S = 60.0
-OVERLAP_S = 5.0  # on either side, so that filters and trackers have settled where a block counts
-SAME_BEAT_S = 0.12  # two blocks may place one beat on both sides of their border
+SEGMENT_S = 60.0
+OVERLAP_S = 5.0  # on either side, so that filters and trackers have settled where a segment counts
+SAME_BEAT_S = 0.12  # two segments may place one beat on both sides of their border
 
-Found = tuple[slice, int, Block | None]
+Found = tuple[slice, int, Segment | None]
 
 
-def extract_blocks(
+def extract_segments(
     samples: Rows,
     fs: float,
     abdominal: Sequence[int],
     thoracic: Sequence[int],
     cancel: str,
-    prepare: Callable[[Block], object] = lambda _: None,
+    prepare: Callable[[Segment], object] = lambda _: None,
 ) -> Iterator[Found]:
-    """Equal blocks: the samples that each answers for, where it starts, and its result.
+    """Equal segments: the samples that each answers for, where it starts, and its result.
 
-    Blocks are searched side by side. So is what `prepare` asks of each, which the block then keeps.
+    Segments are searched side by side. So is what `prepare` asks of each, which it then keeps.
     """
     length, overlap = len(samples), round(OVERLAP_S * fs)
-    number = max(1, round(length / fs / BLOCK_S))
+    number = max(1, round(length / fs / SEGMENT_S))
 
     def search(i: int) -> Found:
         own = slice(i * length // number, (i + 1) * length // number)
         start = max(0, own.start - overlap)
         piece = samples[start : own.stop + overlap].take([*abdominal, *thoracic], axis=1)
-        return own, start, search_block(piece, len(abdominal), fs, cancel)
+        return own, start, search_segment(piece, len(abdominal), fs, cancel)
 
     def in_turn(searched: Iterator[Found]) -> Iterator[Found]:
-        thread, last = Thread(), 0
-        for own, start, block in searched:
-            thread.advance(start - last)
+        tracker, last = FetusTracker(), 0
+        for own, start, segment in searched:
+            tracker.advance(start - last)
             last = start
-            yield own, start, block and followed(block, thread)
+            yield own, start, segment and followed(segment, tracker)
 
     def prepared(found: Found) -> Found:
         if found[2]:
@@ -252,7 +256,7 @@ def extract_blocks(
 
 @dataclass
 class BeatSeries:
-    """One heart's beats, gathered block by block, with the confidence of each."""
+    """One heart's beats, gathered segment by segment, with the confidence of each."""
 
     fs: float
     samples: list[int] = field(default_factory=list)

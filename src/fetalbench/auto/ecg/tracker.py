@@ -1,4 +1,4 @@
-"""Following one fetus, and one point of its complex, from each block to the next."""
+"""Following one fetus, and one point of its complex, from each segment to the next."""
 
 from dataclasses import dataclass
 
@@ -13,18 +13,18 @@ from fetalbench.recording import Floats, Ints
 
 _BAND_HZ = (10.0, 70.0)
 _REACH_S, _LARGEST_SHIFT_S = 0.04, 0.04
-_SAME_HEART = 0.5  # the least correlation of two blocks' complexes
+_SAME_HEART = 0.5  # the least correlation of two segments' complexes
 _SAME_BEAT_S = 0.05
 _CLEAR = 0.6  # quality
 _SLIP_S = 0.006
 
 
 @dataclass
-class Thread:
+class FetusTracker:
     """What is known of the fetus that has been followed so far."""
 
     shape: Floats | None = None  # its last complex, (samples, leads), around the marked point
-    beats: Ints | None = None  # in the last block, counted from this one's start
+    beats: Ints | None = None  # in the last segment, counted from this one's start
     quality: float = 0.0
     has_twin: bool = False
 
@@ -50,7 +50,7 @@ class Thread:
                 np.argmax([fit.max() + share for fit, share in zip(fits, shared, strict=True)])
             )
             is_alike = fits[best].max() > _SAME_HEART
-            # Two clear rhythms in one stretch are twins, even if each block found only one.
+            # Two clear rhythms in one stretch are twins, even if each segment found only one.
             self.has_twin |= shared[best] < 0 and min(self.quality, rhythms[best].quality) > _CLEAR
             if self.has_twin and (shared[best] < 0 or (not is_alike and shared[best] == 0)):
                 return []
@@ -66,7 +66,7 @@ class Thread:
         return rhythms
 
     def advance(self, samples: int) -> None:
-        """To a block that starts so much later."""
+        """To a segment that starts so much later."""
         self.beats = None if self.beats is None else self.beats - samples
 
     def _fit(self, wide: Floats) -> Floats:
@@ -77,7 +77,7 @@ class Thread:
         return np.einsum("slt,tl->s", shifted, shape) / np.maximum(sizes, 1e-100)
 
     def _shared(self, beats: Ints, fs: float) -> float:
-        """Where the blocks overlap: 1 if these are the same beats, -1 if not, 0 if unknown."""
+        """Where the segments overlap: 1 if these are the same beats, -1 if not, 0 if unknown."""
         before = np.empty(0) if self.beats is None else self.beats[self.beats >= beats[0]]
         if len(before) < 6:
             return 0.0

@@ -9,7 +9,7 @@ from pydantic import Field
 from fetalbench.datasets.dataset import PHYSIONET_LICENCE, Origin, Recorded
 from fetalbench.datasets.record import FormedLead, Record, Source, read_record
 from fetalbench.settings.block import Block, Settings
-from fetalbench.settings.kinds import Choice, Some, Whole
+from fetalbench.settings.values import Choice, Some, Whole
 
 _WOMEN = (
     "1-3 4-5 6-7 10-11 13-14 15-16 20-21 28-29 31-33 35-36 37-38 40-41 43-44 47-48 49-50 "

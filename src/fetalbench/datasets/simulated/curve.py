@@ -6,7 +6,7 @@ from fetalbench.datasets.dataset import Item, Simulated, stream
 from fetalbench.datasets.record import Record
 from fetalbench.datasets.simulated.fetal_leads import FS, FetalLeads, lead_record
 from fetalbench.settings.block import Block, Quick, Settings
-from fetalbench.settings.kinds import Count, Decibels, Some
+from fetalbench.settings.values import Count, Decibels, Some
 
 
 class Curve(Block):

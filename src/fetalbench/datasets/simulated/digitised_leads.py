@@ -8,7 +8,7 @@ from fetalbench.datasets.dataset import Item, Simulated
 from fetalbench.datasets.record import Record, Source
 from fetalbench.recording import Recording
 from fetalbench.settings.block import Block, Quick, Settings
-from fetalbench.settings.kinds import Count, Decibels, Seconds
+from fetalbench.settings.values import Count, Decibels, Seconds
 from fetalbench.simulate.conductor import ABDOMINAL_LEADS
 
 FS = 500.0  # the rate for which Almagro 2006 designs its wavelet

@@ -6,7 +6,7 @@ from fetalbench.datasets.dataset import Item, Simulated
 from fetalbench.datasets.record import Record, Source
 from fetalbench.recording import Recording
 from fetalbench.settings.block import Block, Quick, Settings
-from fetalbench.settings.kinds import Ascending, Bpm, Count, Levels, Seconds
+from fetalbench.settings.values import Ascending, Bpm, Count, Levels, Seconds
 
 if TYPE_CHECKING:
     from fetalbench.simulate.fetal_lead import FetalLead

@@ -6,7 +6,7 @@ from typing import Annotated
 from fetalbench.datasets.simulated import short_sounds
 from fetalbench.datasets.simulated.hard import Size
 from fetalbench.settings.block import Block, Quick
-from fetalbench.settings.kinds import Count
+from fetalbench.settings.values import Count
 
 
 class FirstSounds(Block):

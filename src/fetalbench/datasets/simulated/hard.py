@@ -8,7 +8,7 @@ from fetalbench.datasets.dataset import Item, Simulated
 from fetalbench.datasets.record import Record, Source
 from fetalbench.recording import Recording
 from fetalbench.settings.block import Block, Quick, Settings
-from fetalbench.settings.kinds import Count, Flag, Number
+from fetalbench.settings.values import Count, Flag, Number
 
 if TYPE_CHECKING:
     from fetalbench.simulate.noise import Draw

@@ -11,7 +11,7 @@ from fetalbench.datasets.record import Record, Source
 from fetalbench.metrics.sounds import mean_rate
 from fetalbench.recording import Recording
 from fetalbench.settings.block import Block, Quick, Settings
-from fetalbench.settings.kinds import Ascending, Count, Levels, Number, Seconds
+from fetalbench.settings.values import Ascending, Count, Levels, Number, Seconds
 
 if TYPE_CHECKING:
     from fetalbench.simulate.heart_sounds import SimulatedSounds

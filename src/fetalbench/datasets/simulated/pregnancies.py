@@ -10,7 +10,7 @@ from fetalbench.datasets.dataset import Item, Simulated, stream
 from fetalbench.datasets.record import FormedLead, Record, Source
 from fetalbench.recording import Floats, Recording
 from fetalbench.settings.block import Block, Quick, Settings
-from fetalbench.settings.kinds import Bpm, Count, Decibels, Flag, Levels, Number, Seconds
+from fetalbench.settings.values import Bpm, Count, Decibels, Flag, Levels, Number, Seconds
 from fetalbench.simulate.conductor import ABDOMINAL_LEADS, THORACIC_LEADS, place_electrodes
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ from pydantic import Field
 from fetalbench.datasets.dataset import Simulated
 from fetalbench.datasets.simulated.heart_sounds import HeartSounds, make_sounds
 from fetalbench.settings.block import Block, Quick
-from fetalbench.settings.kinds import Count, Number
+from fetalbench.settings.values import Count, Number
 
 
 class ShortSounds(Block):

@@ -6,7 +6,7 @@ from fetalbench.datasets.dataset import Item, Simulated
 from fetalbench.datasets.record import Record
 from fetalbench.datasets.simulated.fetal_leads import FS, lead_record
 from fetalbench.settings.block import Block, Quick, Settings
-from fetalbench.settings.kinds import Count, Decibels, Seconds
+from fetalbench.settings.values import Count, Decibels, Seconds
 
 NOISES = ("muscle", "motion")
 CONDITIONS = (*NOISES, "movement", "rate_change", "contraction", "ectopic", "twins", "t_change")

@@ -12,38 +12,38 @@ from fetalbench.methods.tasks import DETECT, EXTRACT
 _DEVELOPED_ON = ("cinc2013 a01-a25", "fecgsyn_sample sub01 sub02", "daisy", "nifecgdb", "ninfea")
 
 
-def _blocks(cancel: str, seen: Observation) -> Iterator[tuple[list[int], slice, int, Any]]:
-    """The live abdominal leads, then what `extract_blocks` yields for each block with a signal."""
+def _segments(cancel: str, seen: Observation) -> Iterator[tuple[list[int], slice, int, Any]]:
+    """The live abdominal leads, then what `extract_segments` yields wherever there is a signal."""
     import numpy as np
 
-    from fetalbench.auto.ecg.segments import extract_blocks
+    from fetalbench.auto.ecg.segments import extract_segments
     from fetalbench.dsp.gaps import is_dead
 
     x = seen.x if seen.silent is None else np.where(seen.silent, np.nan, seen.x)
     samples = x if seen.thoracic is None else np.hstack([x, seen.thoracic])
     alive = [i for i, lead in enumerate(samples.T) if not is_dead(lead)]
     if belly := [i for i in alive if i < x.shape[1]]:
-        blocks = extract_blocks(samples, seen.fs, belly, alive[len(belly) :], cancel)
-        yield from ((belly, *found) for found in blocks if found[-1] is not None)
+        segments = extract_segments(samples, seen.fs, belly, alive[len(belly) :], cancel)
+        yield from ((belly, *found) for found in segments if found[-1] is not None)
 
 
 def _detect(cancel: str, seen: Observation) -> list[int]:
     from fetalbench.auto.ecg.segments import BeatSeries
 
     fetal = BeatSeries(seen.fs)
-    for _, own, start, block in _blocks(cancel, seen):
-        fetal.extend(start + block.beats, own, block.quality)
+    for _, own, start, segment in _segments(cancel, seen):
+        fetal.extend(start + segment.beats, own, segment.quality)
     return fetal.samples
 
 
 def _extract(seen: Observation) -> Any:
     import numpy as np
 
-    from fetalbench.methods.apply import apply_to_block
+    from fetalbench.methods.apply import apply_to_segment
 
     fetal = np.zeros_like(seen.x)
-    for belly, own, start, block in _blocks("auto", seen):
-        fetal[own, belly] = apply_to_block(AUTO, block)[own.start - start : own.stop - start]
+    for belly, own, start, segment in _segments("auto", seen):
+        fetal[own, belly] = apply_to_segment(AUTO, segment)[own.start - start : own.stop - start]
     return np.nan_to_num(fetal)
 
 

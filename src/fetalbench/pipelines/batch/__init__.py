@@ -11,7 +11,7 @@ from fetalbench.errors import InputError
 from fetalbench.io.options import ReadOptions
 from fetalbench.io.tables import write_csv
 from fetalbench.io.write import protect_inputs
-from fetalbench.pipelines.batch.folders import TABLE, Entry, find_recordings, plan
+from fetalbench.pipelines.batch.folders import TABLE, Assignment, find_recordings, plan
 from fetalbench.pipelines.batch.workers import run_all
 from fetalbench.pipelines.checks import check_job
 from fetalbench.pipelines.job import Job
@@ -69,25 +69,33 @@ def run_batch(
         raise InputError(f"{out} is a file, where a folder should go. Choose another --out.")
     files = find_recordings(paths, out)
     protect_inputs([out / TABLE], files)
-    entries = plan(files, out, job_digest)
-    rows = {entry: _row(entry, job, OK if entry.is_done() else WAITING) for entry in entries}
-    waiting = [entry for entry in entries if rows[entry]["status"] == WAITING]
-    done = len(entries) - len(waiting)
-    report(None, done, len(entries))
+    assignments = plan(files, out, job_digest)
+    rows = {
+        assignment: _row(assignment, job, OK if assignment.is_done() else WAITING)
+        for assignment in assignments
+    }
+    waiting = [assignment for assignment in assignments if rows[assignment]["status"] == WAITING]
+    done = len(assignments) - len(waiting)
+    report(None, done, len(assignments))
     try:
-        for entry, failure in run_all(waiting, job, cores, files):
-            rows[entry], done = _row(entry, job, FAILED if failure else OK, failure), done + 1
-            report(rows[entry], done, len(entries))
+        for assignment, failure in run_all(waiting, job, cores, files):
+            rows[assignment], done = (
+                _row(assignment, job, FAILED if failure else OK, failure),
+                done + 1,
+            )
+            report(rows[assignment], done, len(assignments))
     finally:
-        write_csv(out / TABLE, list(rows[entries[0]]), ([*row.values()] for row in rows.values()))
+        write_csv(
+            out / TABLE, list(rows[assignments[0]]), ([*row.values()] for row in rows.values())
+        )
     return list(rows.values())
 
 
-def _row(entry: Entry, job: Job, status: str, reason: str = "") -> Row:
-    summary = json.loads((entry.folder / SUMMARY).read_text()) if status == OK else {}
+def _row(assignment: Assignment, job: Job, status: str, reason: str = "") -> Row:
+    summary = json.loads((assignment.folder / SUMMARY).read_text()) if status == OK else {}
     return {
-        "file": os.fsencode(entry.file).decode(errors="replace"),
-        "folder": entry.folder.name * (status == OK),
+        "file": os.fsencode(assignment.file).decode(errors="replace"),
+        "folder": assignment.folder.name * (status == OK),
         "status": status,
         **{name: summary.get(name) for name in (*_MEASURES[job.kind], "clearest_lead")},
         "notes": " ".join(summary.get("notes", ())),

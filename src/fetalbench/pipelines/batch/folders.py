@@ -26,7 +26,7 @@ _NAMED = 5  # of the files that are passed over
 
 
 @dataclass(frozen=True)
-class Entry:
+class Assignment:
     file: Path
     folder: Path
     key: str  # changes with the input, the options and the code
@@ -62,21 +62,21 @@ def _marker(folder: Path) -> dict:
     return {}
 
 
-def plan(files: list[Path], out: Path, job: str) -> list[Entry]:
+def plan(files: list[Path], out: Path, job: str) -> list[Assignment]:
     """A file keeps the folder that it had, and never gets one that holds something else."""
     present = [path for path in out.glob("*") if path.is_file() or any(path.iterdir())]
     owned = {_marker(path).get("file"): path.name for path in present}
     taken = {_folded(name) for name in (TABLE, *(path.name for path in present))}
     ideas = {file: [_safe(name) for name in _names(file)] for file in files}
     uses = Counter(_folded(name) for names in ideas.values() for name in set(names))
-    entries = []
+    assignments = []
     for file, names in ideas.items():
         numbered = (f"{names[0]}_{number}" for number in count(2))
         free = chain((name for name in names if uses[_folded(name)] == 1), numbered)
         name = owned.get(str(file.resolve())) or next(n for n in free if _folded(n) not in taken)
         taken.add(_folded(name))
-        entries.append(Entry(file, out / name, digest(job + _state(file))))
-    return entries
+        assignments.append(Assignment(file, out / name, digest(job + _state(file))))
+    return assignments
 
 
 def _names(file: Path) -> list[str]:
@@ -109,9 +109,9 @@ def find_recordings(paths: list[Path], out: Path) -> list[Path]:
     sources = {file: _resolved_sources(file) for file in files}
     parts = {part for own in sources.values() for part in own[1:]}
     found: dict[Path, Path] = {}
-    for file, (entry, *_) in sources.items():
-        if entry not in parts:
-            found.setdefault(entry, file)
+    for file, (assignment, *_) in sources.items():
+        if assignment not in parts:
+            found.setdefault(assignment, file)
     return list(found.values()) or files
 
 

@@ -14,7 +14,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from fetalbench.errors import InputError, InputWarning, reason_of
-from fetalbench.pipelines.batch.folders import Entry
+from fetalbench.pipelines.batch.folders import Assignment
 from fetalbench.pipelines.job import Job
 from fetalbench.pipelines.result import check_folder
 from fetalbench.support.cores import THREAD_VARIABLES, use_cores
@@ -23,34 +23,42 @@ _START = "from fetalbench.pipelines.batch.workers import serve; serve()"
 
 
 def run_all(
-    entries: list[Entry], job: Job, cores: int, inputs: list[Path]
-) -> Iterator[tuple[Entry, str]]:
-    """Each entry as it ends, with the reason if it failed."""
-    count, own = max(1, min(cores, len(entries))), threading.local()
+    assignments: list[Assignment], job: Job, cores: int, inputs: list[Path]
+) -> Iterator[tuple[Assignment, str]]:
+    """Each assignment as it ends, with the reason if it failed."""
+    count, own = max(1, min(cores, len(assignments))), threading.local()
     started: list[subprocess.Popen[str]] = []
     environment = os.environ | dict.fromkeys(THREAD_VARIABLES, "1")
 
-    def run(entry: Entry) -> tuple[Entry, str]:
+    def run(assignment: Assignment) -> tuple[Assignment, str]:
         try:
-            check_folder(entry.folder, inputs, job.format)
+            check_folder(assignment.folder, inputs, job.format)
         except InputError as error:
-            return entry, str(error)
+            return assignment, str(error)
         if not hasattr(own, "worker") or own.worker.poll() is not None:
             command, pipe = [sys.executable, "-P", "-c", _START], subprocess.PIPE
             own.worker = subprocess.Popen(
                 command, stdin=pipe, stdout=pipe, text=True, env=environment
             )
             started.append(own.worker)
-        order = [str(entry.file), str(entry.folder), entry.key, asdict(job), cores // count]
+        order = [
+            str(assignment.file),
+            str(assignment.folder),
+            assignment.key,
+            asdict(job),
+            cores // count,
+        ]
         with suppress(OSError, ValueError):
             print(json.dumps(order), file=own.worker.stdin, flush=True)
-            return entry, str(json.loads(own.worker.stdout.readline()))
+            return assignment, str(json.loads(own.worker.stdout.readline()))
         ending = f"its process ended with status {own.worker.wait()}"
-        return entry, f"{entry.file}: {ending}. If memory ran out, give fewer --cores."
+        return assignment, f"{assignment.file}: {ending}. If memory ran out, give fewer --cores."
 
     pool = ThreadPoolExecutor(count)
     try:
-        yield from (done.result() for done in as_completed([pool.submit(run, e) for e in entries]))
+        yield from (
+            done.result() for done in as_completed([pool.submit(run, e) for e in assignments])
+        )
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
         for worker in started:
@@ -73,17 +81,17 @@ def serve() -> None:
         for line in sys.stdin:
             file, folder, key, job, cores = json.loads(line)
             use_cores(cores)
-            failure = _attempt(Entry(Path(file), Path(folder), key), Job(**job))
+            failure = _attempt(Assignment(Path(file), Path(folder), key), Job(**job))
             os.write(answers.fileno(), f"{json.dumps(failure)}\n".encode())
 
 
-def _attempt(entry: Entry, job: Job) -> str:
+def _attempt(assignment: Assignment, job: Job) -> str:
     try:
-        entry.begin()
-        job.run(entry.file, entry.folder)
-        entry.finish()
+        assignment.begin()
+        job.run(assignment.file, assignment.folder)
+        assignment.finish()
     except Exception as error:  # whatever it is, the other files must go on
         return " ".join(reason_of(error).encode(errors="replace").decode().split())
     finally:
-        entry.give_up()
+        assignment.give_up()
     return ""

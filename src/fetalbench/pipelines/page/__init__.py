@@ -162,23 +162,25 @@ def _text(value: float) -> str:
 
 def viewer_data(found: Findings) -> dict[str, Any]:
     """What viewer.js reads."""
-    tape = found.cleaned
-    width = max(2, round(2 * tape.fs / POINTS_PER_S))
-    count = max(1, _MOST_POINTS * width // (2 * len(tape.rows)))
-    order = sorted(range(len(tape.leads)), key=lambda lead: lead != found.clearest)[:count]
+    recording = found.cleaned
+    width = max(2, round(2 * recording.fs / POINTS_PER_S))
+    count = max(1, _MOST_POINTS * width // (2 * len(recording.rows)))
+    order = sorted(range(len(recording.leads)), key=lambda lead: lead != found.clearest)[:count]
     hers_s = found.maternal_rate.times_s if found.maternal_rate else np.empty(0)
     return {
-        "duration": tape.duration_s,
-        "rate": 2 * tape.fs / width,
+        "duration": recording.duration_s,
+        "rate": 2 * recording.fs / width,
         "segment": SEGMENT,
-        "fetal": (found.beats / tape.fs).round(3).tolist(),
+        "fetal": (found.beats / recording.fs).round(3).tolist(),
         "maternal": hers_s.round(3).tolist(),
         "leads": [
             {
-                "name": tape.leads[lead],
+                "name": recording.leads[lead],
                 "before": _packed(miniature(found.recorded, lead, width)),
-                "after": _packed(miniature(tape, lead, width)),
-                "units": [found.unit_label(side.units[lead]) for side in (found.recorded, tape)],
+                "after": _packed(miniature(recording, lead, width)),
+                "units": [
+                    found.unit_label(side.units[lead]) for side in (found.recorded, recording)
+                ],
             }
             for lead in order
         ],

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from fetalbench.evaluate.columns import COLUMNS
-from fetalbench.evaluate.loop import Result, evaluate, score_rows
+from fetalbench.evaluate.loop import Scored, evaluate, score_rows
 from fetalbench.evaluate.scoring import Entry, Note, Trial
 from fetalbench.io.tables import write_csv
 from fetalbench.methods.added.exchange import Answer, read_answers, write_noisy
@@ -27,7 +27,7 @@ def score_shard(order_file: str, part: str, output: str, denoised: Sequence[str]
     order = ScoreOrder.read(order_file)
     feed, settings, scoring = order.feed, order.settings, order.feed.scoring
 
-    def found(lineup: Lineup) -> Iterator[Result | Note]:
+    def found(lineup: Lineup) -> Iterator[Scored | Note]:
         for index, trial in _trials(order, part):
             if isinstance(trial, Note):
                 yield trial

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from fetalbench.settings.block import Block
-from fetalbench.settings.kinds import Choice, Flag, Fraction, Positive, Seconds, Whole
+from fetalbench.settings.values import Choice, Flag, Fraction, Positive, Seconds, Whole
 
 
 class Real(Block):

@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from fetalbench.settings.block import Block, Quick
-from fetalbench.settings.kinds import Fraction, Seconds
+from fetalbench.settings.values import Fraction, Seconds
 from fetalbench.studies.fecg.settings import Depth
 
 

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from fetalbench.methods.builtin.stationary.grid import WaveletMethod, wavelet_grid
 from fetalbench.settings.block import Block
-from fetalbench.settings.kinds import Choice, Fraction, Number, Seconds, Some, Wavelet, Whole
+from fetalbench.settings.values import Choice, Fraction, Number, Seconds, Some, Wavelet, Whole
 
 Depth = Annotated[Whole, Field(ge=2, le=10)]
 

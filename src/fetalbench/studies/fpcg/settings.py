@@ -10,7 +10,7 @@ from fetalbench.methods.builtin.sound_filters.grid import (
     sound_filter_grid,
 )
 from fetalbench.settings.block import Block
-from fetalbench.settings.kinds import (
+from fetalbench.settings.values import (
     Band,
     Choice,
     Fraction,

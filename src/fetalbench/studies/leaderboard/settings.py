@@ -6,8 +6,8 @@ from pydantic import Field
 
 from fetalbench.datasets.record import Record
 from fetalbench.settings.block import Block, Quick
-from fetalbench.settings.kinds import Choice, Count, Flag, Fraction, Seconds, Whole
 from fetalbench.settings.shared import Detector
+from fetalbench.settings.values import Choice, Count, Flag, Fraction, Seconds, Whole
 from fetalbench.studies.fpcg.settings import Scale
 
 

@@ -9,8 +9,8 @@ from scipy import ndimage
 from scipy.linalg import eigh
 
 from fetalbench.auto.ecg.separate.bands import FS, in_frames, precision, split, weighted_sum
-from fetalbench.auto.ecg.separate.classes import sorted_by_kind
-from fetalbench.auto.ecg.separate.model import Heart, aligned, fit, with_best_stretch
+from fetalbench.auto.ecg.separate.classes import sorted_by_class
+from fetalbench.auto.ecg.separate.model import HeartModel, aligned, fit, with_best_stretch
 from fetalbench.dsp.filters import highpass, resample_to
 from fetalbench.dsp.windows import nearest, repeated_mean_beat
 from fetalbench.recording import Bools, Floats, Ints
@@ -24,7 +24,7 @@ _RIDGE = 0.01  # of a lead's noise
 _LEAST_SIZE = 0.02  # of a heart's largest component; a smaller one is the fit's own error
 
 
-class Part(NamedTuple):
+class Separated(NamedTuple):
     signal: Floats  # (samples, leads)
     further_beats: Ints  # of another shape, in gaps between the beats that were given
     # The fit keeps only what stands out of the noise, which would bias a measurement. So this, at
@@ -34,7 +34,7 @@ class Part(NamedTuple):
     is_usual: Bools  # for each of those, whether it has the usual shape
 
 
-def separate(x: Floats, fs: float, beats: Sequence[Ints], silent: Bools) -> list[Part]:
+def separate(x: Floats, fs: float, beats: Sequence[Ints], silent: Bools) -> list[Separated]:
     """Each heart's part of (samples, leads), given three or more of its beats. Largest first."""
     if x.shape[1] > MOST_LEADS:
         few = mixtures(x, fs, beats, silent)
@@ -50,7 +50,7 @@ def separate(x: Floats, fs: float, beats: Sequence[Ints], silent: Bools) -> list
     left = split(resample_to(x / scale, fs, FS, length).T)
     is_off = silent.T.take((np.arange(length) * fs / FS).astype(int), axis=1, mode="clip")
     precision_of = partial(precision, is_off=in_frames(is_off).max(axis=2), floor=_LEAST_NOISE)
-    hearts = [Heart(at * FS / fs, np.zeros(len(at), dtype=np.int64), length) for at in beats]
+    hearts = [HeartModel(at * FS / fs, np.zeros(len(at), dtype=np.int64), length) for at in beats]
     parts = [np.empty_like(left) for _ in hearts]
     for number, depth in enumerate(_DEPTHS):
         for i, heart in enumerate(hearts):
@@ -60,7 +60,7 @@ def separate(x: Floats, fs: float, beats: Sequence[Ints], silent: Bools) -> list
                 heart = aligned(heart, parts[i], left, weights)
                 left += parts[i]
             if number and depth < 3:
-                heart = sorted_by_kind(heart, left, weights, precision_of)
+                heart = sorted_by_class(heart, left, weights, precision_of)
             if depth == 2:
                 heart = with_best_stretch(heart, left, weights)
             hearts[i] = heart
@@ -73,7 +73,9 @@ def separate(x: Floats, fs: float, beats: Sequence[Ints], silent: Bools) -> list
         whole, drift = part.sum(axis=0).T, np.median(heart.beats - was * FS / fs)
         signal = scale * resample_to(whole, FS, fs, len(x))
         beats_s = (heart.beats - drift) / FS
-        found.append(Part(signal, at[is_new], scale * (whole + rest), beats_s, heart.kinds == 0))
+        found.append(
+            Separated(signal, at[is_new], scale * (whole + rest), beats_s, heart.classes == 0)
+        )
     return found
 
 

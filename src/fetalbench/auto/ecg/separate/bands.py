@@ -16,7 +16,7 @@ FRAME = 20  # samples that share a covariance
 CENTRES_HZ = np.array([2.0, 5.0, 11.0, 22.0, 44.0, 88.0])
 SAMPLES_PER_VALUE = FS / CENTRES_HZ / 1.3  # in each band, so many hold one independent value
 _WINDOW_S = np.array([1.0, 0.6, 0.35, 0.25, 0.2, 0.2])  # of a local covariance, as a deviation
-_LEAN = 0.05  # per lead: a window holds few independent samples, so it leans on the usual noise
+_SHRINKAGE = 0.05  # per lead, towards the usual noise, since a window holds few independent samples
 # Of each lead's noise, this share counts as its own. If the leads could cancel noise without limit,
 # they would magnify the small ways in which one beat differs from the next.
 _OWN = 0.02
@@ -76,8 +76,8 @@ def precision(noise: Floats, is_off: Bools, floor: float) -> Floats:
         is_quiet = is_heard & (levels <= median(levels[is_heard]))
         usual = local @ (is_quiet / is_quiet.sum())
         local[own] += local[own] * _OWN + least + 1e6 * levels.mean() * is_off
-        found.append(inverse(local + _LEAN * leads * usual[:, None]))
-    return np.array(found) * (1 + _LEAN * leads)
+        found.append(inverse(local + _SHRINKAGE * leads * usual[:, None]))
+    return np.array(found) * (1 + _SHRINKAGE * leads)
 
 
 def weighted_energy(x: Floats, precision: Floats) -> float:

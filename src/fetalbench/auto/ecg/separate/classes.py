@@ -9,14 +9,14 @@ from scipy.linalg import eigh
 
 from fetalbench.auto.ecg.separate.bands import SAMPLES_PER_VALUE
 from fetalbench.auto.ecg.separate.grid import read, weighed
-from fetalbench.auto.ecg.separate.model import Heart, fit
+from fetalbench.auto.ecg.separate.model import HeartModel, fit
 from fetalbench.dsp.matrices import inverse, multiply, times
 from fetalbench.dsp.windows import around
 from fetalbench.recording import Bools, Floats, Ints
 from fetalbench.support.jit import reordered
 
 _LONGEST_RUN = 12  # of missed beats, in which others are still sought
-_FEWEST = 3  # beats of a kind
+_FEWEST = 3  # beats of a class
 _EVIDENCE = 4.0  # the log-likelihood by which a beat must favour the other shape
 _UNLIKE = 0.6  # the two shapes differ by at least this share of the usual one's energy
 _LEAST_SIZE = 0.25  # of the usual energy; less in a gap is a pause, or a P wave alone
@@ -27,16 +27,17 @@ _ROUNDS = 4
 class _Beats:
     """Each beat's values in all bands, about two for each independent one, with their weights."""
 
-    def __init__(self, heart: Heart, bands: Floats, precision: Floats) -> None:
+    def __init__(self, heart: HeartModel, bands: Floats, precision: Floats) -> None:
         steps = np.maximum(SAMPLES_PER_VALUE // 2, 1).astype(int)
-        grids = [heart.cycles.points.only(step=step) for step in steps]
+        grids = [heart.grid.points.only(step=step) for step in steps]
         counts, self.pairs = [at.left.shape[1] for at in grids], precision.shape[1]
         self.rows = np.concatenate([*map(read, bands, grids)], axis=2)
         # Each beat's weights, followed by its weighted values.
         self.sums = np.concatenate([*map(weighed, bands, precision, grids, repeat(True))], axis=2)
         # The lowest band is left out of a shape's size, since even a pause shifts the baseline.
         self.spans = np.repeat(steps * (np.arange(len(steps)) > 0), counts)
-        self.worth = np.repeat(steps / SAMPLES_PER_VALUE, counts)
+        # The share of an independent value that each point holds.
+        self.independence = np.repeat(steps / SAMPLES_PER_VALUE, counts)
         self.usual_weights = self._total(np.ones(len(self.rows)))[: self.pairs] / len(self.rows)
         self._known: dict[bytes, tuple[Floats, Floats]] = {}
 
@@ -56,15 +57,15 @@ class _Beats:
         strength = ndimage.gaussian_filter1d(np.mean(shape * sums, axis=0), 2)
         gain = np.maximum(1 - _OVER_NOISE / np.maximum(strength, 1e-100), 0)
         own_share = np.where(members, 1 + 1 / max(members.sum() - 1, 1), 0.0)
-        return _fits(self.sums, noise, shape, gain, own_share, self.worth), gain * shape
+        return _fits(self.sums, noise, shape, gain, own_share, self.independence), gain * shape
 
     def energy(self, shape: Floats) -> float:
         weighted = times(self.usual_weights[None], shape[None])[0]
-        return float(np.sum(weighted * shape, axis=0) @ self.worth)
+        return float(np.sum(weighted * shape, axis=0) @ self.independence)
 
     def most_alike(self, left: Floats) -> Bools:
         """The beats that depart from the usual shape in one and the same way."""
-        weighted = times(self.sums, left) * self.worth
+        weighted = times(self.sums, left) * self.independence
         products = weighted.reshape(len(left), -1) @ left.reshape(len(left), -1).T
         sizes = np.sqrt(np.maximum(np.diag(products), 1e-100))
         products = (products + products.T) / np.outer(sizes, sizes)
@@ -76,7 +77,12 @@ class _Beats:
 
 @reordered
 def _fits(
-    sums: Floats, noise: Floats, shape: Floats, gain: Floats, own_share: Floats, worth: Floats
+    sums: Floats,
+    noise: Floats,
+    shape: Floats,
+    gain: Floats,
+    own_share: Floats,
+    independence: Floats,
 ) -> Floats:
     """Each beat's log-likelihood for the mean `shape`, less its own share: none confirms itself."""
     (leads, points), found = shape.shape, np.empty(len(sums))
@@ -96,18 +102,20 @@ def _fits(
         total = 0.0
         for lead in range(leads):
             for n in range(points):
-                total += worth[n] * theirs[lead, n] * (weighted[lead, n] - product[lead, n] / 2)
+                total += (
+                    independence[n] * theirs[lead, n] * (weighted[lead, n] - product[lead, n] / 2)
+                )
         found[beat] = total
     return found
 
 
-def sorted_by_kind(
-    heart: Heart, bands: Floats, precision: Floats, precision_of: Callable[[Floats], Floats]
-) -> Heart:
+def sorted_by_class(
+    heart: HeartModel, bands: Floats, precision: Floats, precision_of: Callable[[Floats], Floats]
+) -> HeartModel:
     """`bands` hold this heart and noise. A missed beat joins only if it has the other shape."""
     places, is_missed = _with_missed(heart.beats)
     known = np.zeros(len(places), dtype=bool)
-    known[~is_missed] = heart.kinds > 0
+    known[~is_missed] = heart.classes > 0
     every = heart.but(places, (known | is_missed).astype(np.int64), heart.stretch)
     if is_missed.sum() >= _FEWEST:  # until they are fitted, such beats pass for bursts of noise
         precision = precision_of(bands - fit(every, bands, precision, 1, np.empty_like(bands)))
@@ -122,12 +130,12 @@ def sorted_by_kind(
 
 
 def may_hide_beats(beats: Ints) -> bool:
-    """Whether its gaps have room for a kind of beat."""
+    """Whether its gaps have room for a class of beat."""
     return bool(_with_missed(beats.astype(float))[1].sum() >= _FEWEST)
 
 
 def _grown(beats: _Beats, is_other: Bools, is_missed: Bools) -> tuple[Bools, float]:
-    """The second kind that a first guess leads to, and its evidence; 0 if there is no such kind."""
+    """The second class that a first guess leads to, and its evidence; 0 if there is none."""
     for _ in range(_ROUNDS):
         if min(is_other.sum(), np.sum(~is_missed & ~is_other)) < _FEWEST:
             return is_other, 0.0

@@ -29,13 +29,13 @@ class Places(NamedTuple):
         return Places(*(np.ascontiguousarray(x[beats, ::step]) for x in self))  # type: ignore[arg-type]
 
 
-class Cycles(NamedTuple):
+class BeatGrid(NamedTuple):
     points: Places  # of the grid, in the signal
     samples: Places  # of the signal, on the grid
     spans: Ints  # for each beat, the first of those samples and their number
 
 
-def cycles_of(beats: Floats, length: int, stretch: float) -> Cycles:
+def beat_grid(beats: Floats, length: int, stretch: float) -> BeatGrid:
     """`beats` are in samples, with fractions. A cycle grows as the rate's power `stretch`."""
     intervals = np.diff(beats)
     usual = min(float(np.median(intervals)), _LONGEST_S * FS)
@@ -52,7 +52,7 @@ def cycles_of(beats: Floats, length: int, stretch: float) -> Cycles:
     edges = np.column_stack([starts, ends])
     lags, ones = np.arange(-before, after + 1.0), np.ones(len(beats))
     on_grid = (first - origins) / scale, 1 / scale, np.arange(float(spans[:, 1].max()))
-    return Cycles(
+    return BeatGrid(
         Places(
             *_between(beats, scale, lags, length),
             *_shares(beats, scale, lags, edges, fade, length),
@@ -141,12 +141,12 @@ def weighed(x: Floats, precision: Floats, at: Places, apart: bool) -> Floats:
 
 
 @reordered
-def draw(rows: Floats, beats: Ints, cycles: Cycles, x: Floats) -> None:
+def draw(rows: Floats, beats: Ints, grid: BeatGrid, x: Floats) -> None:
     """Adds these beats' rows to (leads, samples). One row may stand for them all."""
-    at = cycles.samples
+    at = grid.samples
     for k, beat in enumerate(beats):
         left, fraction, share = at.left[beat], at.fraction[beat], at.share[beat]
-        first, count = cycles.spans[beat, 0], cycles.spans[beat, 1]
+        first, count = grid.spans[beat, 0], grid.spans[beat, 1]
         for lead in range(len(x)):
             row, signal = rows[k % len(rows), lead], x[lead, first : first + count]
             for n in range(count):

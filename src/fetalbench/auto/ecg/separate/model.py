@@ -1,4 +1,4 @@
-"""One heart in the leads: its beats, their kinds, and the signal that they make."""
+"""One heart in the leads: its beats, their classes, and the signal that they make."""
 
 from dataclasses import dataclass, replace
 
@@ -6,7 +6,14 @@ import numpy as np
 
 from fetalbench.auto.ecg.separate.average import fit_band
 from fetalbench.auto.ecg.separate.bands import FS, SAMPLES_PER_VALUE, weighted_energy
-from fetalbench.auto.ecg.separate.grid import Cycles, Places, cycles_of, draw, read_beat, weigh_beat
+from fetalbench.auto.ecg.separate.grid import (
+    BeatGrid,
+    Places,
+    beat_grid,
+    draw,
+    read_beat,
+    weigh_beat,
+)
 from fetalbench.dsp.matrices import multiply
 from fetalbench.recording import Floats, Ints
 from fetalbench.support.cores import once
@@ -18,54 +25,54 @@ _LARGEST_SHIFT_S = 0.006  # in one round
 
 
 @dataclass(frozen=True, eq=False)
-class Heart:
+class HeartModel:
     beats: Floats  # in samples, with fractions
-    kinds: Ints  # beats of one kind are averaged; 0 is the usual one
+    classes: Ints  # beats of one class are averaged; 0 is the usual one
     length: int
     stretch: float = 0.5
 
     @once
-    def cycles(self) -> Cycles:
-        return cycles_of(self.beats, self.length, self.stretch)
+    def grid(self) -> BeatGrid:
+        return beat_grid(self.beats, self.length, self.stretch)
 
     @once
-    def by_kind(self) -> list[tuple[Ints, Places]]:
-        """Which beats are of each kind, and their points."""
-        kinds = (np.flatnonzero(self.kinds == kind) for kind in np.unique(self.kinds))
+    def by_class(self) -> list[tuple[Ints, Places]]:
+        """Which beats are of each class, and their points."""
+        classes = (np.flatnonzero(self.classes == label) for label in np.unique(self.classes))
         return [
-            (beats, self.cycles.points.only(beats if self.kinds.any() else slice(None)))
-            for beats in kinds
+            (beats, self.grid.points.only(beats if self.classes.any() else slice(None)))
+            for beats in classes
         ]
 
-    def but(self, beats: Floats, kinds: Ints, stretch: float) -> "Heart":
-        """Itself if nothing differs, so that its cycles are not laid out again."""
-        is_same = np.array_equal(beats, self.beats) and np.array_equal(kinds, self.kinds)
+    def but(self, beats: Floats, classes: Ints, stretch: float) -> "HeartModel":
+        """Itself if nothing differs, so that its grid is not laid out again."""
+        is_same = np.array_equal(beats, self.beats) and np.array_equal(classes, self.classes)
         return (
             self
             if is_same and stretch == self.stretch
-            else Heart(beats, kinds, self.length, stretch)
+            else HeartModel(beats, classes, self.length, stretch)
         )
 
 
 def _fit_one(
-    heart: Heart, x: Floats, precision: Floats, band: int, depth: int, part: Floats
+    heart: HeartModel, x: Floats, precision: Floats, band: int, depth: int, part: Floats
 ) -> None:
     part.fill(0)
-    for beats, points in heart.by_kind:
-        draw(fit_band(x, precision, points, beats, band, depth), beats, heart.cycles, part)
+    for beats, points in heart.by_class:
+        draw(fit_band(x, precision, points, beats, band, depth), beats, heart.grid, part)
 
 
-def fit(heart: Heart, bands: Floats, precision: Floats, depth: int, parts: Floats) -> Floats:
+def fit(heart: HeartModel, bands: Floats, precision: Floats, depth: int, parts: Floats) -> Floats:
     """Fills `parts` with the heart's part of banded leads, (bands, leads, samples)."""
     for band in range(len(bands)):
         _fit_one(heart, bands[band], precision[band], band, depth, parts[band])
     return parts
 
 
-def aligned(heart: Heart, parts: Floats, left: Floats, precision: Floats) -> Heart:
+def aligned(heart: HeartModel, parts: Floats, left: Floats, precision: Floats) -> HeartModel:
     """Each beat, moved to where the heart's `parts` explain most of what they have `left`."""
     forces = [
-        _forces(*band, heart.cycles.points) for band in zip(parts, left, precision, strict=True)
+        _forces(*band, heart.grid.points) for band in zip(parts, left, precision, strict=True)
     ]
     pull, stiffness = np.tensordot(1 / SAMPLES_PER_VALUE, forces, 1)
     most = _LARGEST_SHIFT_S * FS
@@ -97,14 +104,14 @@ def _forces(part: Floats, left: Floats, precision: Floats, at: Places) -> Floats
     return found
 
 
-def with_best_stretch(heart: Heart, bands: Floats, precision: Floats) -> Heart:
+def with_best_stretch(heart: HeartModel, bands: Floats, precision: Floats) -> HeartModel:
     """Real beats keep their length as the rate changes, or nearly; some simulated ones do not."""
     part = np.empty_like(bands[0])
 
-    def misfit(candidate: Heart, band: int) -> float:
+    def misfit(candidate: HeartModel, band: int) -> float:
         _fit_one(candidate, bands[band], precision[band], band, 1, part)
         left = np.subtract(bands[band], part, out=part)
         return weighted_energy(left, precision[band]) / SAMPLES_PER_VALUE[band]
 
-    candidates = (heart.but(heart.beats, heart.kinds, stretch) for stretch in STRETCHES)
+    candidates = (heart.but(heart.beats, heart.classes, stretch) for stretch in STRETCHES)
     return min(candidates, key=lambda one: sum(misfit(one, band) for band in _BANDS_OF_THE_WAVES))
