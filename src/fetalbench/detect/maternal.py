@@ -9,16 +9,17 @@ from scipy import ndimage, signal
 from fetalbench.detect.ica import independent_sources
 from fetalbench.detect.rhythm import Pace, track
 from fetalbench.detect.sources import (
+    OVERLAP_S,
+    SEGMENT_S,
     WORKING_HZ,
     joined,
     searchable,
     smooth,
-    windows,
     working_copy,
 )
 from fetalbench.dsp.filters import highpass, lowpass
 from fetalbench.dsp.summaries import medians
-from fetalbench.dsp.windows import align, cut
+from fetalbench.dsp.windows import align, cut, overlapping_segments
 from fetalbench.recording import Floats, Ints
 
 BAND_HZ = (6.0, 45.0)
@@ -84,7 +85,8 @@ def find_maternal_beats(leads: Floats, fs: float) -> Ints:
     """
     leads = searchable(leads, fs, finite=True)
     found = []
-    for span, own in windows(len(leads), fs) if len(leads) >= SHORTEST_S * fs else ():
+    segments = overlapping_segments(len(leads), fs, SEGMENT_S, OVERLAP_S)
+    for span, own in segments if len(leads) >= SHORTEST_S * fs else ():
         x, _ = working_copy(leads[span], fs, BAND_HZ)
         mother = (
             (_mother(x) or _mother(highpass(x, WORKING_HZ, ABOVE_MOTION_HZ))) if x.size else None

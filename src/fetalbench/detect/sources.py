@@ -1,6 +1,4 @@
-"""Preparing leads for a detector: a common rate, windows and local levels."""
-
-from collections.abc import Iterator
+"""Preparing leads for a detector: a common rate, segments and local levels."""
 
 import numpy as np
 
@@ -14,8 +12,7 @@ from fetalbench.recording import Bools, Floats, Ints
 
 WORKING_HZ = 250.0
 LOWEST_RATE_HZ = 100.0
-WINDOW_S = 60.0
-OVERLAP_S = 4.0
+SEGMENT_S, OVERLAP_S = 60.0, 4.0
 SHORTEST_GAP_S = 0.5
 
 
@@ -29,18 +26,9 @@ def searchable(leads: Floats, fs: float, finite: bool = False) -> Floats:
     return leads
 
 
-def windows(length: int, fs: float) -> Iterator[tuple[slice, slice]]:
-    """Equal stretches of about a minute: each with its overlap, and the part that is its own."""
-    count = max(1, round(length / fs / WINDOW_S))
-    overlap = round(OVERLAP_S * fs)
-    for i in range(count):
-        start, end = i * length // count, (i + 1) * length // count
-        yield slice(max(0, start - overlap), min(length, end + overlap)), slice(start, end)
-
-
 def joined(found: list[tuple[Floats, slice]], length: int, fs: float, shortest_s: float) -> Ints:
-    """One series from the beats of each window and the part of the recording that is its own."""
-    # Two windows may place one beat on either side of their border, so each reaches a little over.
+    """One series from the beats of each segment and the part of the recording that is its own."""
+    # Two segments may place one beat on either side of their border, so each reaches a little over.
     slack = shortest_s * fs / 4
     series: list[int] = []
     for beats, own in found:

@@ -1,5 +1,7 @@
 """Beats as rows of a matrix: cutting them out, lining them up, and the samples between them."""
 
+from collections.abc import Callable, Iterator
+
 import numpy as np
 from numpy.lib.stride_tricks import as_strided, sliding_window_view
 
@@ -76,6 +78,23 @@ def between_beats(length: int, fs: float, beats: Ints, guard_s: float = GUARD_S)
     for beat in np.asarray(beats, dtype=np.int64).tolist():
         mask[max(beat - guard, 0) : max(beat + guard + 1, 0)] = False
     return mask
+
+
+def overlapping_segments(
+    length: int,
+    fs: float,
+    segment_s: float,
+    overlap_s: float,
+    rounding: Callable[[float], int] = round,
+) -> Iterator[tuple[slice, slice]]:
+    """Equal parts of `length` samples: each with its overlap on both sides, and without it.
+
+    `rounding` decides how many there are. With `math.ceil`, none is longer than `segment_s`.
+    """
+    count, overlap = max(1, rounding(length / fs / segment_s)), round(overlap_s * fs)
+    for i in range(count):
+        start, end = i * length // count, (i + 1) * length // count
+        yield slice(max(0, start - overlap), min(length, end + overlap)), slice(start, end)
 
 
 def beats_in(beats: Ints, start: int, length: int) -> Ints:

@@ -1,7 +1,6 @@
 """The denoiser from a whole lead down to one segment: the hearts' model, plus the cleaned rest."""
 
 import math
-from itertools import pairwise
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from fetalbench.auto.denoise.shrinkage import clean_residual
 from fetalbench.auto.denoise.whiten import fit_whitener
 from fetalbench.dsp.filters import resample
 from fetalbench.dsp.gaps import flat_stretches, runs
+from fetalbench.dsp.windows import beats_in, overlapping_segments
 from fetalbench.recording import Floats, Ints
 
 _WORKING_FS = 500.0  # at least; the rate is changed by a whole factor
@@ -47,20 +47,17 @@ def denoise_auto(x: Floats, fs: float, beats: Ints | None = None) -> Floats:
 
 def _in_segments(x: Floats, fs: float, beats: Ints) -> Floats:
     """Equal segments, faded into each other, so that time is linear and shapes may change."""
-    count = math.ceil(len(x) / (_LONGEST_SEGMENT_S * fs))
-    overlap = round(_OVERLAP_S * fs)
     # Only the middle half of an overlap is faded: a segment is least sure of its very ends.
-    fade = np.clip(np.linspace(-0.5, 1.5, 2 * overlap), 0.0, 1.0)
+    fade = np.clip(np.linspace(-0.5, 1.5, 2 * round(_OVERLAP_S * fs)), 0.0, 1.0)
     output = np.zeros(len(x))
-    for first, last in pairwise(np.linspace(0, len(x), count + 1).astype(int)):
-        start, end = max(0, first - overlap), min(len(x), last + overlap)
-        inside = beats[slice(*np.searchsorted(beats, (start, end)))] - start
-        segment = _at_working_rate(x[start:end] - x[start:end].mean(), fs, inside)
-        if first > 0:
+    for span, own in overlapping_segments(len(x), fs, _LONGEST_SEGMENT_S, _OVERLAP_S, math.ceil):
+        inside = beats_in(beats, span.start, span.stop - span.start)
+        segment = _at_working_rate(x[span] - x[span].mean(), fs, inside)
+        if own.start > 0:
             segment[: len(fade)] *= fade
-        if last < len(x):
+        if own.stop < len(x):
             segment[-len(fade) :] *= 1 - fade
-        output[start:end] += segment
+        output[span] += segment
     return output
 
 

@@ -12,10 +12,17 @@ from fetalbench.auto.ecg.mother import (
     follows_mother,
 )
 from fetalbench.auto.ecg.search import PACE, Search, Series
-from fetalbench.detect.sources import WORKING_HZ, joined, searchable, windows, working_copy
+from fetalbench.detect.sources import (
+    OVERLAP_S,
+    SEGMENT_S,
+    WORKING_HZ,
+    joined,
+    searchable,
+    working_copy,
+)
 from fetalbench.dsp.gaps import bridge
 from fetalbench.dsp.running import running_median
-from fetalbench.dsp.windows import cut
+from fetalbench.dsp.windows import cut, overlapping_segments
 from fetalbench.recording import Bools, Floats, Ints
 
 ANY_PACE = replace(PACE, shortest_s=0.18, longest_s=1.35)
@@ -142,7 +149,8 @@ def find_fetal_beats(
     residual = searchable(residual, fs, finite=True)
     mother = np.unique([] if maternal_beats is None else maternal_beats)
     found, support = [], []
-    for span, own in windows(len(residual), fs) if len(residual) >= SHORTEST_S * fs else ():
+    segments = overlapping_segments(len(residual), fs, SEGMENT_S, OVERLAP_S)
+    for span, own in segments if len(residual) >= SHORTEST_S * fs else ():
         x, live = working_copy(residual[span], fs, BAND_HZ)
         hers = mother[slice(*np.searchsorted(mother, [span.start, span.stop]))]
         hers = ((hers - span.start) * WORKING_HZ / fs).astype(np.int64)

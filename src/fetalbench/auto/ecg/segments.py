@@ -17,6 +17,7 @@ from fetalbench.cancel.drift import CUTOFF_HZ
 from fetalbench.dsp.filters import bandpass
 from fetalbench.dsp.gaps import bridge, flat_stretches, long_gaps
 from fetalbench.dsp.summaries import medians
+from fetalbench.dsp.windows import overlapping_segments
 from fetalbench.measure.average import AverageBeat, average_beat
 from fetalbench.recording import Bools, Floats, Ints, Rows
 from fetalbench.support.cores import once, workers
@@ -229,14 +230,11 @@ def extract_segments(
 
     Segments are searched side by side. So is what `prepare` asks of each, which it then keeps.
     """
-    length, overlap = len(samples), round(OVERLAP_S * fs)
-    number = max(1, round(length / fs / SEGMENT_S))
 
-    def search(i: int) -> Found:
-        own = slice(i * length // number, (i + 1) * length // number)
-        start = max(0, own.start - overlap)
-        piece = samples[start : own.stop + overlap].take([*abdominal, *thoracic], axis=1)
-        return own, start, search_segment(piece, len(abdominal), fs, cancel)
+    def search(place: tuple[slice, slice]) -> Found:
+        span, own = place
+        piece = samples[span].take([*abdominal, *thoracic], axis=1)
+        return own, span.start, search_segment(piece, len(abdominal), fs, cancel)
 
     def in_turn(searched: Iterator[Found]) -> Iterator[Found]:
         tracker, last = FetusTracker(), 0
@@ -250,8 +248,9 @@ def extract_segments(
             prepare(found[2])
         return found
 
+    places = overlapping_segments(len(samples), fs, SEGMENT_S, OVERLAP_S)
     with workers() as in_order:
-        yield from in_order(prepared, in_turn(in_order(search, range(number))))
+        yield from in_order(prepared, in_turn(in_order(search, places)))
 
 
 @dataclass
