@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,9 +10,6 @@ from fetalbench.dsp.inputs import require_length
 from fetalbench.errors import InputError
 from fetalbench.methods.method import Batched, Method, Observation
 from fetalbench.recording import Bools, Floats, Ints
-
-if TYPE_CHECKING:
-    from fetalbench.auto.ecg.segments import Segment
 
 SHORTEST_FLAT_S = 1.0  # longer than any pause between fetal beats: the lead was off
 
@@ -47,18 +43,6 @@ def apply_to_leads(method: Method, leads: Floats, fs: float, beats: Ints | None 
             except InputError as error:
                 raise InputError(f"Method {method.name} failed: {error}.") from None
             leads[lost, i] = np.nan
-
-
-def apply_to_segment(method: Method, segment: "Segment") -> Floats:
-    """The last step of `fetalbench ecg`: our own separation, or a denoiser after the canceller."""
-    leads = segment.fetal if method.needs_rhythm else segment.leads.abdominal.copy()
-    if not method.needs_rhythm:
-        apply_to_leads(
-            method, leads, segment.leads.fs, segment.beats if len(segment.beats) else None
-        )
-    leads[segment.silent] = 0.0
-    leads[segment.empty] = np.nan
-    return leads
 
 
 def _outputs(method: Method, seen: Sequence[Observation]) -> Sequence[object]:

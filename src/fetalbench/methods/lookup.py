@@ -23,9 +23,10 @@ def find_method(name: str, *tasks: Task, workdir: str | Path = "") -> Method:
             return method
     names = {m.name.lower(): m.name for m in listed_methods()}
     if added or any(key[1] == wanted and not m.control for key, m in builtin_methods().items()):
+        task = next(task for task in tasks if task.listed_as)
         raise InputError(
-            f"{name} is no {tasks[0].noun}. Give one that `fetalbench methods` lists "
-            f"under {tasks[0].listed_as}."
+            f"{name} is no {task.noun}. Give one that `fetalbench methods` lists "
+            f"under {task.listed_as}."
         )
     names |= {path.stem.lower(): path.stem for path in folder.glob("[!_.]*")}
     nearest = [names[match] for match in difflib.get_close_matches(wanted, names, cutoff=0.5)]

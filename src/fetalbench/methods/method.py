@@ -39,7 +39,6 @@ class Method:
     listed: bool = True  # by `fetalbench methods`, and on the leaderboard
     shortest_s: float = 0.25
     shortest_samples: int = 1
-    needs_rhythm: bool = False  # in `ecg` it stands for the separation of the hearts
     needs_thoracic: bool = False
     fewest_leads: int = 1
     rescales: bool = False  # its output is in per cent of the input's peak

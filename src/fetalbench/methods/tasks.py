@@ -108,6 +108,8 @@ DETECT_SOUNDS = Task(
 )
 # The study `extraction` hands its cancellers leads that are filtered already.
 CANCEL = Task("cancel", "canceller", checked_signal, listed_as="extraction", third="thoracic")
+# The last step of `fetalbench ecg`. It gets a `Segment`, in which both hearts' beats are found.
+SEPARATE = Task("separate", "separation of the hearts")
 SOUND_RATE = Task("sound-rate", "heart-rate tracker", blank=lambda _: Rate())
 
 # The tasks that users' files may name.

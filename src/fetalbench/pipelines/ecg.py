@@ -7,7 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from fetalbench.auto.ecg.beats import MISSED_BEAT
-from fetalbench.auto.ecg.segments import CANCELLERS, UNDECIDED, BeatSeries, extract_segments
+from fetalbench.auto.ecg.segments import (
+    CANCELLERS,
+    UNDECIDED,
+    BeatSeries,
+    Segment,
+    extract_segments,
+)
 from fetalbench.detect.sources import LOWEST_RATE_HZ
 from fetalbench.dsp.gaps import long_gaps
 from fetalbench.dsp.running import running_median
@@ -15,9 +21,10 @@ from fetalbench.errors import InputError, require_choice
 from fetalbench.io.leads import ABDOMINAL, THORACIC, lead_roles, understood
 from fetalbench.measure.average import Averages
 from fetalbench.measure.intervals import measure_intervals
-from fetalbench.methods.apply import apply_to_segment
+from fetalbench.methods.apply import apply_to_leads
 from fetalbench.methods.lookup import find_method
-from fetalbench.methods.tasks import FECG
+from fetalbench.methods.method import Method
+from fetalbench.methods.tasks import FECG, SEPARATE
 from fetalbench.pipelines.findings import RateCurve, ecg_steps
 from fetalbench.pipelines.notes import clock_notes, ecg_notes
 from fetalbench.pipelines.prepare import Input, inspect, load, require
@@ -47,6 +54,15 @@ def _blank(samples: Floats, fs: float) -> Floats:
     return np.column_stack([np.where(long_gaps(lead, fs), np.nan, 0.0) for lead in samples.T])
 
 
+def _cleaned(method: Method, segment: Segment) -> Floats:
+    """(samples, leads). A separation gets the whole segment; a denoiser, what cancelling left."""
+    if method.task is SEPARATE:
+        return method.run(segment)  # type: ignore[arg-type]
+    leads = segment.leads.abdominal.copy()
+    apply_to_leads(method, leads, segment.leads.fs, segment.beats if len(segment.beats) else None)
+    return leads
+
+
 def process_ecg(
     source: Input,
     abdominal: str | None = None,
@@ -69,7 +85,7 @@ def process_ecg(
         workdir: The folder whose workflow/methods/ holds your own; by default the current one.
     """
     require_choice("--cancel", cancel, CANCELLERS)
-    denoiser = find_method(method, FECG, workdir=workdir)
+    last_step = find_method(method, SEPARATE, FECG, workdir=workdir)
     recording, sources = load(source)
     require(recording, SHORTEST_S, LOWEST_RATE_HZ, "Finding fetal beats")
     roles = lead_roles(recording, abdominal, thoracic)
@@ -93,7 +109,7 @@ def process_ecg(
             cleaned.append(_blank(recorded.rows[own], fs))
             continue
         inner = slice(own.start - start, own.stop - start)
-        cleaned.append(apply_to_segment(denoiser, segment)[inner])
+        cleaned.append(segment.blanked(_cleaned(last_step, segment))[inner])
         if average := segment.average(inner):
             averages.add(average)
         fetal.extend(start + segment.beats, own, segment.quality)
@@ -119,11 +135,11 @@ def process_ecg(
         "thoracic_leads": [recording.leads[i] for i in chest],
         "mains_hz": max(mains, key=mains.__getitem__, default=None),
         "cancellation_s": {name: count / fs for name, count in cancellers.most_common()},
-        "method": denoiser.name,
+        "method": last_step.name,
     }
     signal, is_cleaned = (
         replace(recorded, rows=cleaned),
-        len(beats) > 0 or not denoiser.needs_rhythm,
+        len(beats) > 0 or last_step.task is not SEPARATE,
     )
     result = Result(
         # What a caller gave in memory comes back in memory, and so can be pickled.

@@ -68,6 +68,10 @@ class Segment:
         """The fetal part of each lead; with twins, both. Zero without a rhythm."""
         return sum((part.signal for part in self._separated), np.zeros_like(self.whole))
 
+    def blanked(self, leads: Floats) -> Floats:
+        """An output, (samples, abdominal leads): zero on flat lines, and NaN in long gaps."""
+        return np.where(self.empty, np.nan, np.where(self.silent, 0.0, leads))
+
     def average(self, own: slice) -> AverageBeat | None:
         """Of the fetus that is followed, over its usual beats among the samples `own`."""
         if not self.rhythms:

@@ -1,4 +1,4 @@
-"""Our blind fetal-ECG denoiser. `denoiser` is its entry."""
+"""Registers our blind denoiser of one lead, which lives in auto/denoise/."""
 
 from typing import Any
 
@@ -19,6 +19,5 @@ AUTO = Method(
     _denoise,
     developed_on=("adfecgdb r01",),
     colour="green",
-    needs_rhythm=True,
 )
 METHODS = [AUTO]

@@ -1,13 +1,13 @@
-"""What `fetalbench ecg` gives, as an extractor and as a detector."""
+"""Registers what `fetalbench ecg` runs, which lives in auto/ecg/."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from operator import attrgetter
 from typing import Any
 
-from fetalbench.methods.builtin.auto_denoise import AUTO
 from fetalbench.methods.method import Method, Observation
-from fetalbench.methods.tasks import DETECT, EXTRACT
+from fetalbench.methods.tasks import DETECT, EXTRACT, SEPARATE
 
 _DEVELOPED_ON = ("cinc2013 a01-a25", "fecgsyn_sample sub01 sub02", "daisy", "nifecgdb", "ninfea")
 
@@ -39,11 +39,9 @@ def _detect(cancel: str, seen: Observation) -> list[int]:
 def _extract(seen: Observation) -> Any:
     import numpy as np
 
-    from fetalbench.methods.apply import apply_to_segment
-
     fetal = np.zeros_like(seen.x)
     for belly, own, start, segment in _segments("auto", seen):
-        fetal[own, belly] = apply_to_segment(AUTO, segment)[own.start - start : own.stop - start]
+        fetal[own, belly] = segment.blanked(segment.fetal)[own.start - start : own.stop - start]
     return np.nan_to_num(fetal)
 
 
@@ -54,4 +52,5 @@ def auto_beats(cancel: str = "auto") -> Method:
 
 
 AUTO_EXTRACTOR = replace(auto_beats(), task=EXTRACT, run=_extract)
-METHODS = [AUTO_EXTRACTOR, auto_beats()]
+SEPARATION = replace(AUTO_EXTRACTOR, task=SEPARATE, run=attrgetter("fetal"))
+METHODS = [AUTO_EXTRACTOR, auto_beats(), SEPARATION]

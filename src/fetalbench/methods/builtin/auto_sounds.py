@@ -1,4 +1,4 @@
-"""What `fetalbench pcg` does: it tracks the fetal rate, and cleans the sounds with its beats."""
+"""Registers what `fetalbench pcg` runs, which lives in auto/sounds/."""
 
 import math
 from collections.abc import Iterator, Sequence
