@@ -1,4 +1,21 @@
-"""TODO"""
+"""Separates the hearts from each other and from the noise, using all leads together.
+
+1. More than six leads are reduced to six mixtures, since a heart spans three dimensions at most.
+2. `bands` splits the leads into six bands, and estimates the noise's covariance between the leads
+   in each band at each moment. Its inverse, the precision, weights everything that follows.
+3. `grid` lays a heart's beats on a common grid. `average` estimates each beat as the sum of what
+   all beats share, what its neighbours share, and a part of its own.
+4. `model` moves each beat to where it fits best, and `classes` averages beats of a second shape,
+   such as ectopic ones, apart from the others.
+
+Each heart is fitted in turn to what the others leave. The noise is then judged anew from what is
+left of all, so that the next round listens wherever it is quiet.
+
+It draws on the heart as a dipole (Sameni et al., EURASIP J Adv Signal Process, 2007), on averaging
+weighted by the inverse of the noise (Hoke et al., Electroencephalogr Clin Neurophysiol 57, 1984),
+and on the multichannel Wiener filter by generalised eigenvalues (Doclo and Moonen, IEEE Trans
+Signal Process 50(9), 2002).
+"""
 
 from collections.abc import Sequence
 from functools import partial
