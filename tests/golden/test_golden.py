@@ -7,6 +7,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
+import pytest
 
 from fetalbench.support.home import HOME
 
@@ -15,9 +16,9 @@ STUDIES = ("fecg", "fpcg", "extraction", "compression", "leaderboard")
 
 # The tables keep seven digits, and another processor may change the last of them.
 RELATIVE, ABSOLUTE = 1e-5, 1e-7
-# Haar coefficients tie almost exactly, so such a change can move a peak by a sample. Any change
-# to a method, a signal or a score moves more values than this.
-MOST_STRAYS = 3
+# Haar's output is a staircase, so such a change can move a peak along its step. Only the mean
+# shifts of the peaks show that: by up to 0.4 ms without AVX, where one sample is 2 ms.
+TIED_METHOD, TIED_SCORES, TIED_MS = "haar-", ("maternal_shift", "fetal_shift"), 0.5
 
 
 def strays(found, expected):
@@ -29,14 +30,36 @@ def strays(found, expected):
     found, expected = (table.stack().loc[lambda cells: cells != ""] for table in (found, expected))
     assert set(found.index) == set(expected.index)
     both = pd.DataFrame({"found": found, "expected": expected}).astype(float)
-    return both[~np.isclose(both["found"], both["expected"], RELATIVE, ABSOLUTE, equal_nan=True)]
+    is_tied = tied(both.index.get_level_values("method"), both.index.get_level_values(-1))
+    allowed = np.where(is_tied, TIED_MS, ABSOLUTE)
+    return both[~np.isclose(both["found"], both["expected"], RELATIVE, allowed, equal_nan=True)]
 
 
-def test_a_changed_score_is_noticed():
-    expected = tables.golden("fecg_scores")
-    moved = expected.assign(rmse=[cell and str(1.0001 * float(cell)) for cell in expected["rmse"]])
-    assert strays(expected, expected).empty
-    assert len(strays(moved, expected)) > 100
+def tied(methods, scores):
+    return np.array([m.startswith(TIED_METHOD) for m in methods], bool) & scores.isin(TIED_SCORES)
+
+
+def steady(tests):
+    """Every row of the tests' table. Those of the tied scores lose their test and their p."""
+    tests = tests.copy()
+    tests.loc[tied(tests["a"], tests["metric"]), ["test", "p_adjusted"]] = ""
+    return tests.to_numpy().tolist()
+
+
+@pytest.mark.parametrize(
+    ("method", "score", "change", "count"),
+    [
+        ("haar-bytes-l3", "fetal_shift", 0.4, 0),
+        ("haar-bytes-l3", "fetal_shift", 0.6, 1),
+        ("haar-bytes-l3", "mse_percent", 0.001, 1),
+        ("db7-bytes-l3", "fetal_shift", 0.001, 1),
+    ],
+)
+def test_a_single_changed_score_is_noticed(method, score, change, count):
+    expected = tables.golden("compression_scores")
+    moved, row = expected.copy(), expected.index[expected["method"] == method][0]
+    moved.loc[row, score] = str(float(moved.loc[row, score]) + change)
+    assert len(strays(moved, expected)) == count
 
 
 def test_every_study_gives_its_golden_tables(cli, tmp_path):
@@ -57,10 +80,9 @@ def test_every_study_gives_its_golden_tables(cli, tmp_path):
             elif data and Path(data, folder).is_dir():
                 assert ours, (study, name)
         different = strays(found, expected)
-        assert len(different) <= MOST_STRAYS, f"{study}:\n{different}"
-        if different.empty:
-            tests = tables.comparisons(results, study).to_numpy().tolist()
-            assert tests == tables.golden(f"{study}_tests").to_numpy().tolist(), study
+        assert different.empty, f"{study}:\n{different}"
+        tests = tables.comparisons(results, study)
+        assert steady(tests) == steady(tables.golden(f"{study}_tests")), study
     verdicts = tables.verdicts(results).to_numpy().tolist()
     assert verdicts == tables.golden("verdicts").to_numpy().tolist()
     # Simulated data have every score, so here a test that a claim cannot find is misnamed.
@@ -79,4 +101,4 @@ def test_the_shipped_config_restores_the_scores_of_the_first_release(cli, tmp_pa
         expected = tables.golden(f"first_release/{study}_scores")
         found = tables.scores(tmp_path / "results/work", f"{study}/analysis/0")
         different = strays(found[found["method"] != "white noise"], expected)
-        assert len(different) <= MOST_STRAYS, f"{study}:\n{different}"
+        assert different.empty, f"{study}:\n{different}"
