@@ -1,5 +1,7 @@
 """Zero-phase filters and resampling, along the first axis.
 
+`x` is one lead or (samples, leads), in any unit, and so is the result. Rates are in Hz.
+
 Each step of a recursive filter waits for the last, so here two leads and two sections take each
 step together. Long FIR filters go by transforms of overlapping frames. The plain twins are SciPy's
 `sosfiltfilt` and `resample_poly`, and `numpy.convolve`.
@@ -82,7 +84,7 @@ def resample(x: Floats, fs: float, new_fs: float) -> Floats:
 
 @lru_cache(maxsize=8)
 def _phases(up: int, down: int) -> Floats:
-    """For each place between two samples, the taps for the samples around it."""
+    """(up, taps): for each place between two samples, the taps for the samples around it."""
     half = 10 * max(up, down)
     taps = up * signal.firwin(2 * half + 1, 1 / max(up, down), window=("kaiser", 5.0))
     # A multiple of 16, which leaves the processor's vector units no remainder.
@@ -93,6 +95,7 @@ def _phases(up: int, down: int) -> Floats:
 
 @reordered
 def _resampled(padded: Floats, phases: Floats, down: int, length: int) -> Floats:
+    """(leads, length) from (leads, samples) that are padded by half of `phases`, (up, taps)."""
     found, (up, width) = np.empty((len(padded), length)), phases.shape
     for row in range(len(padded)):
         start, phase = 1, 0
@@ -108,6 +111,7 @@ def _resampled(padded: Floats, phases: Floats, down: int, length: int) -> Floats
 
 @reordered
 def _step(section: Biquad, state: Pair, value: float) -> tuple[float, Pair]:
+    """One sample through one second-order section: its output, and its new state."""
     b0, b1, b2, a1, a2 = section
     new = b0 * value + state[0]
     return new, (b1 * value + state[1] - a1 * new, b2 * value - a2 * new)
@@ -115,7 +119,7 @@ def _step(section: Biquad, state: Pair, value: float) -> tuple[float, Pair]:
 
 @reordered
 def _run(sections: Floats, x: Floats, first: int, step: int) -> None:
-    """In place on (leads, samples), from the steady state for the sample `first`."""
+    """Filters (leads, samples) in place, from the steady state for the sample `first`."""
     for lead in range(0, len(x), 2):
         one, two = x[lead], x[min(lead + 1, len(x) - 1)]
         u0, v0 = one[first], two[first]
@@ -133,14 +137,15 @@ def _run(sections: Floats, x: Floats, first: int, step: int) -> None:
 
 
 def in_pairs(sections: Floats, steady: Floats) -> Floats:
-    """An even number of rows, each a section of SciPy's followed by its steady state."""
+    """(sections, 8): SciPy's (sections, 6) beside their steady states, padded to an even count."""
     return np.vstack([np.hstack([sections, steady]), *[_PASSING] * (len(sections) % 2)])
 
 
 def both_ways(sections: Floats, x: Floats, padding: int) -> Floats:
-    """Along the first axis, with the ends continued by `padding` samples, turned about them.
+    """Filters `x` forwards and backwards by the (sections, 8) of `in_pairs`.
 
-    In the result each lead lies in one piece, on which NumPy is several times faster.
+    Each end is continued by `padding` samples, turned about it (an odd extension). In the result
+    each lead is contiguous in memory, on which NumPy is several times faster.
     """
     rows = np.asarray(x, dtype=np.float64).reshape(len(x), -1).T
     padded, end = np.empty((len(rows), len(x) + 2 * padding)), padding + len(x)
@@ -153,7 +158,7 @@ def both_ways(sections: Floats, x: Floats, padding: int) -> Floats:
 
 
 def filtered_twice(x: Floats, taps: Floats) -> Floats:
-    """By symmetric `taps`, forwards and backwards along the first axis, with turned ends."""
+    """Filters `x` forwards and backwards by symmetric 1-D `taps`, with an odd extension."""
     reach, gains = len(taps) - 1, _gains(taps.tobytes())
     size = 2 * (len(gains) - 1)
     step = size - 2 * reach

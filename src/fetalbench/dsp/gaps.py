@@ -12,14 +12,14 @@ ROUNDING = 1e-12  # of the largest sample
 
 
 def runs(mask: Bools) -> tuple[Ints, Ints]:
-    """Starts and exclusive ends of the stretches where `mask` holds."""
+    """The indices of the starts and exclusive ends of the stretches where the 1-D `mask` holds."""
     bounded = np.concatenate([[False], mask, [False]])
     edges = np.flatnonzero(bounded[1:] != bounded[:-1])
     return edges[::2], edges[1::2]
 
 
 def bridge(x: Floats) -> Floats:
-    """`x` with every gap filled by a straight line, lead by lead; an empty lead becomes zeros."""
+    """One lead or (samples, leads), each gap filled by a straight line; an empty lead is zeros."""
     missing = ~np.isfinite(x)
     if not missing.any():
         return x
@@ -33,7 +33,7 @@ def bridge(x: Floats) -> Floats:
 
 
 def long_gaps(x: Floats, fs: float) -> Bools:
-    """The samples of one lead that lie in gaps too long to bridge."""
+    """A (samples,) mask of where one lead has gaps too long to bridge."""
     mask = np.zeros(len(x), dtype=bool)
     starts, ends = runs(~np.isfinite(x))
     too_long = ends - starts > LONGEST_BRIDGE_S * fs
@@ -43,13 +43,13 @@ def long_gaps(x: Floats, fs: float) -> Bools:
 
 
 def is_dead(x: Floats) -> bool:
-    """Whether a lead is empty or constant."""
+    """Whether one lead, (samples,), is empty or constant."""
     present = x[np.isfinite(x)]
     return len(present) == 0 or bool(present.min() == present.max())
 
 
 def flat_stretches(x: Floats, fs: float, shortest_s: float = SHORTEST_FLAT_S) -> Bools:
-    """The samples of one lead that lie on a straight line for at least `shortest_s`."""
+    """A (samples,) mask of where one lead lies on a straight line for at least `shortest_s`."""
     mask = np.zeros(len(x), dtype=bool)
     if len(x) < 3:
         return ~mask
@@ -67,7 +67,7 @@ def flat_stretches(x: Floats, fs: float, shortest_s: float = SHORTEST_FLAT_S) ->
 def without_steps(x: Floats, flat: Bools) -> Floats:
     """One lead, shifted piecewise so that it enters and leaves its flat stretches without a jump.
 
-    Filters would otherwise turn each jump into something very like a QRS complex.
+    `flat` marks their samples. Filters would turn each jump into something very like a QRS complex.
     """
     if not flat.any():
         return x

@@ -28,7 +28,7 @@ def as_rate(fs: float) -> float:
 
 
 def as_floats(values: ArrayLike, name: str) -> Floats:
-    """`values` as float64, with masked entries as NaN. It may share memory with `values`."""
+    """`values`, of any shape, as float64 with masked entries as NaN. The two may share memory."""
     try:
         array = np.asanyarray(values)
         if array.dtype.kind not in "iufO":
@@ -42,6 +42,7 @@ def as_floats(values: ArrayLike, name: str) -> Floats:
 
 
 def as_lead(values: ArrayLike, name: str) -> Floats:
+    """`values` as one lead: a contiguous 1-D array of float64."""
     x = as_floats(values, name)
     if x.ndim != 1:
         raise InputError(
@@ -52,7 +53,7 @@ def as_lead(values: ArrayLike, name: str) -> Floats:
 
 
 def as_leads(values: ArrayLike, name: str) -> Floats:
-    """(samples, leads); a 1-D array is one lead."""
+    """`values` as (samples, leads) of float64; a 1-D array is one lead."""
     x = as_floats(values, name)
     if x.ndim not in (1, 2) or x.size == 0:
         raise InputError(f"{name} must be a (samples, leads) array, but its shape is {x.shape}.")
@@ -108,7 +109,7 @@ def _too_close(beats: Floats, samples: Floats, fs: float) -> bool:
 
 
 def report_gaps(x: Floats, fs: float, name: str) -> Bools:
-    """Warns of one lead's gaps, and returns the samples of those that are too long to bridge."""
+    """Warns of one lead's gaps, and returns a (samples,) mask of those too long to bridge."""
     missing = len(x) - np.count_nonzero(np.isfinite(x))
     if not missing:
         return np.zeros(len(x), dtype=bool)

@@ -27,7 +27,7 @@ def leads_of(pairs: int) -> int:
 
 
 def diagonal(leads: int) -> Ints:
-    """The rows that pair each lead with itself."""
+    """The (leads,) numbers of the rows that pair each lead with itself."""
     return np.arange(leads) * (np.arange(leads) + 3) // 2
 
 
@@ -46,7 +46,7 @@ def unpacked(matrices: Floats) -> Floats:
 
 @reordered
 def multiply(matrices: Floats, vectors: Floats, found: Floats) -> None:
-    """Of (pairs, points) and (leads, points), into `found`."""
+    """Writes (pairs, points) matrices times (leads, points) vectors to `found`, (leads, points)."""
     for i in range(len(vectors)):
         row = pair(i, 0)
         for n in range(vectors.shape[1]):
@@ -59,7 +59,7 @@ def multiply(matrices: Floats, vectors: Floats, found: Floats) -> None:
 
 @compiled
 def times(matrices: Floats, vectors: Floats) -> Floats:
-    """Of (count, pairs, points) and (count, leads, points). Either count may be 1, for all."""
+    """(count, pairs, points) times (count, leads, points). Either count may be 1, for all."""
     found = np.empty((max(len(matrices), len(vectors)), vectors.shape[1], vectors.shape[2]))
     for k in range(len(found)):
         multiply(matrices[k % len(matrices)], vectors[k % len(vectors)], found[k])
@@ -68,7 +68,7 @@ def times(matrices: Floats, vectors: Floats) -> Floats:
 
 @reordered
 def add_squares(total: Floats, vectors: Floats, weights: Floats) -> None:
-    """Adds each vector's outer product with itself, times its point's weight, to `total`."""
+    """Adds the outer squares of (leads, points), times (points,) weights, to (pairs, points)."""
     for i in range(len(vectors)):
         for j in range(i + 1):
             row = pair(i, j)
@@ -78,7 +78,7 @@ def add_squares(total: Floats, vectors: Floats, weights: Floats) -> None:
 
 @reordered
 def invert(a: Floats) -> None:
-    """Positive definite (pairs, points), in place, by the sweep operator. They need no pivoting."""
+    """Inverts positive definite (pairs, points) in place by the sweep operator; no pivoting."""
     leads, points = leads_of(len(a)), a.shape[1]
     factor = np.empty(points)
     for k in range(leads):
@@ -104,7 +104,7 @@ def invert(a: Floats) -> None:
 
 @compiled
 def inverse(matrices: Floats) -> Floats:
-    """Of positive definite (pairs, points), however many."""
+    """The inverses of positive definite (pairs, points), however many, as a new array."""
     found, tile = np.empty_like(matrices), np.empty((len(matrices), min(_TILE, matrices.shape[1])))
     for end in range(tile.shape[1], matrices.shape[1] + tile.shape[1], tile.shape[1]):
         start = np.uint64(min(end, matrices.shape[1]) - tile.shape[1])  # the last tile overlaps
@@ -120,7 +120,8 @@ def inverse(matrices: Floats) -> Floats:
 
 @reordered
 def solve(a: Floats, b: Floats) -> None:
-    """Gauss's elimination on positive definite `a`, which it spoils. `b` becomes the solution."""
+    """Solves a x = b by Gauss's elimination. It overwrites `a`, positive definite (pairs, points),
+    and leaves the solution in `b`, (leads, points)."""
     leads, points = b.shape
     factor = np.empty(points)
     for k in range(leads):
@@ -148,7 +149,8 @@ def solve(a: Floats, b: Floats) -> None:
 
 @reordered
 def excess(seen: Floats, expected: Floats, margin: float) -> Floats:
-    """`seen` less `margin` times `expected`, in the directions in which that is positive."""
+    """`seen` less `margin` times `expected`, in the directions in which that is positive.
+    Both are (pairs, points), as is the result."""
     leads, points = leads_of(len(seen)), seen.shape[1]
     white, axes, values = seen.copy(), np.zeros((leads, leads, points)), np.empty(points)
     _whiten(white, expected, axes)
@@ -166,7 +168,8 @@ def excess(seen: Floats, expected: Floats, margin: float) -> Floats:
 
 @reordered
 def _whiten(a: Floats, expected: Floats, root: Floats) -> None:
-    """Fills `root[k]` with column k of Cholesky's factor of `expected`, and takes it out of `a`."""
+    """Whitens `a` in place by Cholesky's factor of `expected`. Both are (pairs, points).
+    Column k of the factor goes into `root[k]`, of (leads, leads, points)."""
     leads, points, rest = len(root), a.shape[1], expected.copy()
     for k in range(leads):
         pivot = pair(k, k)
@@ -198,7 +201,8 @@ def _whiten(a: Floats, expected: Floats, root: Floats) -> None:
 
 @reordered
 def _sweep(a: Floats, axes: Floats) -> int:
-    """One of Jacobi's rotations for each pair of `axes`. Counts the entries that needed it."""
+    """One of Jacobi's rotations for each pair of `axes`, (axes, leads, points), in place on them
+    and on `a`, (pairs, points). Counts the entries that needed it."""
     leads, points, unsettled = len(axes), a.shape[1], 0
     cosine, sine = np.empty(points), np.empty(points)
     for p in range(leads):
@@ -220,5 +224,6 @@ def _sweep(a: Floats, axes: Floats) -> int:
 
 @reordered
 def _turn(x: Floats, y: Floats, cosine: Floats, sine: Floats) -> None:
+    """Rotates `x` and `y` in place. All four arrays are (points,)."""
     for n in range(len(x)):
         x[n], y[n] = cosine[n] * x[n] - sine[n] * y[n], sine[n] * x[n] + cosine[n] * y[n]

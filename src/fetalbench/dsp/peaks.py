@@ -8,10 +8,10 @@ from fetalbench.support.jit import compiled
 
 
 def spaced_peaks(x: Floats, distance: float) -> Ints:
-    """Peaks `distance` samples or more apart. Of two closer ones the higher stays, or the earlier.
+    """The sample numbers of the peaks of 1-D `x` that are `distance` samples or more apart.
 
-    SciPy's own `distance` leaves equal heights, which a clipped signal is full of, to a sort that
-    differs between processors.
+    Of two closer ones the higher stays, or the earlier. SciPy's own `distance` leaves equal
+    heights, which a clipped signal is full of, to a sort that differs between processors.
     """
     peaks = signal.find_peaks(x)[0].astype(np.int64)
     order = np.argsort(depths := -x[peaks])
@@ -22,6 +22,7 @@ def spaced_peaks(x: Floats, distance: float) -> Ints:
 
 @compiled
 def _kept(peaks: Ints, order: Ints, distance: float) -> Bools:
+    """Which of the 1-D `peaks` stay, when each in `order` removes those within `distance`."""
     kept = np.ones(len(peaks), dtype=np.bool_)
     for i in order:
         for step in (-1, 1):

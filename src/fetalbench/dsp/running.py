@@ -20,7 +20,7 @@ _LANES = 32  # stretches of a series that are filtered side by side
 
 
 def gaussian(x: Floats, sigma: float, truncate: float = 2.5) -> Floats:
-    """Along the last axis, as SciPy's `gaussian_filter1d`."""
+    """Smooths (..., samples) as SciPy's `gaussian_filter1d` does. `sigma` is in samples."""
     if sigma > _WIDE_SIGMA:
         return fft.idct(fft.dct(x) * _gaussian_gains(x.shape[-1], sigma, truncate))
     rows = np.ascontiguousarray(x).reshape(-1, x.shape[-1])
@@ -43,7 +43,7 @@ def _reflected(n: int, length: int) -> int:
 
 @reordered
 def _smoothed(rows: Floats, taps: Floats) -> Floats:
-    """By an odd number of symmetric taps, with the ends reflected."""
+    """Filters (rows, samples) by an odd number of symmetric taps, with the ends reflected."""
     length, reach = rows.shape[1], len(taps) // 2
     found, padded = np.empty_like(rows), np.empty(length + 2 * reach)
     for i in range(len(rows)):
@@ -68,7 +68,7 @@ def _smoothed(rows: Floats, taps: Floats) -> Floats:
 
 @lru_cache(maxsize=64)
 def _gaussian_gains(length: int, sigma: float, truncate: float) -> Floats:
-    """With reflected ends, smoothing only scales each cosine."""
+    """The gain of each DCT coefficient: with reflected ends, smoothing only scales each cosine."""
     taps = _gaussian_taps(sigma, truncate)
     lags = np.arange(len(taps)) - len(taps) // 2
     return fft.rfft(np.bincount(lags % (2 * length), taps, 2 * length)).real[:length]
@@ -76,7 +76,7 @@ def _gaussian_gains(length: int, sigma: float, truncate: float) -> Floats:
 
 @compiled
 def running_mean(x: Floats, reach: int) -> Floats:
-    """Of non-negative (rows, samples), over `reach` samples on either side."""
+    """The mean of non-negative (rows, samples), over `reach` samples on either side of each."""
     found, length, share = np.empty_like(x), x.shape[1], 1 / (2 * reach + 1)
     for row in range(len(x)):
         total = 0.0
@@ -99,6 +99,7 @@ def running_mean(x: Floats, reach: int) -> Floats:
 
 
 def running_percentile(x: Floats, percent: float, size: int) -> Floats:
+    """The percentile, from 0 to 100, of the `size` values around each value of 1-D `x`."""
     if len(x) == 0:
         return x.copy()
     padded = np.pad(x, size, mode="reflect")
@@ -106,11 +107,12 @@ def running_percentile(x: Floats, percent: float, size: int) -> Floats:
 
 
 def running_median(x: Floats, size: int) -> Floats:
+    """The median of the `size` values around each value of 1-D `x`."""
     return running_percentile(x, 50, size)
 
 
 def short_running_median(x: Floats, size: int) -> Floats:
-    """As `scipy.ndimage.median_filter`, and faster while `size` is under a hundred or so."""
+    """As SciPy's `median_filter` on 1-D `x`, and faster while `size` is under a hundred or so."""
     stretch = -(-len(x) // _LANES)
     ends = size // 2, _LANES * stretch - len(x) + (size - 1) // 2
     lanes = sliding_window_view(np.pad(x, ends, "symmetric"), stretch + size - 1)[::stretch]
@@ -119,7 +121,8 @@ def short_running_median(x: Floats, size: int) -> Floats:
 
 @compiled
 def _middles(x: Floats, size: int) -> Floats:
-    """Down each column. Its window is kept in order without a branch, so columns go together."""
+    """Running medians down each column of (samples, lanes), as (samples - size + 1, lanes).
+    A window is kept in order without a branch, so the columns are processed together."""
     found, window = np.empty_like(x[size - 1 :]), np.full((size + 1, x.shape[1]), np.inf)
     below, old = np.empty_like(x[0]), np.empty_like(x[0])
     for n in range(len(x)):

@@ -9,7 +9,7 @@ from fetalbench.recording import Floats
 
 
 def percentile(x: Floats, percent: float) -> float:
-    """Of one series, which is finite and not empty."""
+    """The percentile, from 0 to 100, of a 1-D array that is finite and not empty."""
     place = percent / 100 * (len(x) - 1)
     upper = int(np.ceil(place))
     parted = np.partition(x, upper)
@@ -18,12 +18,13 @@ def percentile(x: Floats, percent: float) -> float:
 
 
 def median(x: Floats) -> float:
-    """Of one series, which is finite and not empty."""
+    """The median of a 1-D array that is finite and not empty."""
     parted = np.partition(x, half := len(x) // 2)
     return float(parted[half] if len(x) % 2 else (parted[:half].max() + parted[half]) / 2)
 
 
 def medians(x: Floats, axis: int = 0) -> Floats:
+    """The medians of an array of any shape along `axis`, which the result lacks."""
     if (count := x.shape[axis]) == 0:
         return np.median(x, axis)
     ordered = np.moveaxis(x, axis, -1).copy()
@@ -33,6 +34,7 @@ def medians(x: Floats, axis: int = 0) -> Floats:
 
 
 def deviation(x: Floats) -> float:
+    """The standard deviation of all values in an array of any shape."""
     mean, flat = x.mean(), x.ravel("K")
     # Subtracting the mean costs a copy, which only a large mean makes necessary.
     if (power := flat @ flat / x.size) <= 2 * mean**2:

@@ -1,4 +1,4 @@
-"""Beats as rows of a matrix: cutting them out, lining them up, and the samples between them."""
+"""Beats, as sample numbers: cutting them out as rows, aligning them, and the samples between."""
 
 from collections.abc import Callable, Iterator
 
@@ -15,7 +15,7 @@ GUARD_S = 0.03  # on each side of an R peak
 
 
 def cut(x: Floats, beats: Ints, before: int, after: int, fill: float = 0.0) -> Floats:
-    """(beats, before + 1 + after, ...) stretches of `x`, with `fill` beyond its ends."""
+    """(beats, before + 1 + after, ...) stretches of (samples, ...), with `fill` beyond its ends."""
     width = before + 1 + after
     starts = np.asarray(beats) - before
     if len(x) < width:
@@ -34,12 +34,12 @@ def cut(x: Floats, beats: Ints, before: int, after: int, fill: float = 0.0) -> F
 
 
 def nearest(beats: Ints, places: Ints | Floats) -> Ints:
-    """For each place, the nearest of `beats`, which are in order; of two as near, the earlier."""
+    """For each of 1-D `places`, the nearest of the rising `beats`; of two as near, the earlier."""
     return beats[np.searchsorted((beats[:-1] + beats[1:]) / 2, places)]
 
 
 def matches(leads: Floats, beats: Ints, shape: Floats, largest_shift: int) -> Floats:
-    """(beats, shifts): the product of `shape`, (samples, leads), with the leads about each beat."""
+    """(beats, shifts): products of `shape` with `leads`, both (samples, leads), near each beat."""
     reach, shifts = len(shape) // 2 + largest_shift, 2 * largest_shift + 1
     # Each shift of the shape as a row, so that one product of matrices does it all.
     rows = sliding_window_view(np.pad(shape.T, ((0, 0), (shifts - 1,) * 2)), 2 * reach + 1, 1)
@@ -58,21 +58,21 @@ def align(leads: Floats, beats: Ints, reach: int, largest_shift: int) -> Ints:
 
 
 def around(values: Floats, size: int) -> Floats:
-    """Each value with its neighbours, (values, `size`), mirrored at the ends. `size` is odd."""
+    """(values, `size`): each of 1-D `values` amid its neighbours, ends mirrored. `size` is odd."""
     if len(values) == 0:
         return np.empty((0, size))
     return sliding_window_view(np.pad(values, size // 2, mode="reflect"), size)
 
 
 def beat_windows(x: Floats, fs: float, beats: Ints, span_s: tuple[float, float]) -> Floats:
-    """(beats, samples), for the beats whose window lies wholly inside `x`."""
+    """(beats, window, ...) from (samples, ...), for the beats whose window lies wholly inside."""
     offsets = np.arange(round(span_s[0] * fs), round(span_s[1] * fs) + 1)
     whole = beats[(beats + offsets[0] >= 0) & (beats + offsets[-1] < len(x))]
     return cut(x, whole, -offsets[0], offsets[-1])
 
 
 def between_beats(length: int, fs: float, beats: Ints, guard_s: float = GUARD_S) -> Bools:
-    """The samples further than `guard_s` from every beat."""
+    """A (length,) mask of the samples further than `guard_s` from every beat."""
     guard = round(guard_s * fs)
     mask = np.ones(length, dtype=bool)
     for beat in np.asarray(beats, dtype=np.int64).tolist():
@@ -98,12 +98,12 @@ def overlapping_segments(
 
 
 def beats_in(beats: Ints, start: int, length: int) -> Ints:
-    """The beats of an excerpt, counted from its start."""
+    """The beats within an excerpt of `length` samples, as sample numbers from its `start`."""
     return beats[(beats >= start) & (beats < start + length)] - start
 
 
 def correlations(a: Floats, b: Floats) -> Floats:
-    """Pearson's r along the last axis. A flat row has no likeness to anything, so it gets 0."""
+    """Pearson's r of (..., points) along the last axis. A flat row is like nothing, and gets 0."""
     varies = (np.ptp(a, axis=-1) > 0) & (np.ptp(b, axis=-1) > 0)
     a, b = a - a.mean(axis=-1, keepdims=True), b - b.mean(axis=-1, keepdims=True)
     products, *squares = (
@@ -114,14 +114,14 @@ def correlations(a: Floats, b: Floats) -> Floats:
 
 
 def alike(windows: Floats, min_correlation: float) -> Floats:
-    """The rows that correlate above `min_correlation` with the median row."""
+    """The rows of (beats, points) that correlate above `min_correlation` with the median row."""
     if len(windows) == 0:
         return windows
     return windows[correlations(windows, medians(windows)) > min_correlation]
 
 
 def repeated_mean_beat(x: Floats, beats: Ints) -> Floats:
-    """The average beat of `x`, drawn at every beat."""
+    """One lead, with its average beat drawn in place of every beat."""
     if len(beats) == 0:
         return np.zeros_like(x)
     samples = np.arange(len(x))
@@ -131,4 +131,5 @@ def repeated_mean_beat(x: Floats, beats: Ints) -> Floats:
 
 
 def steady_beats(length: int, fs: float, bpm: float) -> Ints:
+    """The sample numbers, from 0 to below `length`, of beats at a constant rate."""
     return np.arange(0, length, 60 * fs / bpm).astype(np.int64)
