@@ -16,7 +16,8 @@ from fetalbench.settings.shared import Cancellation
 def baldazzi(
     leads: Leads, fetal_beats: Ints, options: Cancellation, maternal_removed: bool
 ) -> tuple[Floats, Bools]:
-    """The leads that Baldazzi 2020 denoises, and the mother's T-P stretches in them."""
+    """The (samples, leads) that Baldazzi 2020 denoises, and a (samples,) mask of the mother's
+    T-P stretches in them. `fetal_beats` are sample numbers at `leads.fs`."""
     if maternal_removed and not leads.has_chest:
         return leads.abdominal, np.zeros(len(leads.abdominal), dtype=bool)
     filtered = steps.with_maternal_beats(_highpassed(leads, options))

@@ -16,16 +16,17 @@ from fetalbench.recording import Bools, Floats, Ints
 
 @dataclass(frozen=True, eq=False)
 class Leads:
-    """Finite leads, and what the steps so far have found in them."""
+    """Finite leads in any unit, and what the steps so far have found in them."""
 
-    fs: float
+    fs: float  # Hz
     abdominal: Floats  # (samples, leads)
     thoracic: Floats  # (samples, 0 or more)
-    maternal_beats: Ints | None = None
+    maternal_beats: Ints | None = None  # sample numbers
     mains_hz: float | None = None
 
     @classmethod
     def of(cls, abdominal: Floats, fs: float, thoracic: Floats | None = None) -> "Leads":
+        """From (samples, leads) arrays. Without `thoracic`, there are no chest leads."""
         return cls(fs, abdominal, abdominal[:, :0] if thoracic is None else thoracic)
 
     @property
@@ -34,13 +35,15 @@ class Leads:
 
     @property
     def mothers(self) -> Floats:
-        """The leads that show the mother best."""
+        """The (samples, leads) that show the mother best."""
         return self.thoracic if self.has_chest else self.abdominal
 
     def stacked(self) -> Floats:
+        """All leads as (samples, leads), the abdominal ones first."""
         return np.vstack([self.abdominal.T, self.thoracic.T]).T
 
     def with_stacked(self, samples: Floats) -> "Leads":
+        """A copy with new (samples, leads), in the order of `stacked`."""
         count = self.abdominal.shape[1]
         return replace(self, abdominal=samples[:, :count], thoracic=samples[:, count:])
 
@@ -59,7 +62,8 @@ def without_drift(
     edges_hz: tuple[float, float] = FIR_EDGES_HZ,
     silent: Bools | None = None,
 ) -> Leads:
-    """Where a stacked lead is `silent` it becomes exactly zero, which is how detectors know."""
+    """Removes drift. `silent` is a (samples, leads) mask in the order of `Leads.stacked`.
+    Where it holds, a lead becomes exactly zero, which is how detectors know."""
     if silent is None:
         return leads.with_stacked(remove_drift(leads.stacked(), leads.fs, kind, edges_hz))
     joined = [without_steps(*pair) for pair in zip(leads.stacked().T, silent.T, strict=True)]
