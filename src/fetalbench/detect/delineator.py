@@ -2,7 +2,7 @@
 
 The published rules put 40 ms between S1s, which counts each S2 as an S1, and compare peaks with
 the whole record's maximum, so that one knock hides every beat. Here the gap is 300 ms and the
-maximum is local.
+maximum is local. `x` is one channel, (samples,), in any unit. S1s and S2s are sample numbers in it.
 """
 
 from math import ceil
@@ -49,6 +49,7 @@ def find_s2(x: Floats, fs: float, s1: Ints) -> Ints:
 
 @compiled
 def _largest_between(magnitude: Floats, s1: Ints, after: int, before: int, found: Ints) -> None:
+    """Writes the S2 after each S1 but the last, if any, to `found`. Margins are in samples."""
     for beat in range(len(found)):
         tallest, most = 0.0, S2_FRACTION * magnitude[s1[beat]]
         for n in range(s1[beat] + after, s1[beat + 1] - before + 1):

@@ -36,7 +36,7 @@ def jqrs(
     min_beats: int = 20,
     polarity: Literal[-1, 1] | None = None,
 ) -> Ints:
-    """Beats of one lead. The defaults are Behar's fetal settings.
+    """The beats of one lead in any unit, as sample numbers. Defaults are Behar's fetal settings.
 
     `threshold` is a fraction of the energy's 98th percentile. In a block with fewer than
     `min_beats` it falls in steps of 0.1, down to 0.1; `min_beats=0` keeps it fixed. Unless
@@ -124,7 +124,7 @@ def _candidates(energy: Floats, threshold: float, fs: float) -> Bools:
 
 @compiled
 def _peaks(x: Floats, candidates: Bools) -> Ints:
-    """The highest sample of each run of candidates."""
+    """The sample number of the highest value of 1-D `x` in each run of `candidates`."""
     peaks, count = np.empty(len(x) // 2 + 1, dtype=np.int64), 0
     for n in range(len(x)):
         if candidates[n] and (n == 0 or not candidates[n - 1]):
@@ -140,7 +140,7 @@ def _polarity(raw: Floats, filtered: Floats, candidates: Bools) -> int:
 
 @compiled
 def _apart(beats: Ints, heights: Floats, refractory: float) -> Ints:
-    """Of two beats closer than `refractory` samples, keep the higher."""
+    """Of two beats closer than `refractory` samples, keeps the higher. Both arrays are (beats,)."""
     kept, count, height = np.empty_like(beats), 0, 0.0
     for i, beat in enumerate(beats):
         if count == 0 or beat - kept[count - 1] >= refractory:

@@ -1,4 +1,7 @@
-"""Maternal beats, from abdominal or thoracic leads."""
+"""Maternal beats, from abdominal or thoracic leads.
+
+In private functions, `x` is (samples, leads) at 250 Hz, and beats are sample numbers at that rate.
+"""
 
 from dataclasses import dataclass
 
@@ -78,7 +81,7 @@ class _Candidate:
 
 
 def find_maternal_beats(leads: Floats, fs: float) -> Ints:
-    """The mother's beats in finite (samples, leads), to the nearest 4 ms or so.
+    """The mother's beats in finite (samples, leads), as sample numbers at `fs`, to about 4 ms.
 
     Hers is the largest heart, unless a second one is slower and not much narrower in its complex.
     A lone heart is taken to be hers. Noise and flat stretches give no beats.
@@ -121,7 +124,7 @@ def _mother(x: Floats) -> _Candidate | None:
 
 
 def _tops(x: Floats) -> Floats:
-    """The largest value of each column in the `SHORTEST_S` around every `_STEP`th sample."""
+    """(steps, ...): the maxima of (samples, ...) in `SHORTEST_S` around every `_STEP`th sample."""
     steps, count = round(SHORTEST_S * WORKING_HZ) // _STEP, -(-len(x) // _STEP)
     samples = np.arange((count + steps - 1) * _STEP) - steps * _STEP // 2
     by_step = np.maximum.reduceat(
@@ -149,7 +152,7 @@ def _envelope(x: Floats) -> Floats:
 
 
 def _follow(curve: Floats) -> Ints:
-    """The rhythm among the peaks of a curve, judged against the height of the beats nearby."""
+    """The beats among the peaks of a 1-D curve, judged against the height of the beats nearby."""
     nearby = ndimage.median_filter(_tops(curve), size=81)
     level = np.maximum(nearby, 0.3 * _height(curve))
     peaks = signal.find_peaks(curve)[0]

@@ -23,7 +23,7 @@ PEAKY = 50.0  # highest energy over its lower quartile; noise seldom reaches thi
 
 
 def pan_tompkins(x: Floats, fs: float) -> Ints:
-    """Beats of one lead, each at the largest band-passed deflection of its QRS complex.
+    """One lead's beats as sample numbers, each at the largest band-passed deflection of its QRS.
 
     The adaptive thresholds act on the integrated energy. They are learnt anew after a flat
     stretch, and after an artefact has raised them out of the beats' reach.
@@ -69,7 +69,7 @@ def _holds_beats(energy: Floats, usual: float) -> bool:
 
 
 def _classify(energy: Floats, peaks: Ints, slopes: Floats, fs: float) -> list[int]:
-    """Which of the energy's peaks are beats."""
+    """The indices into `peaks`, which are sample numbers in `energy`, of those that are beats."""
     heights = energy[peaks]
     beat_level, noise_level = _learn(energy, 0, fs)
     beats: list[int] = []

@@ -16,7 +16,8 @@ _EDGE_SHARE = 0.15  # a wave has ended where it is this share of its height
 
 
 def wave_limits(lead: Floats, fs: float, beats: Ints) -> tuple[int, int]:
-    """On the median beat: the samples from P onset to R, and from R to T offset."""
+    """The samples from P onset to R, and from R to T offset, on the median beat of one lead.
+    `beats` are sample numbers."""
     interval_s = float(np.median(np.diff(beats))) / fs
     before = round(min(_LONGEST_PR_S, 0.4 * interval_s) * fs)
     after = round(min(_LONGEST_RT_S * np.sqrt(interval_s), 0.6 * interval_s) * fs)
@@ -39,7 +40,8 @@ def _wave_end(side: Floats, fs: float) -> int:
 def quiet_stretches(
     lead: Floats, fs: float, maternal_beats: Ints, fetal_beats: Ints, guard_s: float
 ) -> Bools:
-    """From each T offset on `lead` to the next P onset, unless a fetal QRS reaches into it."""
+    """A (samples,) mask from each T offset on one lead to the next P onset, unless a fetal QRS
+    reaches into that stretch. Beats are sample numbers."""
     quiet = np.zeros(len(lead), dtype=bool)
     if len(maternal_beats) < 3:
         return quiet

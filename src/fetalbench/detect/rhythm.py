@@ -25,7 +25,7 @@ class Pace:
     unusual_cost: float  # per beat, for an interval far from those
 
     def costs(self, beats: Ints) -> Floats:
-        """What each change of interval in a series of beats costs."""
+        """(beats - 2,): the cost of each change of interval. `beats` may be in any unit of time."""
         change = np.diff(np.log(np.diff(beats))) / self.jitter
         return np.minimum(self.jump_cost, TAIL * np.log1p(change**2))
 
@@ -33,6 +33,7 @@ class Pace:
 def track(peaks: Ints, evidence: Floats, fs: float, pace: Pace) -> tuple[Ints, float]:
     """The peaks that maximise evidence less the costs of an uneven rhythm, and that maximum.
 
+    `peaks` are rising sample numbers at `fs`, and `evidence` has a log-likelihood for each.
     Slow changes of interval cost little, so the rate is free to drift or decelerate.
     """
     if len(peaks) < 2:
@@ -49,8 +50,8 @@ def track(peaks: Ints, evidence: Floats, fs: float, pace: Pace) -> tuple[Ints, f
 
 @lru_cache(maxsize=16)
 def _cost_tables(fs: float, pace: Pace) -> tuple[Floats, Ints, Floats]:
-    """By intervals in samples: the cost of a change from one to another, the range of others that
-    are less than a jump away, and the cost of each in itself."""
+    """By intervals in samples: the cost of a change, (intervals, intervals); the range of others
+    less than a jump away, (intervals, 2); and the cost of each in itself, (intervals,)."""
     logs = np.log(np.arange(int(pace.longest_s * fs) + 2).clip(1) / fs)
     changes = TAIL * np.log1p(((logs[:, None] - logs) / pace.jitter) ** 2)
     is_near = changes < pace.jump_cost
@@ -74,6 +75,7 @@ def _scores(
 ) -> tuple[Floats, Floats]:
     """The best score on leaving peak j for peak j + n, at [j, n]; and of all paths before each.
 
+    These are (peaks, width) and (peaks + 1,). The costs and `near` come from `_cost_tables`.
     A beat at peak i may follow one from first[i] to before stop[i]. The plain twin is in
     tests/detect/test_rhythm.py. Unsigned indices spare numba its test for negative ones.
     """
@@ -122,7 +124,7 @@ def _best_path(
     leaving: Floats,
     best: Floats,
 ) -> Bools:
-    """Which peaks made the best score, found from the last one backwards."""
+    """A (peaks,) mask of the best path, traced backwards through the results of `_scores`."""
     chosen, end = np.zeros(len(peaks), dtype=np.bool_), len(peaks)
     while best[end] > 0:
         i, later = np.searchsorted(best, best[end]) - 1, -1

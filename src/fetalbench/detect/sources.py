@@ -27,7 +27,8 @@ def searchable(leads: Floats, fs: float, finite: bool = False) -> Floats:
 
 
 def joined(found: list[tuple[Floats, slice]], length: int, fs: float, shortest_s: float) -> Ints:
-    """One series from the beats of each segment and the part of the recording that is its own."""
+    """One series of sample numbers from each segment's beats and the samples that are its own.
+    Both are counted at `fs` from the start of the recording."""
     # Two segments may place one beat on either side of their border, so each reaches a little over.
     slack = shortest_s * fs / 4
     series: list[int] = []
@@ -39,9 +40,10 @@ def joined(found: list[tuple[Floats, slice]], length: int, fs: float, shortest_s
 
 
 def working_copy(leads: Floats, fs: float, band_hz: tuple[float, float]) -> tuple[Floats, Bools]:
-    """The leads that hold a signal, and where each holds it.
+    """Those of (samples, leads) that hold a signal, and a mask of where each holds it.
 
-    They come band-passed at the working rate, and scaled alike whatever their units.
+    Both are (samples at 250 Hz, leads kept). The leads come band-passed, and scaled alike
+    whatever their units.
     """
     flat = np.array([flat_stretches(lead, fs, SHORTEST_GAP_S) for lead in leads.T])
     even = np.array([without_steps(*pair) for pair in zip(leads.T, flat, strict=True)]).T
@@ -54,6 +56,7 @@ def working_copy(leads: Floats, fs: float, band_hz: tuple[float, float]) -> tupl
 
 
 def smooth(x: Floats, seconds: float) -> Floats:
-    """A triangular moving average of a non-negative signal, `seconds` wide at half height."""
+    """A triangular moving average, `seconds` wide at half height, of a non-negative signal.
+    `x` is (samples,) or (samples, leads), at 250 Hz."""
     reach, rows = round(seconds * WORKING_HZ / 2), np.ascontiguousarray(x.reshape(len(x), -1).T)
     return running_mean(running_mean(rows, reach), reach).T.reshape(x.shape)
