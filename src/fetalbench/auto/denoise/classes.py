@@ -1,4 +1,7 @@
-"""Sorting beats into classes by their shape, so that only like beats are averaged."""
+"""Sorting beats into classes by their shape, so that only like beats are averaged.
+
+Beats are sample numbers. Their masks, classes and shifts (indices into `windows`) are (beats,).
+"""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -35,7 +38,7 @@ _ODD_SHARE = 0.2
 
 
 class _Complexes:
-    """The whitened beats, at every shift."""
+    """The whitened beats at every shift: `windows` is (beats, shifts, points)."""
 
     def __init__(self, white: Floats, whiten: Whitener, beats: Ints, doubtful: Bools) -> None:
         self.doubtful = doubtful
@@ -55,7 +58,8 @@ class _Complexes:
         self.each = np.arange(len(beats))
 
     def match(self, templates: Floats, leniency: float = 1.0) -> tuple[Ints, Floats, Bools]:
-        """Each beat's best shift, the energy that its template explains, and whether it fits."""
+        """Each beat's best shift, the energy that its template explains, and whether it fits.
+        `templates` is (beats, points), or (points,) for all."""
         templates = np.broadcast_to(templates, self.windows[:, 0].shape)
         products = np.einsum("bst,bt->bs", self.windows, templates)
         size = (templates**2).sum(axis=1, keepdims=True) + np.finfo(float).tiny
@@ -71,7 +75,7 @@ class _Complexes:
         return shifts, best, fits & (shows | ~self.doubtful)
 
     def templates(self, members: Bools, shifts: Ints) -> Floats:
-        """For each beat, the mean of the members other than itself."""
+        """(beats, points): for each beat, the mean of the members other than itself."""
         weights = members / self.noise
         weighted = weights[:, None] * self.windows[self.each, shifts]
         others = np.maximum(weights.sum() - weights, np.finfo(float).tiny)
@@ -81,7 +85,7 @@ class _Complexes:
 def sort_beats(white: Floats, whiten: Whitener, beats: Ints, doubtful: Bools) -> tuple[Ints, Ints]:
     """The beats, aligned within each class, and their classes.
 
-    `doubtful` marks the complexes that were found outside the rhythm.
+    `white` is one whitened lead. `doubtful` marks the complexes that were found outside the rhythm.
     """
     complexes = _Complexes(white, whiten, beats, doubtful)
     classes, shifts = _first_classes(complexes)

@@ -18,12 +18,13 @@ WARPS = ((0.0, 0.0), (0.5, _RIGID_S), (1.0, _RIGID_S), (1.0, 0.0))
 
 
 def local_period(times: Floats) -> Floats:
-    """The usual interval around each interval."""
+    """(beats - 1,): the usual interval around each interval, in the unit of the beats' `times`."""
     return running_median(np.diff(times), 7)
 
 
 class Cycles:
-    """The map between a lead's samples and (beats, grid). Times are in fractional samples."""
+    """The map between one lead and (beats, grid). `times` are its beats, in fractional samples.
+    `grid` holds offsets from a beat in samples, and `window` fades a row in and out along it."""
 
     def __init__(self, times: Floats, warp: tuple[float, float], length: int, fs: float) -> None:
         period = min(float(np.median(np.diff(times))), _LONGEST_PERIOD_S * fs)
@@ -49,16 +50,16 @@ class Cycles:
         return rigid + (offsets - rigid) * factor
 
     def levelled(self, rows: Floats) -> Floats:
-        """Rows whose zero is the level between T and the next P."""
+        """(..., grid) rows, shifted so that their zero is the level between T and the next P."""
         fading = self.window * (1 - self.window)
         return rows - (rows @ fading / fading.sum())[..., None]
 
     def cut(self, x: Floats) -> Floats:
-        """One row per beat, zero beyond the ends of `x`."""
+        """One lead as (beats, grid), with zeros beyond its ends."""
         return ndimage.map_coordinates(x, self._at[None], order=3, mode="mirror") * self.seen
 
     def join(self, rows: Floats) -> Floats:
-        """The lead made of `rows`, each faded in and out."""
+        """The lead, (samples,), made of (beats, grid) rows that are each faded in and out."""
         first = np.floor(self._at[:, :1])
         samples = first + np.arange(np.max(self._at[:, -1:] - first) + 1)
         columns = self._stretched(samples - self.times[:, None], -1) - self.grid[0]

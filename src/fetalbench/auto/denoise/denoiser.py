@@ -29,7 +29,7 @@ _LOCKED = 0.7  # mean resultant length of one rhythm's phases within the other
 
 
 def denoise_auto(x: Floats, fs: float, beats: Ints | None = None) -> Floats:
-    """One finite lead, free of the maternal ECG, with its noise and drift removed.
+    """One finite lead without the maternal ECG, in any unit, with its noise and drift removed.
 
     The mean is kept. `beats` are fetal R peaks as sample numbers; without them they are found.
     """
@@ -46,7 +46,7 @@ def denoise_auto(x: Floats, fs: float, beats: Ints | None = None) -> Floats:
 
 
 def _in_segments(x: Floats, fs: float, beats: Ints) -> Floats:
-    """Equal segments, faded into each other, so that time is linear and shapes may change."""
+    """Denoises and cross-fades equal segments, so that time is linear and shapes may change."""
     # Only the middle half of an overlap is faded: a segment is least sure of its very ends.
     fade = np.clip(np.linspace(-0.5, 1.5, 2 * round(_OVERLAP_S * fs)), 0.0, 1.0)
     output = np.zeros(len(x))
@@ -74,7 +74,8 @@ def _at_working_rate(x: Floats, fs: float, beats: Ints) -> Floats:
 
 
 def denoise_segment(x: Floats, fs: float, given_beats: Ints) -> Floats:
-    """`x`, which has zero mean, without its noise; the level between beats is zero."""
+    """One lead of zero mean, without its noise; the level between beats is zero.
+    `given_beats` are sample numbers. If they are too few or too sparse, the beats are found."""
     beats = given_beats[np.diff(given_beats, prepend=-np.inf) >= _GIVEN_RR_S[0] * fs]
     if len(beats) < FEWEST_BEATS or np.median(np.diff(beats)) > _GIVEN_RR_S[1] * fs:
         beats = find_rhythm(x, fs)
@@ -86,7 +87,7 @@ def denoise_segment(x: Floats, fs: float, given_beats: Ints) -> Floats:
 
 
 def _hearts(x: Floats, fs: float, beats: Ints) -> tuple[Floats, Ints]:
-    """The model of one heart or of twins, and the beats that it leaves out."""
+    """The model of one heart or of twins, (samples,), and the beats that it leaves out."""
     residual = x - rough_model(x, fs, beats)
     twin_beats = find_rhythm(residual, fs)
     if not _is_twin(twin_beats, beats, fs):

@@ -1,4 +1,8 @@
-"""One heart's signal: the mean beat of each class, and each beat's own departure from it."""
+"""One heart's signal: the mean beat of each class, and each beat's own departure from it.
+
+Signals are one lead, (samples,), and beats are sample numbers in it. `classes`, `weights` and
+`noise` are (beats,) unless stated otherwise, and rows are (beats, grid), as `Cycles` cuts them.
+"""
 
 import numpy as np
 from scipy import ndimage
@@ -68,7 +72,8 @@ def model_heart(
 
 
 def _denoised(mean_beat: Floats, cycles: Cycles, fs: float, noise: Floats) -> Floats:
-    """The QRS and the slow waves are filtered apart, or the QRS would shield the noise near it."""
+    """One (grid,) mean beat without its `noise`, (bands, 1).
+    The QRS and the slow waves are filtered apart, or the QRS would shield the noise near it."""
     edges_hz = band_edges_hz(fs)[:, None]
     # Bands slower than the beat itself only carry its level, which is no noise.
     level = np.where(edges_hz <= _LEVEL_HZ, 1e3 * noise, 0.0)

@@ -1,6 +1,7 @@
 """Finding a rhythm, by a matched filter learnt from the lead and by dynamic programming.
 
 Scores and costs are natural logarithms of likelihood ratios against noise alone.
+Signals are one lead, (samples,), in any unit, and beats are sample numbers in it.
 """
 
 import numpy as np
@@ -185,9 +186,10 @@ def _interval_cost(log_interval: float, log_period: float, penalty: float) -> tu
 
 @compiled
 def best_path(times_s: Floats, evidence: Floats, penalty: float) -> tuple[Ints, float]:
-    """The chosen candidates and their total score; none, and 0, if noise explains them better.
+    """The indices of the chosen candidates and their score; none, and 0, if noise does better.
 
-    Every beat due pays `penalty`, which ends a run where its beats are no better than picked noise.
+    `times_s`, which rise, and `evidence` are (candidates,). Every beat that is due, even a dropped
+    one, costs `penalty`, which ends a run where its beats are no better than picked noise.
     A state is a candidate with one of its predecessors. State 0 has none: it starts a run.
     """
     count, width = len(times_s), _MOST_PREDECESSORS + 1

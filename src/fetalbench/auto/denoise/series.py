@@ -1,4 +1,4 @@
-"""Denoising a series with one value per beat."""
+"""Denoising a series with one value per beat. `values`, `times` and `variances` are (beats,)."""
 
 from functools import lru_cache
 
@@ -18,7 +18,7 @@ _BREAK = 12.0  # squared deviations
 
 @lru_cache(maxsize=8)
 def _spectra(count: int) -> tuple[Floats, Floats]:
-    """For each spectrum that a series may have: the noise's share by frequency, and its cost."""
+    """The noise's share, (spectra, frequencies), and the cost of each possible spectrum."""
     turn = np.pi * (np.arange(count) + 0.5) / count
     drifts = [1 / (1 + (turn / width) ** 2) for width in (0.03, 0.1, 0.3)]
     drifts += [1 / (1 + (turn / width) ** 4) for width in (0.2, 0.6)]
@@ -71,7 +71,7 @@ def _likeliest_step(values: Floats, variance: float) -> Floats:
 
 
 def smooth_times(times: Floats, variances: Floats) -> Floats:
-    """Beat times, freed of the jitter that the steadiness of the rhythm shows to be noise."""
+    """Beat times in any unit, less the jitter that the rhythm's steadiness shows to be noise."""
     if len(times) < _FEWEST_BEATS:
         return times
     stencil = np.array([-1.0, 3.0, -3.0, 1.0])

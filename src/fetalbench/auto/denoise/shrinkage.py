@@ -2,6 +2,7 @@
 
 The transform is an undecimated tight frame of analytic wavelets, applied by FFT. The modulus of a
 coefficient follows a wave's envelope, so a gain does not dip where the wave crosses zero.
+Signals are one lead, (samples,). Energies and noises are (bands, samples), or broadcast to that.
 """
 
 from functools import lru_cache
@@ -40,7 +41,7 @@ _KEPT_FROM_DB = (7.5, 10.5)  # model over residual: where the kept share starts,
 
 
 def band_edges_hz(fs: float) -> Floats:
-    """Upper edges of the bands: 1, 2, 4 … Hz, and last the Nyquist frequency."""
+    """(bands,): the upper edges, 1, 2, 4 … Hz, and last the Nyquist frequency."""
     count = int(np.log2(fs / 3 / _LOWEST_EDGE_HZ)) + 1
     return np.append(_LOWEST_EDGE_HZ * 2.0 ** np.arange(count), fs / 2)
 
@@ -82,7 +83,7 @@ class Bands:
 
 
 def running_median(values: Floats, window: float) -> Floats:
-    """The median over about `window` samples, from 64 or so of them, so that time is linear."""
+    """The median of 1-D `values` over about `window` samples, from 64 or so, for linear time."""
     step = max(1, int(window / 64))
     coarse = values[step // 2 :: step]
     if window >= len(values):
@@ -130,7 +131,7 @@ def without_drift(x: Floats, fs: float) -> Floats:
 
 
 def clean_residual(residual: Floats, model: Floats, unique: Ints, fs: float) -> Floats:
-    """What stands out of the noise in `residual`; `unique` are the beats that the model omits."""
+    """What stands out of the noise in `residual`. `model` omits the beats at samples `unique`."""
     edges_hz = band_edges_hz(fs)[:, None]
     bands = Bands(residual - residual.mean(), fs)
     energy = bands.energy
@@ -149,7 +150,7 @@ def clean_residual(residual: Floats, model: Floats, unique: Ints, fs: float) -> 
 
 
 def _with_swells(noise: Floats, energy: Floats, fs: float) -> Floats:
-    """Muscle noise swells in all its bands at once, and a fast one shows it soonest."""
+    """Adds swells of muscle noise, which come in all its bands at once, soonest in a fast one."""
     edges_hz = band_edges_hz(fs)
     usual = np.median(noise[:, ::16], axis=1, keepdims=True) + np.finfo(float).tiny
     fast = int(np.searchsorted(edges_hz, _FREE_OF_WAVES_HZ))
@@ -179,7 +180,7 @@ def _unmodelled_beats(
 
 
 def _without_slow_waves(noise: Floats, fs: float) -> Floats:
-    """P and T waves fill the slow bands and pass for noise, so those follow the faster bands."""
+    """Caps the slow bands' `noise` by the faster ones', as P and T waves pass for noise there."""
     capped = noise.copy()
     for band in np.flatnonzero(band_edges_hz(fs) < _FREE_OF_WAVES_HZ)[::-1]:
         capped[band] = np.minimum(noise[band], _STEEPEST_NOISE * capped[band + 1])

@@ -34,11 +34,11 @@ class Departures:
     plain: Floats
     white: Floats
     seen: Bools
-    noise: Floats  # per beat, the variance of whitened noise along any one shape
-    band_noise: Floats  # per wavelet band, for a beat whose `noise` is 1
+    noise: Floats  # (beats,): the variance of whitened noise along any one shape
+    band_noise: Floats  # (wavelet bands, 1), for a beat whose `noise` is 1
 
     def take(self, shape: Floats, window: Floats, whiten: Whitener, trust: float = 1.0) -> Floats:
-        """Remove, and return, each beat's share of `shape`."""
+        """Removes each beat's share of the (grid,) `shape`, and returns it as (beats, grid)."""
         white_shape = whiten(shape)
         size = self.seen @ (white_shape**2 * window)
         if size.max() < 1e-12 * self.noise.min():
@@ -53,7 +53,7 @@ class Departures:
 
 
 def variation(template: Floats, left: Departures, cycles: Cycles, whiten: Whitener) -> Floats:
-    """Each beat's departure from `template`, without its noise."""
+    """(beats, grid): each beat's departure from the (grid,) `template`, without its noise."""
     window = cycles.window
     total = left.take(template, window, whiten)
     if len(total) >= _FEWEST_BEATS:
@@ -79,7 +79,7 @@ def variation(template: Floats, left: Departures, cycles: Cycles, whiten: Whiten
 
 
 def qrs_extent(template: Floats, cycles: Cycles, fs: float) -> tuple[float, float]:
-    """The centre and the standard deviation of the template's steepness, in samples."""
+    """The centre and the standard deviation of a (grid,) template's steepness, in samples."""
     steepness = np.gradient(template) ** 2 * (np.abs(cycles.grid) < 0.05 * fs) + _TINY
     centre = np.average(cycles.grid, weights=steepness)
     spread = np.sqrt(np.average((cycles.grid - centre) ** 2, weights=steepness))
@@ -89,7 +89,7 @@ def qrs_extent(template: Floats, cycles: Cycles, fs: float) -> tuple[float, floa
 def _likely_shapes(template: Floats, cycles: Cycles, whiten: Whitener) -> tuple[Floats, Floats]:
     """Shapes that span the usual changes of P, QRS and T, and the probes that measure them.
 
-    The probes apply to whitened beats, and give independent noise of equal variance.
+    Both are (shapes, grid). On whitened beats, the probes give independent noise of equal variance.
     """
     grid, period = cycles.grid, cycles.period
     centre, spread = qrs_extent(template, cycles, whiten.fs)
@@ -108,7 +108,7 @@ def _likely_shapes(template: Floats, cycles: Cycles, whiten: Whitener) -> tuple[
 def _strongest_series(
     scores: Floats, span: int, freedom: float, margin: float
 ) -> tuple[Floats, float]:
-    """The unit series over the beats that explains most of `scores`, whose noise has variance 1.
+    """The unit series, (beats,), that explains most of (beats, scores) with noise of variance 1.
 
     Also returns how far to trust its shape: the squared cosine to the true one, or 0.
     """

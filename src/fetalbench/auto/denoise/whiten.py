@@ -27,11 +27,11 @@ class Whitener:
     """A zero-phase filter that gives the noise a variance of about 1 per independent sample."""
 
     fs: float
-    hz: Floats
-    gain: Floats
+    hz: Floats  # (frequencies,)
+    gain: Floats  # at each of those
 
     def __call__(self, x: Floats) -> Floats:
-        """`x`, whitened along its last axis."""
+        """(..., samples), whitened along the last axis."""
         pad, count = round(_PAD_S * self.fs), x.shape[-1]
         length = fft.next_fast_len(count + 2 * pad, real=True)
         pads = [(0, 0)] * (x.ndim - 1) + [(pad, length - count - pad)]
@@ -51,7 +51,7 @@ class Whitener:
 
 
 def fit_whitener(x: Floats, fs: float, window_s: float) -> Whitener:
-    """From the typical spectrum of short windows. What is too slow for them is blocked."""
+    """The whitener for one lead's typical spectrum in short windows. It blocks slower waves."""
     width = min(round(window_s * fs), len(x))
     frames = sliding_window_view(x, width)[:: max(1, width // 3)]
     taper = np.hanning(width + 2)[1:-1]
@@ -70,7 +70,7 @@ def fit_whitener(x: Floats, fs: float, window_s: float) -> Whitener:
 
 
 def believed(local: Floats, usual: float, scatter: float) -> Floats:
-    """Local noise powers, moved towards the usual one by the factor that chance explains.
+    """Local noise powers of any shape, moved towards `usual` by the factor that chance explains.
 
     Low values are moved twice as far, since underrating noise does the greater harm.
     """
@@ -78,7 +78,7 @@ def believed(local: Floats, usual: float, scatter: float) -> Floats:
 
 
 def local_variance(x: Floats, fs: float) -> Floats:
-    """The variance of the noise in `x` around each sample, unmoved by sparse waves."""
+    """(samples,): the variance of one lead's noise around each sample, unmoved by sparse waves."""
     squares = x**2
     medians = running_median(squares, _POWER_WINDOW_S * fs)
     medians = believed(medians, float(np.median(squares)), scatter=1.3)

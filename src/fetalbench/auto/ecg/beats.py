@@ -1,4 +1,7 @@
-"""Fetal beats in leads without the mother, and the decision whether a rhythm is a fetus."""
+"""Fetal beats in leads without the mother, and the decision whether a rhythm is a fetus.
+
+Beats are sample numbers: at `fs` where a function takes that, and otherwise at 250 Hz.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -48,12 +51,13 @@ MISSED_BEAT = 1.6  # times the usual interval nearby
 
 @dataclass(frozen=True, eq=False)
 class Rhythm:
-    beats: Ints
+    beats: Ints  # sample numbers at the leads' own rate
     quality: float  # 0 to 1: how clearly the beats stand out, and how evenly they come
 
 
 def find_rhythms(residual: Floats, fs: float, hers: Ints | None) -> list[Rhythm]:
-    """None, one, or with twins two, the clearer first. `hers` are the mother's beats, if sought."""
+    """The fetal rhythms in (samples, leads): none, one, or with twins two, the clearer first.
+    `hers` are the mother's beats, or None if they were not sought."""
     x, live = working_copy(residual, fs, BAND_HZ)
     mother = (np.asarray([] if hers is None else hers) * WORKING_HZ / fs).astype(np.int64)
     if not x.size or (hers is not None and len(mother) < FEWEST_MATERNAL_BEATS):
@@ -83,7 +87,8 @@ def find_rhythms(residual: Floats, fs: float, hers: Ints | None) -> list[Rhythm]
 
 
 def _credible(series: Series, mother: Ints, fs: float) -> Rhythm | None:
-    """A clear series may have her rate, as long as it does not keep step with her."""
+    """The series as a `Rhythm` at `fs`, if it is credible. `mother` is at 250 Hz.
+    A clear series may have her rate, as long as it does not keep step with her."""
     kept = where_present(series)
     slowness = float(np.median(np.diff(series.beats))) / WORKING_HZ / EVEN_UP_TO_S
     if not is_credible(series, kept, mother, UNEVEN * max(1.0, slowness)):
@@ -107,7 +112,7 @@ def _seconds(beats: Ints) -> float:
 
 
 def _without(x: Floats, series: Series) -> Floats:
-    """The leads less the series' complexes, each fitted by the main shapes among all of them."""
+    """(samples, leads) less the series' complexes, each fitted by the main shapes among them."""
     rows = cut(x, series.beats, _REACH, _REACH) * np.hanning(2 * _REACH + 3)[1:-1, None] ** 0.25
     flat = rows.reshape(len(rows), -1)
     axes = np.linalg.svd(flat, full_matrices=False)[2][:4]
@@ -121,7 +126,7 @@ def _without(x: Floats, series: Series) -> Floats:
 class FetalRhythm:
     """What was found. Without a credible rhythm there are no beats and no rate."""
 
-    beats: Ints
+    beats: Ints  # sample numbers at the leads' own rate
     credible: bool
     quality: float  # 0 to 1: how clearly the beats stand out, and how evenly they come
     fhr_bpm: float | None  # the mean rate; intervals across gaps and missed beats do not count
@@ -188,11 +193,12 @@ def unbroken_intervals(beats: Ints, fs: float) -> Floats:
 
 
 def support_of(series: Series) -> Floats:
+    """(beats,): each beat's log-likelihood, less the cost of its place in the rhythm."""
     return series.evidence - np.pad(PACE.costs(series.beats), 1)
 
 
 def where_present(series: Series) -> Bools:
-    """Which beats to keep. A rhythm may coast through a few seconds of noise, but no further."""
+    """A (beats,) mask of those to keep. A rhythm may coast through only a few seconds of noise."""
     support = support_of(series)
     # The clearer the signal elsewhere, the less likely that a faint stretch is the fetus too.
     needed = NOISE_SUPPORT + 0.15 * np.quantile(support, 0.75)
@@ -210,6 +216,7 @@ def where_present(series: Series) -> Bools:
 
 
 def is_credible(series: Series, kept: Bools, maternal_beats: Ints, uneven: float = UNEVEN) -> bool:
+    """Whether the beats in the (beats,) mask `kept` are many, even, supported, and not hers."""
     beats = series.beats[kept]
     if len(beats) < FEWEST_BEATS or _unevenness(beats) > uneven:
         return False

@@ -33,16 +33,17 @@ MOST_SMALL = 12  # leads; with more, LAPACK is the faster
 class Response:
     """The filter's output at each sample."""
 
-    match: Floats  # in standard deviations of the noise
-    sensitivity: Floats  # proportional to the match that a beat would give here
-    template: Floats  # (samples, leads)
+    match: Floats  # (samples,), in standard deviations of the noise
+    sensitivity: Floats  # (samples,), proportional to the match that a beat would give here
+    template: Floats  # (2 * REACH + 1, leads)
 
 
 class MatchedFilter:
     """Learns the complex's shape from a guess at the beats, and looks for it everywhere."""
 
     def __init__(self, x: Floats, live: Bools, trust: Floats) -> None:
-        """`x` is (samples, leads) at the working rate; `trust` weights its samples from 0 to 1."""
+        """`x` and its mask `live` are (samples, leads) at 250 Hz.
+        `trust` is (samples,), and weights them from 0 to 1."""
         self.length, leads = x.shape
         size = len(x) + -len(x) % BLOCK
         bands, self._trust = np.zeros((len(BANDS_HZ), leads, size)), np.zeros(size)
@@ -69,7 +70,8 @@ class MatchedFilter:
         self._smooth_trust = smooth(self._trust, 0.02)
 
     def respond(self, beats: Ints) -> Response:
-        """Each stretch is matched against the other beats only, so no beat can confirm itself."""
+        """The output of the filter that is learnt from `beats`, sample numbers at 250 Hz.
+        Each stretch is matched against the other beats only, so no beat can confirm itself."""
         bands, frames, leads, _ = self._precision.shape
         blocks = frames * FRAME // BLOCK
         # A lead that has gone quiet, fetus and all, would otherwise outweigh every real beat.
@@ -99,7 +101,7 @@ class MatchedFilter:
 
 @lru_cache(maxsize=2)
 def _shares(blocks: int) -> Floats:
-    """Of a beat in a block's template, by its distance from the block's middle in half samples."""
+    """A beat's weight in a block's template, by its distance from the middle in half samples."""
     distance = np.arange(2 * blocks * BLOCK) / 2
     share = FAR_WEIGHT + np.exp(-0.5 * (distance / (SHAPE_MEMORY_S * WORKING_HZ)) ** 2)
     return share * (distance > BLOCK / 2 + 2 * REACH)
@@ -107,7 +109,11 @@ def _shares(blocks: int) -> Floats:
 
 @reordered
 def _filtered(templates: Floats, weighted: Floats, precision: Floats) -> tuple[Floats, Floats]:
-    """Each block by its own templates; and for each frame, the variance of that in noise."""
+    """The output, (samples,), each block by its own templates; and its noise variance, (frames,).
+
+    `templates` is (blocks, bands, leads, taps), `precision` is (bands, frames, leads, leads), and
+    `weighted` is (bands * leads, samples + 2 * REACH).
+    """
     blocks, bands, leads, _ = templates.shape
     output, variance = np.zeros(blocks * BLOCK), np.zeros(precision.shape[1])
     for block in range(blocks):
@@ -135,7 +141,7 @@ def _filtered(templates: Floats, weighted: Floats, precision: Floats) -> tuple[F
 
 
 def _inverse(matrices: Floats) -> Floats:
-    """Of (..., leads, leads)."""
+    """The inverses of positive definite (..., leads, leads)."""
     if matrices.shape[-1] > MOST_SMALL:
         return np.asarray(np.linalg.inv(matrices), dtype=np.float64)
     flat = matrices.reshape(-1, *matrices.shape[-2:])
@@ -143,7 +149,10 @@ def _inverse(matrices: Floats) -> Floats:
 
 
 def _local_precision(frames: Floats, trust: Floats, live: Bools) -> Floats:
-    """(bands, frames, leads, leads) inverse covariances; zero for a lead while it is flat."""
+    """(bands, frames, leads, leads) inverse covariances; zero for a lead while it is flat.
+
+    `frames` is (bands, frames, leads, FRAME), `trust` (frames, FRAME) and `live` (frames, leads).
+    """
     leads = frames.shape[2]
     sigma = NOISE_WINDOW_S * WORKING_HZ / FRAME
     products = (frames * trust[:, None]) @ frames.swapaxes(2, 3)
@@ -166,7 +175,7 @@ def _local_precision(frames: Floats, trust: Floats, live: Bools) -> Floats:
 
 
 def _usual(local: Floats, shrinkage: Floats) -> Floats:
-    """A harmonic mean over frames, which bursts hardly raise."""
+    """A harmonic mean over the frames of (bands, frames, leads, leads). Bursts hardly raise it."""
     local = local[:, :: max(1, local.shape[1] // 100)]
     usual = np.zeros_like(local[:, :1])
     diagonal = np.arange(local.shape[-1])

@@ -1,4 +1,7 @@
-"""Telling the mother from a fetus: by the timing of their beats, and by their traits."""
+"""Telling the mother from a fetus: by the timing of their beats, and by their traits.
+
+Beats are sample numbers. They and the leads are at `fs` where that is given, and else at 250 Hz.
+"""
 
 from typing import NamedTuple
 
@@ -26,7 +29,8 @@ SURE = np.log(5)  # log-odds
 
 
 def trust_between_complexes(x: Floats, maternal_beats: Ints) -> Floats:
-    """A weight for each sample: the usual power, over the power at this point of her complexes."""
+    """A weight from 0 to 1 for each sample of (samples, leads), as (samples,).
+    It is the usual power, over the power at this point of her complexes."""
     trust = np.ones(len(x))
     if len(maternal_beats) < FEWEST_MATERNAL_BEATS:
         return trust
@@ -73,14 +77,15 @@ def at_her_rate(beats: Ints, maternal_beats: Ints, fs: float, roughly: bool = Tr
 
 
 class Traits(NamedTuple):
-    """Each as a natural logarithm."""
+    """A heart's rate, and the size and width of its complex, each as a natural logarithm."""
 
     bpm: float
-    size: float
+    size: float  # the norm of its median complex, in the leads' unit
     pitch: float  # the root-mean-square frequency of its complex in Hz: high where that is narrow
 
 
 def traits_of(leads: Floats, fs: float, beats: Ints) -> Traits:
+    """The traits of the heart that has these beats in (samples, leads)."""
     reach = round(_REACH_S * fs)
     typical = medians(cut(bandpass(leads, fs, *_BAND_HZ), beats, reach, reach))
     energy, slope = (np.sum(x**2) + 1e-100 for x in (typical, np.diff(typical, axis=0)))
@@ -107,7 +112,7 @@ def is_doubtful(mother: Traits, fetus: Traits) -> bool:
 
 
 def _likelihood(mother: Traits, fetus: Traits) -> float:
-    """Each factor is the usual spread, and a floor for the rare case.
+    """The likelihood of these roles. Each factor is the usual spread, plus a floor for rare cases.
 
     Sizes and widths are as in single leads of the Challenge's records a01 to a25.
     """

@@ -1,4 +1,4 @@
-"""The search for a fetal rhythm in one window: rough guesses, refined by a matched filter."""
+"""The search for a fetal rhythm in one segment: rough guesses, refined by a matched filter."""
 
 from dataclasses import dataclass
 
@@ -36,9 +36,9 @@ ODD_SHAPE_COST = 6.0
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """A proposed series of beats, at the working rate."""
+    """A proposed series of beats. Each array is (beats,)."""
 
-    beats: Ints
+    beats: Ints  # sample numbers at 250 Hz
     score: float  # log-likelihood against no rhythm at all
     offsets: Floats  # from each beat to the peak of its complex, in samples
     match: Floats  # at each beat, in standard deviations of the noise
@@ -46,7 +46,8 @@ class Series:
 
 
 class Search:
-    """For rhythms in (samples, leads). Searches at several paces share all that they can."""
+    """A search for rhythms in `x`. That and its mask `live` are (samples, leads) at 250 Hz, and
+    beats are sample numbers at that rate. Searches at several paces share all that they can."""
 
     def __init__(self, x: Floats, live: Bools, maternal_beats: Ints) -> None:
         band, self._hers = bandpass(x, WORKING_HZ, *GUESS_BAND_HZ), maternal_beats
@@ -56,7 +57,7 @@ class Search:
         self._known: dict[tuple[bytes, Pace], Series | None] = {}
 
     def likeliest(self, pace: Pace = PACE) -> Series | None:
-        """Of the series that do not just follow the mother."""
+        """The likeliest of the series that do not just follow the mother, if there is one."""
         best = None
         for guess in _guesses(self._peaks, self._hers, pace):
             series = self._refined(guess, FIRST_ROUNDS, pace)
@@ -86,7 +87,7 @@ def _levelled(x: Floats, trust: Floats) -> Floats:
 
 
 def _peaks(x: Floats, trust: Floats) -> list[tuple[Ints, Floats]]:
-    """Those of each lead and of each of their sources, either way up, with their evidence."""
+    """The peaks of each lead and of each of their sources, either way up, with their evidence."""
     columns = leads = _levelled(x, trust)
     if x.shape[1] > 1:
         # Levelling each lead by itself suits bursts in single leads, but bends the mixing.
@@ -103,7 +104,7 @@ def _peaks(x: Floats, trust: Floats) -> list[tuple[Ints, Floats]]:
 
 
 def _guesses(peaks: list[tuple[Ints, Floats]], maternal_beats: Ints, pace: Pace) -> list[Ints]:
-    """The most regular distinct series among them."""
+    """The most regular distinct series of beats among the `peaks`."""
     ranked = [track(*own, WORKING_HZ, pace) for own in peaks]
     guesses: list[Ints] = []
     for beats, _ in sorted(ranked, key=lambda entry: -entry[1]):

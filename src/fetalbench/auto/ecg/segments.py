@@ -32,7 +32,7 @@ QRS_S = 0.025  # on either side of the R wave
 FAINT = 0.15  # of the loud parts' height
 MUCH_LARGER = np.log(3)
 
-# What a segment has to say of its beats.
+# The remarks that a segment may make on its beats.
 UNDECIDED, LARGER, OTHER_TWIN = "undecided", "larger", "other twin"
 
 
@@ -41,10 +41,10 @@ class Segment:
     """What one canceller leaves, and the fetal rhythms in that."""
 
     canceller: str
-    whole: Floats  # the abdominal leads before it ran
+    whole: Floats  # (samples, abdominal leads) before it ran
     leads: Leads
     rhythms: list[Rhythm]  # the fetus that is followed, and perhaps its twin
-    clarity: Floats  # for each lead, how far the fetal complexes stand out
+    clarity: Floats  # (abdominal leads,): how far the fetal complexes stand out
     empty: Bools  # (samples, abdominal leads): in a long gap
     silent: Bools  # likewise: in a long gap or on a flat line
     remark: str = ""
@@ -55,7 +55,8 @@ class Segment:
 
     @once
     def beats(self) -> Ints:
-        """With those of another shape, which show only once the hearts are separated."""
+        """The fetal beats, as sample numbers from the segment's start.
+        They include those of another shape, which show only once the hearts are separated."""
         if not self.rhythms:
             return np.empty(0, dtype=np.int64)
         beats = self.rhythms[0].beats
@@ -65,15 +66,15 @@ class Segment:
 
     @property
     def fetal(self) -> Floats:
-        """The fetal part of each lead; with twins, both. Zero without a rhythm."""
+        """The fetal part, (samples, abdominal leads); with twins, both. Zero without a rhythm."""
         return sum((part.signal for part in self._separated), np.zeros_like(self.whole))
 
     def blanked(self, leads: Floats) -> Floats:
-        """An output, (samples, abdominal leads): zero on flat lines, and NaN in long gaps."""
+        """A copy of (samples, abdominal leads) with zero on flat lines, and NaN in long gaps."""
         return np.where(self.empty, np.nan, np.where(self.silent, 0.0, leads))
 
     def average(self, own: slice) -> AverageBeat | None:
-        """Of the fetus that is followed, over its usual beats among the samples `own`."""
+        """The average beat of the followed fetus, over its usual beats among the samples `own`."""
         if not self.rhythms:
             return None
         part, heard = self._separated[0], self.silent.mean(axis=0) < 0.5
@@ -93,7 +94,8 @@ class Segment:
 
 
 def search_segment(samples: Floats, count: int, fs: float, cancel: str) -> Segment | None:
-    """The first `count` leads are abdominal, the others thoracic. None if the first are silent."""
+    """Cancels the mother and seeks the fetus in raw (samples, leads), in which NaN marks a gap.
+    The first `count` leads are abdominal, the others thoracic. None if the first are silent."""
     samples = np.asfortranarray(samples)  # NumPy is several times faster on leads in one piece
     empty = np.array([long_gaps(lead, fs) for lead in samples.T]).T
     samples = bridge(samples)
@@ -114,7 +116,7 @@ def search_segment(samples: Floats, count: int, fs: float, cancel: str) -> Segme
 
 
 def followed(segment: Segment, tracker: FetusTracker) -> Segment:
-    """With the fetus of the earlier segments first. It is the one step that needs them."""
+    """The segment with the earlier segments' fetus first. No other step needs those segments."""
     rhythms = tracker.follow(segment.leads.abdominal, segment.leads.fs, list(segment.rhythms))
     return replace(
         segment,
@@ -156,7 +158,7 @@ def _best(leads: Leads, cancel: str, empty: Bools, silent: Bools) -> Segment:
 
 
 def _traits(segment: Segment) -> tuple[Traits, Traits]:
-    """Of the mother and of the fetus, as the segment has them."""
+    """The traits of the mother and of the fetus, in the roles that the segment gives them."""
     leads, hers = segment.leads, np.asarray(segment.leads.maternal_beats)
     return traits_of(segment.whole, leads.fs, hers), traits_of(
         leads.abdominal, leads.fs, segment.rhythms[0].beats
@@ -164,7 +166,7 @@ def _traits(segment: Segment) -> tuple[Traits, Traits]:
 
 
 def _faint(leads: Floats, fs: float, silent: Bools) -> Bools:
-    """Where for seconds on end no lead holds anything near the complexes of the loudest tenth."""
+    """(samples,): where for seconds on end no lead comes near the loudest tenth's complexes."""
     height = np.abs(bandpass(leads, fs, *QRS_BAND_HZ)).max(axis=1)
     tops = ndimage.maximum_filter1d(height, round(2 * fs))
     is_faint = (tops < FAINT * np.quantile(tops, 0.9)) & ~silent.all(axis=1)
@@ -172,7 +174,7 @@ def _faint(leads: Floats, fs: float, silent: Bools) -> Bools:
 
 
 def _with_mother(leads: Leads) -> Leads:
-    """With her beats, and without the thoracic leads if they have come off and show only noise."""
+    """Adds her beats, and drops the thoracic leads if they have come off and show only noise."""
     below = steps.with_maternal_beats(leads.without_chest())
     if not leads.has_chest:
         return below
@@ -207,7 +209,7 @@ def _clarity(leads: Floats, fs: float, beats: Ints) -> Floats:
 
 
 def _is_better(rival: Segment, held: Segment) -> bool:
-    """Clearly more well-supported beats, or about as many in a much cleaner lead."""
+    """True for clearly more well-supported beats, or about as many in a much cleaner lead."""
     theirs, ours = (
         sum(len(r.beats) * r.quality for r in segment.rhythms) for segment in (rival, held)
     )
@@ -232,7 +234,8 @@ def extract_segments(
 ) -> Iterator[Found]:
     """Equal segments: the samples that each answers for, where it starts, and its result.
 
-    Segments are searched side by side. So is what `prepare` asks of each, which it then keeps.
+    `samples` is (samples, leads), and `abdominal` and `thoracic` are column numbers in it.
+    Segments are searched in parallel. `prepare` runs in parallel too, to fill each one's caches.
     """
 
     def search(place: tuple[slice, slice]) -> Found:
@@ -262,10 +265,11 @@ class BeatSeries:
     """One heart's beats, gathered segment by segment, with the confidence of each."""
 
     fs: float
-    samples: list[int] = field(default_factory=list)
+    samples: list[int] = field(default_factory=list)  # sample numbers in the whole recording
     confidence: list[float] = field(default_factory=list)
 
     def extend(self, beats: Ints, own: slice, confidence: float) -> None:
+        """Adds the new ones of `beats`, sample numbers in the recording, that belong to `own`."""
         slack = SAME_BEAT_S * self.fs
         for beat in beats.tolist():
             is_new = not self.samples or beat - self.samples[-1] > slack

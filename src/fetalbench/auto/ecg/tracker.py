@@ -24,12 +24,13 @@ class FetusTracker:
     """What is known of the fetus that has been followed so far."""
 
     shape: Floats | None = None  # its last complex, (samples, leads), around the marked point
-    beats: Ints | None = None  # in the last segment, counted from this one's start
+    beats: Ints | None = None  # sample numbers of the last segment's, from this one's start
     quality: float = 0.0
     has_twin: bool = False
 
     def follow(self, leads: Floats, fs: float, rhythms: list[Rhythm]) -> list[Rhythm]:
-        """The same fetus first, marked at the same point. Nothing, if only its twin shows."""
+        """The rhythms in a segment's (samples, leads), with the same fetus first and marked at
+        the same point. Empty, if only its twin shows."""
         if not rhythms:
             return []
         x, reach, most = (
@@ -66,11 +67,11 @@ class FetusTracker:
         return rhythms
 
     def advance(self, samples: int) -> None:
-        """To a segment that starts so much later."""
+        """Moves on to a segment that starts `samples` later than the last."""
         self.beats = None if self.beats is None else self.beats - samples
 
     def _fit(self, wide: Floats) -> Floats:
-        """The correlation with the last complex at each shift."""
+        """(shifts,): the correlation of the last complex with a wider one, (samples, leads)."""
         shape = np.asarray(self.shape)
         shifted = sliding_window_view(wide, len(shape), axis=0)
         sizes = np.sqrt(np.sum(shifted**2, axis=(1, 2)) * np.sum(shape**2))
@@ -93,7 +94,7 @@ def _matches(x: Floats, fs: float, beats: Ints, models: Ints) -> Floats:
 
 
 def _uncrossed(x: Floats, fs: float, twins: list[Rhythm]) -> list[Rhythm]:
-    """Where twins beat together, two series can change places. Their shapes tell them apart."""
+    """Sorts the beats of twins by shape, since where they beat together the series can swap."""
     beats = np.concatenate([twin.beats for twin in twins])
     order = np.argsort(beats, kind="stable")
     beats, is_first = beats[order], order < len(twins[0].beats)

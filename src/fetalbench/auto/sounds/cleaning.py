@@ -26,10 +26,10 @@ TINY = 1e-30
 
 
 def clean_sounds(x: Floats, fs: float, beats: Ints | None = None) -> Floats:
-    """`x` with what does not recur with the fetal beat turned down, in the same units.
+    """(samples,) with what does not recur with the fetal beat turned down, in the same units.
 
     It only attenuates, so silence stays silent; but noise is let through where a sound is due.
-    `beats` saves finding them again, for a caller that has those of `estimate_rate`.
+    `beats`, the sample numbers of S1 from `estimate_rate`, saves finding them again.
     """
     x = np.asarray(x, dtype=np.float64)
     if is_dead(x):
@@ -73,7 +73,7 @@ def _cycle_steps(times_s: Floats, beats_s: Floats, hop_s: float) -> Ints:
 
 
 def _gains(power: Floats, steps: Ints) -> Floats:
-    """(frames, frequencies): by the cycle where enough cycles were heard, else by loudness."""
+    """Gains for (frames, frequencies): by the cycle where enough were heard, else by loudness."""
     smooth = ndimage.uniform_filter(power, (5, 3))
     counts = np.bincount(steps + 1)[1:]
     common = np.flatnonzero(counts >= max(FEWEST_CYCLES, counts.max(initial=0) / 2))
@@ -89,7 +89,7 @@ def _gains(power: Floats, steps: Ints) -> Floats:
 def _gains_in_cycle(
     power: Floats, smooth: Floats, steps: Ints, common: Ints, in_cycle: Bools
 ) -> Floats:
-    """The fetal power is what the median cycle has above its quiet part."""
+    """(frames in a cycle, frequencies). Fetal power is the median cycle's, above its quiet part."""
     usual = np.array([medians(power[steps == step]) for step in common])
     usual = ndimage.uniform_filter1d(usual, 3, axis=0)
     floor = np.percentile(usual, 25, axis=0)
@@ -102,7 +102,7 @@ def _gains_in_cycle(
 
 
 def _gains_without_beats(power: Floats, smooth: Floats) -> Floats:
-    """Spectral subtraction, which keeps any brief sound, whatever its source."""
+    """Spectral subtraction on (frames, frequencies). It keeps any brief sound, of any source."""
     # The median of a noise cell's power is ln 2 of its mean.
     steady = medians(power) / np.log(2)
     lasting = ndimage.uniform_filter1d(power, round(BACKGROUND_S / HOP_S), axis=0)

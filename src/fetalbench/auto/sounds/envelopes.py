@@ -23,7 +23,8 @@ LEAST_SPREAD = 0.1  # keeps the ripple of a steady hum from being scaled up into
 
 
 def band_envelopes(x: Floats, fs: float) -> Floats:
-    """(bands, samples at 100 Hz), each with a local mean of 0 and a local spread of at most 1."""
+    """The envelopes of one finite channel, (samples,), as (bands, samples at 100 Hz).
+    Each has a local mean of 0 and a local spread of at most 1."""
     length = int(len(x) / fs * ENVELOPE_HZ)
     top_hz = USABLE_FRACTION * fs
     x = x - np.mean(x)
@@ -52,7 +53,7 @@ def _at_envelope_rate(energy: Floats, fs: float, length: int) -> Floats:
 
 
 def _level(energy: Floats, floor: float) -> Floats:
-    """Linear in energy near the background, where faint beats are; logarithmic above it."""
+    """Compresses `energy`: linear near the background, where faint beats are; logarithmic above."""
     size = round(BACKGROUND_S * ENVELOPE_HZ)
     background = ndimage.percentile_filter(energy, BACKGROUND_PERCENTILE, size)
     level = np.log1p(energy / (background + floor))

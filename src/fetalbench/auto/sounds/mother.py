@@ -34,7 +34,7 @@ CLEAR_PROMINENCE = 0.5  # in local standard deviations of the envelope
 
 
 def remove_mother(envelope: Floats) -> Floats:
-    """`envelope` less its mean maternal cycle, wherever it has one."""
+    """One envelope, (samples at 100 Hz,), less its mean maternal cycle wherever it has one."""
     r = autocorrelations(envelope, 2 * MATERNAL_LAGS[-1])
     scores = (r[:, MATERNAL_LAGS] + r[:, 2 * MATERNAL_LAGS]) / 2
     track = best_track(scores, MATERNAL_LAGS)
@@ -50,7 +50,8 @@ def remove_mother(envelope: Floats) -> Floats:
 
 
 def fetal_systole(r: Floats) -> Floats:
-    """From autocorrelations at LAG_HZ: by how much S2 follows S1 as in a fetus, not an adult."""
+    """How much more S2 follows S1 as in a fetus than as in an adult.
+    It takes autocorrelations, (..., lags at LAG_HZ), and drops their last axis."""
     fetal, maternal = (
         r[..., round(first * LAG_HZ) : round(last * LAG_HZ)]
         for first, last in (FETAL_SYSTOLE_S, MATERNAL_SYSTOLE_S)
@@ -85,6 +86,7 @@ def _maternal_part(cycles: Floats, period_s: float) -> Floats:
 
 
 def has_two_sounds(cycle: Floats) -> bool:
+    """Whether a mean cycle of an envelope, (phases,), has more than one clear peak."""
     from_quietest = np.roll(cycle, -int(cycle.argmin()))
     closed = np.append(from_quietest, from_quietest[0])
     return len(signal.find_peaks(closed, height=0, prominence=CLEAR_PROMINENCE)[0]) > 1
@@ -99,7 +101,7 @@ def _is_slow_fetus(cycle: Floats, period_s: float) -> bool:
 
 
 def _repeats(cycles: Floats, times: int) -> bool:
-    """Whether the mean cycle is one pattern `times` over, as far as the scatter lets us tell."""
+    """Whether the mean of (cycles, PHASES) is one pattern `times` over, within the scatter."""
     differences = cycles - np.roll(cycles, PHASES // times, axis=1)
     chance = differences.var(axis=0, ddof=1).mean() / len(cycles)
     allowed = ASYMMETRY_OVER_CHANCE * chance + LEAST_ASYMMETRY * np.mean(cycles.mean(axis=0) ** 2)

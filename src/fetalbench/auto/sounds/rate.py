@@ -1,4 +1,8 @@
-"""The fetal heart rate of a phonocardiogram, found blindly, with a confidence for each second."""
+"""The fetal heart rate of a phonocardiogram, found blindly, with a confidence for each second.
+
+`bands` is (bands, samples at 100 Hz), and `envelope` is one such row. Outside `SoundRate`, `beats`
+are positions in those, in fractional samples.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -60,7 +64,7 @@ class SoundRate:
     """The three arrays after `beats` have one value for each stretch of one second."""
 
     fhr_bpm: float | None  # over the confident stretches; None if there are none
-    beats: Ints  # S1, in confident stretches only
+    beats: Ints  # the sample numbers of S1 at the signal's rate, in confident stretches only
     times_s: Floats  # the middle of each stretch
     rates_bpm: Floats  # NaN where the stretch is not confident
     confidence: Floats  # 0 to 1; confident from 0.5. It ranks stretches, and is no probability
@@ -68,7 +72,7 @@ class SoundRate:
 
 
 def estimate_rate(x: Floats, fs: float) -> SoundRate:
-    """Follow the rhythm in whichever frequency bands carry it. Gaps (NaN) are allowed."""
+    """Follows the rhythm of (samples,) in whichever bands carry it. Gaps (NaN) are allowed."""
     x = np.asarray(x, dtype=np.float64)
     if not fs >= LOWEST_RATE_HZ:
         raise InputError(
@@ -112,7 +116,7 @@ def _checked(series: list[Floats], bands: Floats, envelope: Floats) -> tuple[lis
 
 
 def _pool(bands: Floats, times_s: Floats) -> Floats:
-    """The bands, each weighted by how well it has lately followed the best common rhythm."""
+    """The bands' sum, each weighted by how well it has lately followed the best common rhythm."""
     scores = np.array([periodicity(band) for band in bands])
     track = best_track(np.sort(scores, axis=0)[-BANDS_POOLED:].mean(axis=0), FETAL_LAGS)
     along = scores[:, np.arange(len(track)), track]
@@ -164,6 +168,7 @@ def periodicity(envelope: Floats) -> Floats:
 
 
 def _at_multiples(r: Floats) -> Floats:
+    """(stretches, lags) -> (MULTIPLES, stretches, FETAL_LAGS)"""
     return np.array([r[:, k * FETAL_LAGS] for k in range(1, MULTIPLES + 1)])
 
 

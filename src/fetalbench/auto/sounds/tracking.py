@@ -1,4 +1,8 @@
-"""Following a period through time, where it is more than chance, and placing beats by it."""
+"""Following a period through time, where it is more than chance, and placing beats by it.
+
+`envelope` is (samples,) at 100 Hz, and `periods` has the period at each of them, in samples.
+Lags are counted at 200 Hz (`LAG_HZ`). A stretch is one second.
+"""
 
 from functools import lru_cache
 
@@ -33,11 +37,12 @@ FAINTEST_END = 0.4  # of the median beat's height
 
 
 def lags_between(slowest_bpm: float, fastest_bpm: float) -> Ints:
+    """The lags of all periods between two heart rates, as a rising 1-D array."""
     return np.arange(round(60 * LAG_HZ / fastest_bpm), round(60 * LAG_HZ / slowest_bpm) + 1)
 
 
 def stretch_times(envelope_length: int) -> Floats:
-    """The middle of each stretch, in seconds."""
+    """(stretches,): the middle of each, in seconds."""
     return (np.arange(round(envelope_length / HOP)) + 0.5) * STRETCH_S
 
 
@@ -66,7 +71,7 @@ def autocorrelations(envelope: Floats, longest_lag: int) -> Floats:
 
 
 def best_track(scores: Floats, lags: Ints) -> Ints:
-    """For each stretch, the column of `scores` on the path of most score and least change."""
+    """For each row of (stretches, lags), the column on the path of most score and least change."""
     return _viterbi(np.ascontiguousarray(scores), _costs(tuple(lags.tolist())))
 
 
@@ -78,7 +83,8 @@ def _costs(lags: tuple[int, ...]) -> Floats:
 
 @compiled
 def _viterbi(scores: Floats, cost: Floats) -> Ints:
-    """`cost` is symmetric. The way back finds each origin again, so the way there only compares."""
+    """The best path through (stretches, lags), at a symmetric `cost` of change, (lags, lags).
+    The way back finds each origin again, so the way there only compares."""
     totals, best = scores.copy(), np.empty(scores.shape[1])
     for i in range(1, len(scores)):
         last, floor = totals[i - 1], totals[i - 1].max() - JUMP_COST
@@ -114,7 +120,7 @@ def credible_runs(score: Floats, lags: Ints, envelope_length: int) -> list[tuple
 
 
 def place_beats(envelope: Floats, periods: Floats) -> Floats:
-    """S1 positions in envelope samples, with fractions. `periods` is in samples, one per sample."""
+    """The positions of S1, (beats,), in fractional samples of the envelope."""
     beats = chain(envelope, periods)
     lead = _lead_of_s1(envelope, beats, float(np.median(periods)))
     if lead:
@@ -126,7 +132,7 @@ def place_beats(envelope: Floats, periods: Floats) -> Floats:
 
 @compiled
 def chain(envelope: Floats, periods: Floats) -> Ints:
-    """The loudest sequence of samples about a period apart, by dynamic programming."""
+    """The sample numbers of the loudest sequence about a period apart, by dynamic programming."""
     total = envelope.copy()
     previous = np.full(len(envelope), -1)
     for i in range(len(envelope)):

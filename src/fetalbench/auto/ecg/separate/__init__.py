@@ -42,17 +42,18 @@ _LEAST_SIZE = 0.02  # of a heart's largest component; a smaller one is the fit's
 
 
 class Separated(NamedTuple):
-    signal: Floats  # (samples, leads)
-    further_beats: Ints  # of another shape, in gaps between the beats that were given
-    # The fit keeps only what stands out of the noise, which would bias a measurement. So this, at
-    # `FS`, adds what the fit leaves, weighted by its precision: its mean beat is unbiased.
-    unshrunk: Floats
-    beats_s: Floats  # lined up
+    signal: Floats  # (samples, leads), at the input's rate and in its unit
+    further_beats: Ints  # sample numbers of beats of another shape, between those that were given
+    # The fit keeps only what stands out of the noise, which would bias a measurement. So this
+    # adds what the fit leaves, weighted by its precision: its mean beat is unbiased.
+    unshrunk: Floats  # (samples at 500 Hz, leads)
+    beats_s: Floats  # (beats,): the times of all beats, after alignment
     is_usual: Bools  # for each of those, whether it has the usual shape
 
 
 def separate(x: Floats, fs: float, beats: Sequence[Ints], silent: Bools) -> list[Separated]:
-    """Each heart's part of (samples, leads), given three or more of its beats. Largest first."""
+    """Each heart's part of `x`. That and the mask `silent` are (samples, leads). `beats` has three
+    or more sample numbers at `fs` for each heart, the largest heart first."""
     if x.shape[1] > MOST_LEADS:
         few = mixtures(x, fs, beats, silent)
         found = separate(
@@ -97,7 +98,8 @@ def separate(x: Floats, fs: float, beats: Sequence[Ints], silent: Bools) -> list
 
 
 def mixtures(x: Floats, fs: float, beats: Sequence[Ints], silent: Bools) -> Floats:
-    """Those that show the last hearts best, then those that hold most of everything else."""
+    """(samples, 6) mixtures of the leads, from the same arguments as `separate`. Three show the
+    hearts after the first best, and three hold most of everything else."""
     x = x[
         :,
         np.sort(
@@ -118,7 +120,8 @@ def mixtures(x: Floats, fs: float, beats: Sequence[Ints], silent: Bools) -> Floa
 
 
 def to_leads(parts: Sequence[Floats], x: Floats, fs: float, silent: Bools) -> list[Floats]:
-    """For each heart, the matrix from its part of the mixtures to its share of the leads."""
+    """For each heart, the (mixtures, leads) matrix from its part, (samples, mixtures), to its
+    share of `x`. That and the mask `silent` are (samples, leads)."""
     unmixers = []
     for part in parts:
         scale = np.maximum(part.std(axis=0), 1e-100)

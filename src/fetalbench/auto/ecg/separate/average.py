@@ -23,8 +23,9 @@ _WINDOW_GAIN = 0.71  # of the noise: a Gaussian window averages more than its we
 def fit_band(
     x: Floats, precision: Floats, at: Places, numbers: Ints, band: int, depth: int
 ) -> Floats:
-    """(beats, leads, points) of one band of the leads. `numbers` counts the beats.
+    """The fitted (beats, leads, points) of one band `x`, (leads, samples).
 
+    `precision` is (pairs, frames), and `numbers` has each beat's index among all of the heart's.
     `depth` is how many of the three parts are fitted; at 1, one row stands for every beat.
     """
     width, pairs = _POOLED_CYCLES * FS / CENTRES_HZ[band], len(precision)
@@ -59,7 +60,7 @@ def _mixed(shares: Floats, rows: Floats) -> Floats:
 
 
 def _strength(raw: Floats, noise: Floats, width: float, gain: float) -> Floats:
-    """The covariance between the leads, at each point, of what `raw` holds beyond its noise."""
+    """The covariance between the leads, (pairs, points), of what `raw` holds beyond its noise."""
     pooled = gaussian(_pooled(raw, noise), width)
     pairs = len(pooled) // 2
     return excess(pooled[:pairs], gain * pooled[pairs:-1], _MARGIN) / pooled[-1]
@@ -67,7 +68,7 @@ def _strength(raw: Floats, noise: Floats, width: float, gain: float) -> Floats:
 
 @reordered
 def _noise(sums: Floats, ridge: Floats) -> Floats:
-    """Turns the weights, with which each of `sums` begins, into their inverses."""
+    """Inverts, in place, the weights with which each of (count, pairs + leads, points) begins."""
     for k in range(len(sums)):
         for row in range(len(ridge)):
             for n in range(sums.shape[2]):
@@ -78,7 +79,8 @@ def _noise(sums: Floats, ridge: Floats) -> Floats:
 
 @reordered
 def _pooled(raw: Floats, noise: Floats) -> Floats:
-    """Sums of squares, of noises and of their weights, in which the noisier count for less."""
+    """(2 * pairs + 1, points): sums of the squares of `raw`, of the noises, and of their weights.
+    The noisier count for less. The arguments are as in `_shrunk`."""
     count, leads, points = raw.shape
     pairs, weights = pair(leads, 0), np.empty(points)
     found = np.zeros((2 * pairs + 1, points))
@@ -101,6 +103,7 @@ def _pooled(raw: Floats, noise: Floats) -> Floats:
 
 @reordered
 def _mean_square(rows: Floats) -> Floats:
+    """The mean outer square of (count, leads, points), as (pairs, points)."""
     found = np.zeros((pair(rows.shape[1], 0), rows.shape[2]))
     weights = np.full(rows.shape[2], 1 / len(rows))
     for k in range(len(rows)):
@@ -110,7 +113,8 @@ def _mean_square(rows: Floats) -> Floats:
 
 @reordered
 def _shrunk(raw: Floats, noise: Floats, prior: Floats, gain: float) -> Floats:
-    """Wiener's estimate, which spoils `raw`."""
+    """The Wiener estimate of `raw`, (count, leads, points), which it overwrites. The signal's
+    covariance is `prior`, (pairs, points), and the noise's is `gain` times `noise[:, :pairs]`."""
     found, both = np.empty_like(raw), np.empty_like(prior)
     for k in range(len(raw)):
         for row in range(len(prior)):

@@ -24,7 +24,7 @@ _FLOOR = 1e-6  # of the mean variance; keeps dependent leads from blowing up
 
 
 def split(x: Floats) -> Floats:
-    """(bands, leads, samples), which add up to (leads, samples)."""
+    """Splits (leads, samples) at 500 Hz into (bands, leads, samples), which add up to it."""
     size = fft.next_fast_len(x.shape[1] + round(FS), real=True)
     spectrum, bands = fft.rfft(x, size), np.empty((len(CENTRES_HZ), *x.shape))
     for band, gains in zip(bands[:-1], _gains(size), strict=False):
@@ -35,13 +35,14 @@ def split(x: Floats) -> Floats:
 
 @lru_cache(maxsize=2)
 def _gains(size: int) -> Floats:
+    """(bands, frequencies) for a transform of `size` samples. They add up to 1."""
     octaves = np.log(np.maximum(fft.rfftfreq(size, 1 / FS), 1e-9))
     ramps = [np.interp(octaves, np.log(CENTRES_HZ), row) for row in np.eye(len(CENTRES_HZ))]
     return np.sin(np.pi / 2 * np.array(ramps)) ** 2
 
 
 def in_frames(x: np.ndarray) -> np.ndarray:
-    """(..., frames, FRAME), with zeros after the last sample."""
+    """(..., samples) as (..., frames, FRAME), with zeros after the last sample."""
     if padding := -x.shape[-1] % FRAME:
         x = np.concatenate([x, np.zeros((*x.shape[:-1], padding), x.dtype)], axis=-1)
     return x.reshape(*x.shape[:-1], -1, FRAME)
@@ -62,9 +63,9 @@ def _covariances(frames: Floats) -> Floats:
 
 
 def precision(noise: Floats, is_off: Bools, floor: float) -> Floats:
-    """Inverse covariances of banded noise, (bands, pairs, frames).
+    """Inverse covariances, (bands, pairs, frames), of `noise`, (bands, leads, samples).
 
-    A lead counts as very noisy in the frames in which it `is_off`. `floor` is the least variance.
+    A lead counts as very noisy where it `is_off`, (leads, frames). `floor` is the least variance.
     """
     leads, found = noise.shape[1], []
     own, is_heard = diagonal(leads), is_off.sum(axis=0) == is_off.sum(axis=0).min()
@@ -81,13 +82,14 @@ def precision(noise: Floats, is_off: Bools, floor: float) -> Floats:
 
 
 def weighted_energy(x: Floats, precision: Floats) -> float:
-    """Of one band, (leads, samples), in units of its noise."""
+    """The energy of one band, (leads, samples), weighted by `precision`, (pairs, frames)."""
     by_pair = np.einsum("pf,pf->p", _covariances(in_frames(x)), precision)
     return FRAME * float(2 * by_pair.sum() - by_pair[diagonal(len(x))].sum())
 
 
 def weighted_sum(bands: Floats, precision: Floats) -> Floats:
-    """The sum of the bands, each moment and direction scaled by its share of the precision."""
+    """The sum of (bands, leads, samples) over the bands, with each moment and direction scaled by
+    its share of the precision, (bands, pairs, frames)."""
     total = np.zeros(in_frames(bands[0]).shape)
     for band, own in zip(bands, map(unpacked, precision), strict=True):
         _add_mixed(total, np.linalg.inv(own.mean(axis=0)) @ own, in_frames(band))
@@ -96,6 +98,7 @@ def weighted_sum(bands: Floats, precision: Floats) -> Floats:
 
 @reordered
 def _add_mixed(total: Floats, shares: Floats, frames: Floats) -> None:
+    """Adds (frames, leads, leads) `shares` times `frames`, (leads, frames, FRAME), to `total`."""
     for frame in range(len(shares)):
         for i in range(len(frames)):
             for j in range(len(frames)):

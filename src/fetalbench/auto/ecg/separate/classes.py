@@ -45,7 +45,8 @@ class _Beats:
         return (shares @ self.sums.reshape(len(shares), -1)).reshape(self.sums.shape[1:])
 
     def evidence(self, members: Bools) -> tuple[Floats, Floats]:
-        """For each beat, that it has the mean shape of the other `members`; and that shape."""
+        """Each beat's log-likelihood for the mean shape of the other `members`, a (beats,) mask;
+        and that shape, (leads, points)."""
         if (key := members.tobytes()) not in self._known:
             self._known[key] = self._evidence(members)
         return self._known[key]
@@ -60,11 +61,12 @@ class _Beats:
         return _fits(self.sums, noise, shape, gain, own_share, self.independence), gain * shape
 
     def energy(self, shape: Floats) -> float:
+        """The energy of (leads, points), in units of the usual noise."""
         weighted = times(self.usual_weights[None], shape[None])[0]
         return float(np.sum(weighted * shape, axis=0) @ self.independence)
 
     def most_alike(self, left: Floats) -> Bools:
-        """The beats that depart from the usual shape in one and the same way."""
+        """A mask of the beats whose departures, (beats, leads, points), go one and the same way."""
         weighted = times(self.sums, left) * self.independence
         products = weighted.reshape(len(left), -1) @ left.reshape(len(left), -1).T
         sizes = np.sqrt(np.maximum(np.diag(products), 1e-100))
@@ -84,7 +86,11 @@ def _fits(
     own_share: Floats,
     independence: Floats,
 ) -> Floats:
-    """Each beat's log-likelihood for the mean `shape`, less its own share: none confirms itself."""
+    """Each beat's log-likelihood for the mean `shape`, less its own share: none confirms itself.
+
+    `sums` is (beats, pairs + leads, points), `noise` (pairs, points) and `shape` (leads, points).
+    `own_share` is (beats,), and the other two are (points,).
+    """
     (leads, points), found = shape.shape, np.empty(len(sums))
     theirs, product = np.zeros_like(shape), np.empty_like(shape)
     for beat in range(len(sums)):
@@ -112,7 +118,11 @@ def _fits(
 def sorted_by_class(
     heart: HeartModel, bands: Floats, precision: Floats, precision_of: Callable[[Floats], Floats]
 ) -> HeartModel:
-    """`bands` hold this heart and noise. A missed beat joins only if it has the other shape."""
+    """The heart with its beats in up to two classes. A missed beat joins only the second.
+
+    `bands`, (bands, leads, samples), hold this heart and noise. `precision_of` turns such an array
+    into a `precision`, (bands, pairs, frames).
+    """
     places, is_missed = _with_missed(heart.beats)
     known = np.zeros(len(places), dtype=bool)
     known[~is_missed] = heart.classes > 0
@@ -130,7 +140,7 @@ def sorted_by_class(
 
 
 def may_hide_beats(beats: Ints) -> bool:
-    """Whether its gaps have room for a class of beat."""
+    """Whether the gaps between these sample numbers have room for enough beats to form a class."""
     return bool(_with_missed(beats.astype(float))[1].sum() >= _FEWEST)
 
 
@@ -154,7 +164,7 @@ def _grown(beats: _Beats, is_other: Bools, is_missed: Bools) -> tuple[Bools, flo
 
 
 def _with_missed(beats: Floats) -> tuple[Floats, Bools]:
-    """The beats, and evenly spaced places in each gap that is several intervals long."""
+    """The beats plus evenly spaced places in gaps of several intervals, and a mask of those."""
     intervals = np.diff(beats)
     usual = np.quantile(around(intervals, 15), 0.35, axis=1)
     counts = np.rint(intervals / usual).astype(int)

@@ -1,4 +1,4 @@
-"""A heart's beats as rows on a common grid, and the way back to a signal."""
+"""A heart's beats as rows on a common grid, and the way back to a signal at 500 Hz."""
 
 from typing import NamedTuple
 
@@ -20,23 +20,24 @@ _LEAST_SHARE = 1e-6  # in a weight, so that no point is without one
 class Places(NamedTuple):
     """Places between the values of a series, each (beats, places)."""
 
-    left: NDArray[np.uint32]  # the value before
+    left: NDArray[np.uint32]  # the index of the value before
     fraction: Floats  # of the way to the next
     share: Floats  # how much of it is this beat's, and not a neighbour's or beyond the ends
-    frame: NDArray[np.uint32]
+    frame: NDArray[np.uint32]  # in a signal, the frame whose covariance applies
 
     def only(self, beats: Ints | slice = slice(None), step: int = 1) -> "Places":
+        """These places for the beats with the given indices, and at every `step`th place."""
         return Places(*(np.ascontiguousarray(x[beats, ::step]) for x in self))  # type: ignore[arg-type]
 
 
 class BeatGrid(NamedTuple):
-    points: Places  # of the grid, in the signal
-    samples: Places  # of the signal, on the grid
-    spans: Ints  # for each beat, the first of those samples and their number
+    points: Places  # (beats, points): where the grid's points lie in the signal
+    samples: Places  # (beats, most samples of a beat): where the signal's samples lie on the grid
+    spans: Ints  # (beats, 2): the first of those samples, and their number
 
 
 def beat_grid(beats: Floats, length: int, stretch: float) -> BeatGrid:
-    """`beats` are in samples, with fractions. A cycle grows as the rate's power `stretch`."""
+    """The grid for 1-D `beats` in fractional samples. A cycle scales as interval ** `stretch`."""
     intervals = np.diff(beats)
     usual = min(float(np.median(intervals)), _LONGEST_S * FS)
     # The running median, since neither an early beat nor a pause changes a cycle's length much.
@@ -66,6 +67,7 @@ def beat_grid(beats: Floats, length: int, stretch: float) -> BeatGrid:
 def _between(
     origins: Floats, steps: Floats, counts: Floats, length: int
 ) -> tuple[NDArray[np.uint32], Floats]:
+    """`left` and `fraction` of `Places`, (beats, counts), at origins + steps * counts."""
     shape = len(origins), len(counts)
     left, fraction = np.empty(shape, np.uint32), np.empty(shape)
     for beat in range(len(origins)):
@@ -81,6 +83,7 @@ def _between(
 def _shares(
     origins: Floats, steps: Floats, counts: Floats, edges: Floats, fade: float, length: int
 ) -> tuple[Floats, NDArray[np.uint32]]:
+    """`share` and `frame` of the same places. `edges` is (beats, 2): each one's start and end."""
     shape = len(origins), len(counts)
     share, frame = np.empty(shape), np.empty(shape, np.uint32)
     for beat in range(len(origins)):
@@ -97,7 +100,7 @@ def _shares(
 
 @reordered
 def read_beat(x: Floats, at: Places, beat: int, row: Floats) -> None:
-    """From (leads, samples) into (leads, points)."""
+    """Interpolates (leads, samples) at the points of one beat, into `row`, (leads, points)."""
     left, fraction = at.left[beat], at.fraction[beat]
     for lead in range(len(x)):
         for n in range(len(left)):
@@ -107,7 +110,7 @@ def read_beat(x: Floats, at: Places, beat: int, row: Floats) -> None:
 
 @reordered
 def weigh_beat(precision: Floats, at: Places, beat: int, weights: Floats) -> None:
-    """From (pairs, frames) into (pairs, points), as far as each point is this beat's."""
+    """Reads (pairs, frames) into `weights`, (pairs, points), times each point's `share`."""
     frame, share = at.frame[beat], at.share[beat]
     for row in range(len(precision)):
         for n in range(len(frame)):
@@ -125,7 +128,8 @@ def read(x: Floats, at: Places) -> Floats:
 
 @reordered
 def weighed(x: Floats, precision: Floats, at: Places, apart: bool) -> Floats:
-    """(beats, pairs + leads, points): the weights, and the weighted leads. Or else their sum."""
+    """(beats, pairs + leads, points): each beat's weights, from (pairs, frames), and its weighted
+    leads, from (leads, samples). Unless `apart`, the beats are summed into one."""
     (beats, points), pairs = at.left.shape, len(precision)
     row, one = np.empty((len(x), points)), np.empty((pairs + len(x), points))
     found = np.empty((beats, len(one), points)) if apart else np.zeros((1, len(one), points))
@@ -142,7 +146,8 @@ def weighed(x: Floats, precision: Floats, at: Places, apart: bool) -> Floats:
 
 @reordered
 def draw(rows: Floats, beats: Ints, grid: BeatGrid, x: Floats) -> None:
-    """Adds these beats' rows to (leads, samples). One row may stand for them all."""
+    """Adds `rows`, (beats, leads, points), to `x`, (leads, samples).
+    `beats` are their indices in `grid`. One row may stand for them all."""
     at = grid.samples
     for k, beat in enumerate(beats):
         left, fraction, share = at.left[beat], at.fraction[beat], at.share[beat]

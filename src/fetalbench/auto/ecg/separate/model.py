@@ -1,4 +1,8 @@
-"""One heart in the leads: its beats, their classes, and the signal that they make."""
+"""One heart in the leads: its beats, their classes, and the signal that they make.
+
+`bands`, `parts` and `left` are (bands, leads, samples) at 500 Hz, and `precision` is
+(bands, pairs, frames). Private functions take one band of each.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -26,10 +30,10 @@ _LARGEST_SHIFT_S = 0.006  # in one round
 
 @dataclass(frozen=True, eq=False)
 class HeartModel:
-    beats: Floats  # in samples, with fractions
-    classes: Ints  # beats of one class are averaged; 0 is the usual one
-    length: int
-    stretch: float = 0.5
+    beats: Floats  # (beats,), in fractional samples
+    classes: Ints  # (beats,); beats of one class are averaged, and 0 is the usual one
+    length: int  # of the leads, in samples
+    stretch: float = 0.5  # the exponent by which a cycle grows with the interval
 
     @once
     def grid(self) -> BeatGrid:
@@ -37,7 +41,7 @@ class HeartModel:
 
     @once
     def by_class(self) -> list[tuple[Ints, Places]]:
-        """Which beats are of each class, and their points."""
+        """For each class, the indices of its beats, and their points."""
         classes = (np.flatnonzero(self.classes == label) for label in np.unique(self.classes))
         return [
             (beats, self.grid.points.only(beats if self.classes.any() else slice(None)))
@@ -45,7 +49,7 @@ class HeartModel:
         ]
 
     def but(self, beats: Floats, classes: Ints, stretch: float) -> "HeartModel":
-        """Itself if nothing differs, so that its grid is not laid out again."""
+        """A model with these fields; itself if none differs, to save laying out its grid again."""
         is_same = np.array_equal(beats, self.beats) and np.array_equal(classes, self.classes)
         return (
             self
@@ -63,14 +67,14 @@ def _fit_one(
 
 
 def fit(heart: HeartModel, bands: Floats, precision: Floats, depth: int, parts: Floats) -> Floats:
-    """Fills `parts` with the heart's part of banded leads, (bands, leads, samples)."""
+    """Fills `parts` with the heart's part of `bands`, and returns it. `depth` is `fit_band`'s."""
     for band in range(len(bands)):
         _fit_one(heart, bands[band], precision[band], band, depth, parts[band])
     return parts
 
 
 def aligned(heart: HeartModel, parts: Floats, left: Floats, precision: Floats) -> HeartModel:
-    """Each beat, moved to where the heart's `parts` explain most of what they have `left`."""
+    """The heart with each beat moved to where its `parts` explain most of the residual `left`."""
     forces = [
         _forces(*band, heart.grid.points) for band in zip(parts, left, precision, strict=True)
     ]
@@ -81,7 +85,7 @@ def aligned(heart: HeartModel, parts: Floats, left: Floats, precision: Floats) -
 
 @reordered
 def _forces(part: Floats, left: Floats, precision: Floats, at: Places) -> Floats:
-    """For each beat, how the misfit falls as it moves, and how fast that fall lessens."""
+    """(2, beats): how the misfit falls as each beat moves, and how fast that fall lessens."""
     (beats, points), slopes = at.left.shape, np.empty_like(part)
     for lead in range(len(part)):
         x, own = part[lead], slopes[lead, 1:]
@@ -105,7 +109,8 @@ def _forces(part: Floats, left: Floats, precision: Floats, at: Places) -> Floats
 
 
 def with_best_stretch(heart: HeartModel, bands: Floats, precision: Floats) -> HeartModel:
-    """Real beats keep their length as the rate changes, or nearly; some simulated ones do not."""
+    """The heart with the one of `STRETCHES` that fits best.
+    Real beats keep their length as the rate changes, or nearly; some simulated ones do not."""
     part = np.empty_like(bands[0])
 
     def misfit(candidate: HeartModel, band: int) -> float:
