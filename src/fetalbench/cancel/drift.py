@@ -20,7 +20,10 @@ def remove_drift(
     kind: str = "butterworth",
     edges_hz: tuple[float, float] = FIR_EDGES_HZ,
 ) -> Floats:
-    """Zero-phase, by a 1 Hz Butterworth filter or by the equiripple `fir` of Sulas 2020."""
+    """(samples, leads), or one lead, high-passed at zero phase, in the same shape and unit.
+
+    `kind` is "butterworth", at 1 Hz, or "fir", the equiripple filter of Sulas 2020.
+    """
     if kind == "butterworth":
         return highpass(leads, fs, CUTOFF_HZ)
     taps = _equiripple(fs, edges_hz)

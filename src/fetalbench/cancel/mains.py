@@ -69,7 +69,7 @@ def _spectrum(leads: Floats, fs: float) -> tuple[Floats, Floats]:
 
 
 def _lines(frequencies: Floats, power: Floats, nominal: float) -> dict[float, float]:
-    """The frequency and log prominence of each harmonic of `nominal` that stands out."""
+    """Log prominence, by Hz, of each harmonic that stands out of (frequencies, leads) power."""
     step = frequencies[1]
     lines: dict[float, float] = {}
     fundamental = nominal
@@ -127,7 +127,7 @@ def _fit(x: Floats, fs: float, lines_hz: list[float], live: Bools, robust: bool)
 
 
 def _quietness(x: Floats, usable: Bools, width: int) -> Floats:
-    """Weights near 1 between complexes and near 0 on them."""
+    """A weight for each sample of one lead: near 1 between complexes and near 0 on them."""
     power = ndimage.uniform_filter1d(ndimage.uniform_filter1d(x**2, width), width)
     usual = np.median(power[usable]) if usable.any() else 0.0
     return 1 / (1 + (power / (3 * usual)) ** 2) if usual > 0 else np.ones(len(x))

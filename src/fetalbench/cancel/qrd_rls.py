@@ -97,13 +97,13 @@ def cancel(
 @compiled
 def _cancel_in_place(
     leads: Floats,
-    references: Floats,
-    triangle: Floats,
-    diagonal: Floats,
-    energy: Floats,
+    references: Floats,  # (samples, references), starting taps - 1 samples before `leads`
+    triangle: Floats,  # (weights, weights + leads)
+    diagonal: Floats,  # (weights,)
+    energy: Floats,  # (weights,)
     forgetting: float,
 ) -> None:
-    """Replace `leads` by their errors. `references` starts taps - 1 samples before them."""
+    """Replace (samples, leads) `leads` by their errors, and update the state in place."""
     weights, width = triangle.shape
     taps = weights // references.shape[1]
     rows = np.empty((BLOCK_SAMPLES, width))
@@ -152,7 +152,10 @@ def _rotation(
 
 @compiled
 def _rotate(triangle: Floats, i: int, rows: Floats, rotations: Floats, count: int) -> None:
-    """Rotate the first `count` rows in turn against row `i` of the triangle."""
+    """Rotate the first `count` rows in turn against row `i` of the triangle.
+
+    `triangle` is (weights, weights + leads), `rows` (samples, the same), `rotations` (samples, 3).
+    """
     # Unsigned indices spare numba its check for negative ones, which would stop vectorisation.
     start, stop = np.uint64(i + 1), np.uint64(triangle.shape[1])
     for n in range(count):

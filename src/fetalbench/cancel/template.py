@@ -39,7 +39,8 @@ SHORTEST_GAP_S = 0.1
 def subtract_template(leads: Floats, fs: float, maternal_beats: Ints) -> Floats:
     """(samples, leads) without the maternal ECG. The baseline stays, and so do flat stretches.
 
-    Beats may be off by 20 ms. With fewer than three there is no template, and nothing changes.
+    Beats are sample numbers, and may be off by 20 ms. With fewer than three there is no template,
+    and nothing changes.
     """
     leads = np.asarray(leads, dtype=np.float64)
     residual = leads.copy("K")
@@ -93,7 +94,7 @@ def _rise(x: Floats) -> Floats:
 
 @compiled
 def _lay_out(cycles: Floats, starts: Ints, borders: Floats, fade: float, model: Floats) -> None:
-    """Adds each cycle to (leads, samples), fading in and out at its borders as `_rise` does."""
+    """Adds (beats, samples, leads) cycles to (leads, samples), fading at `borders` by `_rise`."""
     for beat, start in enumerate(starts):
         for n in range(max(0, start), min(model.shape[1], start + cycles.shape[1])):
             share = 0.0
@@ -133,7 +134,10 @@ def _model(cycles: Floats, centres: Ints, fs: float) -> Floats:
 
 
 def _strays(outer: Floats, deviations: Floats, time_s: Floats, fs: float) -> Floats:
-    """The fast wiggles in a template's P and T waves that are noise or stray fetal complexes."""
+    """The fast wiggles in a template's P and T waves that are noise or stray fetal complexes.
+
+    They and `outer` are (samples, leads); `deviations` is (beats, samples, leads).
+    """
     fast = outer - lowpass(outer, fs, SLOW_WAVES_HZ)
     by_time = deviations.transpose(1, 0, 2)
     scatter = np.mean((by_time - lowpass(by_time, fs, SLOW_WAVES_HZ)) ** 2, axis=1)
@@ -146,7 +150,7 @@ def _strays(outer: Floats, deviations: Floats, time_s: Floats, fs: float) -> Flo
 
 
 def _midmean(cycles: Floats) -> Floats:
-    """The mean of the middle half of the values present at each sample; 0 where there are none."""
+    """(samples, leads): the mean of the middle half of the beats present; 0 where none is."""
     ordered = np.sort(cycles, axis=0)  # NaN sorts last
     count = np.isfinite(cycles).sum(axis=0)
     trimmed = (count + 1) // 4
@@ -156,7 +160,10 @@ def _midmean(cycles: Floats) -> Floats:
 
 
 def _modes(deviations: Floats, present: Bools, typical: Floats, fs: float) -> tuple[Floats, Floats]:
-    """(beats, modes) orthonormal scores of the QRS complex's variation, and each mode's gain."""
+    """(beats, modes) orthonormal scores of the QRS complex's variation, and each mode's gain.
+
+    `deviations` is (beats, samples, leads), `present` (beats, samples), `typical` (samples, leads).
+    """
     centre, reach = round(BEFORE_S * fs), round((QRS_S + FADE_S / 4) * fs)
     width = 2 * reach + 1
     cosines = np.cos(

@@ -91,18 +91,20 @@ def decode_block(transform: BlockTransform, coded: CodedBlock) -> Floats:
 
 
 def quantise(weights: Floats, step: Floats | float) -> Ints:
-    """The nearest whole numbers of steps."""
+    """Weights of any shape as the nearest whole numbers of steps; `step` is broadcast."""
     return np.rint(weights / step).astype(np.int64)
 
 
 def step_size(exponents: Ints | int) -> Floats:
+    """The quantiser step of each exponent, in the shape of `exponents` and the lead's unit."""
     return np.exp2(np.divide(exponents, STEPS_PER_OCTAVE))
 
 
 def _wanted_steps(
     transform: BlockTransform, block: Floats, scales: Ints, weights: Floats
 ) -> Floats:
-    """Each lead's step follows what the block loses anyway, so drift and mains do not widen it."""
+    """A step for each lead of a (samples, leads) block, whose weights are (leads, count)."""
+    # It follows what the block loses anyway, so drift and mains do not widen it.
     line = straight_line(transform.block)
     spread = _rms(block - line @ (line.T @ block))
     if transform.level == 1:

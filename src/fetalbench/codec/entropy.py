@@ -19,7 +19,7 @@ class DamageError(Exception):
 
 
 def pack_integers(values: Ints) -> bytes:
-    """A list of integers of any size, in few bytes if most are near zero."""
+    """A 1-D array of integers of any size, in few bytes if most are near zero."""
     folded = ((values << 1) ^ (values >> 63)).view(np.uint64)  # 0, -1, 1, -2 become 0, 1, 2, 3
     rest = (folded[folded >= ESCAPE] - np.uint64(ESCAPE)).astype("<u8")
     width = -(-int(rest.max(initial=0)).bit_length() // 8)
@@ -36,7 +36,7 @@ def longest_packing(count: int) -> int:
 
 
 def unpack_integers(packed: bytes, count: int) -> Ints:
-    """The inverse of `pack_integers`. Memory is bounded by `count`, whatever `packed` holds."""
+    """The (count,) integers that were packed. `count` bounds the memory, whatever the bytes."""
     decoder = zlib.decompressobj(RAW_DEFLATE)
     try:
         plain = np.frombuffer(decoder.decompress(packed, longest_packing(count)), np.uint8)

@@ -38,7 +38,7 @@ class NormalBeat:
     rate_bpm: float
 
     def draw(self, fs: float = DESIGN_FS) -> Floats:
-        """One heart period in µV, from the QRS onset. The T wave is half a sine."""
+        """One heart period as one lead in µV, from the QRS onset. The T wave is half a sine."""
         time_s = np.arange(round(fs * 60 / self.rate_bpm)) / fs
         qrs = np.interp(time_s / self.qrs_s, QRS_TIMES, QRS_HEIGHTS)
         through_t = np.clip((time_s - (self.qt_s - self.t_s)) / self.t_s, 0, 1)
@@ -51,7 +51,7 @@ FETAL = NormalBeat(qrs_uv=30, qrs_s=0.035, t_uv=5.25, t_s=0.115, qt_s=0.225, rat
 
 @dataclass(frozen=True)
 class MotherWavelet:
-    """ψ(t) = m(t) for t > 0 and −m(−t) for t < 0, with m a sum of Gaussians."""
+    """ψ(t) = m(t) for t > 0 and −m(−t) for t < 0, with m a sum of Gaussians; t of any shape."""
 
     gaussians: tuple[Gaussian, ...]
 
@@ -60,6 +60,7 @@ class MotherWavelet:
 
 
 def gaussian_sum(gaussians: tuple[Gaussian, ...], time_s: Floats) -> Floats:
+    """The sum of the Gaussians at each time, in the shape of `time_s`."""
     total = np.zeros(np.shape(time_s))
     for height, centre_s, width_s in gaussians:
         total += height * np.exp(-0.5 * ((time_s - centre_s) / width_s) ** 2)
@@ -67,7 +68,7 @@ def gaussian_sum(gaussians: tuple[Gaussian, ...], time_s: Floats) -> Floats:
 
 
 def fit_gaussians(beat: ArrayLike, fs: float, count: int = GAUSSIANS) -> tuple[Gaussian, ...]:
-    """The least-squares fit of `count` Gaussians to one beat, whose first sample is time 0.
+    """The least-squares fit of `count` Gaussians to one lead's beat, which starts at time 0.
 
     Gaussians join one at a time, each where it explains most of what is left, and all are then
     refined together. That needs no starting values, so it suits a beat of any shape.
@@ -101,6 +102,7 @@ def fit_gaussians(beat: ArrayLike, fs: float, count: int = GAUSSIANS) -> tuple[G
 
 
 def _bells(parameters: Floats, length: int) -> tuple[Floats, Floats]:
+    """Gaussians of height 1, and distances from their centres in widths: (length, Gaussians)."""
     _, centres, widths = parameters.reshape(3, -1)
     distances = (np.arange(length)[:, None] - centres) / widths
     return np.exp(-0.5 * distances**2), distances
@@ -132,7 +134,7 @@ def _best_addition(left: Floats) -> tuple[float, float, float]:
 
 
 def wavelet_from_beat(beat: ArrayLike, fs: float, count: int = GAUSSIANS) -> MotherWavelet:
-    """The wavelet of any template beat that starts at its QRS onset, with its baseline at 0."""
+    """The wavelet of any beat: one lead, in any unit, from its QRS onset, with a baseline of 0."""
     gaussians = fit_gaussians(beat, fs, count)
     peak = float(np.abs(gaussian_sum(gaussians, np.arange(np.size(beat)) / fs)).max())
     return MotherWavelet(tuple((h / peak, centre, width) for h, centre, width in gaussians))

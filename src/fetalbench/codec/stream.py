@@ -61,7 +61,7 @@ class Encoder:
         self._finished = False
 
     def push(self, chunk: ArrayLike) -> bytes:
-        """The bytes that this chunk completes, which may be none. NaN and infinity are gaps."""
+        """The bytes, if any, that these (samples, leads) complete. NaN and infinity are gaps."""
         return self._frames(self._blocks.push(chunk), self.header.frame_blocks)
 
     def finish(self) -> bytes:

@@ -52,11 +52,11 @@ class BlockTransform:
         return _bases(self)[0]
 
     def conditions(self) -> Floats:
-        """The condition number of each scale's copies; infinite where they are dependent."""
+        """(scales,): the condition number of each one's copies; infinite if they are dependent."""
         return _bases(self)[1]
 
     def analyse(self, block: Floats) -> tuple[Ints, Floats]:
-        """Each lead's best scale, as an index, and its (leads, count) weights at that scale."""
+        """For (block, leads): each lead's best scale, as an index, and (leads, count) weights."""
         weights = block.T @ self.bases()
         # Comparing the energy kept would be cheaper, but a large offset drowns its differences.
         misfit = weights @ self.bases().transpose(0, 2, 1) - block.T
@@ -71,7 +71,7 @@ class BlockTransform:
         return block
 
     def approximate(self, x: Floats) -> Floats:
-        """One gap-free lead as the transform keeps it, before any quantisation."""
+        """One lead without gaps as the transform keeps it, before any quantisation."""
         return self.synthesise(*self.analyse(self.split(x))).T.ravel()[: len(x)]
 
     def split(self, x: Floats) -> Floats:

@@ -3,7 +3,7 @@
 Medians would cost more than the transform itself. But counting the values below a limit is a
 vectorised pass, and the count is nearly linear in the limit. So a few secant steps bracket the
 median, and only the few values inside are searched. Guesses decide the speed, never the result.
-`noise_sigma_plain` is the readable twin.
+`noise_sigma_plain` is the readable twin. Bands and values are 1-D, in any unit.
 """
 
 import math
@@ -27,7 +27,7 @@ def noise_sigma_plain(c: Floats) -> float:
 
 @compiled
 def noise_sigma(band: Floats, stretches: Ints, values: Floats, scratch: Floats) -> float:
-    """The same for `stretches` of `band`: rows of a start and an end, not all empty.
+    """`noise_sigma_plain` within `stretches` of `band`: (runs, 2) starts and ends, not all empty.
 
     `values` and `scratch` are room to work in, each as long as the stretches together or longer.
     """

@@ -18,10 +18,10 @@ _NONE, _SOFT, _HARD = range(3)
 
 
 def shrink_bands(x: Floats, tree: Tree, factors: Floats, noise_mask: Bools, rule: str) -> Floats:
-    """(len(factors), samples): `x` denoised once for each row of `factors`.
+    """(versions, samples): one lead denoised once for each row of (versions, bands) `factors`.
 
     A row holds one factor per band, by rising frequency. A band's threshold is its factor times
-    the standard deviation of its noise, estimated at the times where `noise_mask` holds. The
+    the standard deviation of its noise, estimated at the samples where `noise_mask` holds. The
     lowest band is kept whatever its factor.
     """
     leaves, analysis, synthesis = _layout(tree)
@@ -38,7 +38,7 @@ def shrink_bands(x: Floats, tree: Tree, factors: Floats, noise_mask: Bools, rule
 
 @lru_cache
 def _layout(tree: Tree) -> tuple[Ints, Floats, Floats]:
-    """Each leaf's level and delay; the filters at even and odd places, down and up."""
+    """(leaves, 2) levels and delays; then the filters down and up, as `_walk` takes them."""
     leaves = np.column_stack([[level for level, _ in tree.leaves], delays(tree)])
     analysis, synthesis = (np.array([way(0), way(1)]) for way in (tree.analysis, tree.synthesis))
     return leaves, analysis, synthesis
@@ -64,13 +64,13 @@ def _mirror_into(padded: Floats, x: Floats, margin: int) -> None:
 
 @compiled
 def _walk(
-    slots: Floats,
+    slots: Floats,  # (depth + 3, versions, padded samples)
     length: int,
-    leaves: Ints,
-    analysis: Floats,
-    synthesis: Floats,
-    factors: Floats,
-    stretches: Ints,
+    leaves: Ints,  # (leaves, 2): level and delay
+    analysis: Floats,  # (2, 2, taps): at an even or odd place, for the lower or upper half
+    synthesis: Floats,  # the same
+    factors: Floats,  # (versions, leaves)
+    stretches: Ints,  # (runs, 2): the starts and ends of the noise
     soft: bool,
 ) -> int:
     """Denoise the padded signal in slots[0, 0], and return the slot that holds the results.
@@ -117,6 +117,7 @@ def _walk(
     return here
 
 
+# Below, bands are 1-D, and `filters` is (2, taps): for the lower half, then for the upper.
 # An orthogonal filter has an even length. Taking its taps in pairs makes Haar a single pass.
 
 

@@ -4,7 +4,8 @@ The signal is mirrored at both ends, and each filter runs only where it lies who
 input. So any length works and nothing wraps around. Both transforms are trees of one step, `split`:
 the SWT splits only the lowest band again, the SWPT every band. Bands go by rising frequency.
 
-This module holds all bands at once. `stationary_shrink` is its fast twin for denoising.
+This module holds all bands at once. `shrink.py` is its fast twin for denoising.
+A signal is one lead in any unit, a band is 1-D, and a pair of filters is (2, taps).
 """
 
 from dataclasses import dataclass
@@ -97,7 +98,7 @@ def inverse_pair(wavelet: str) -> Floats:
 
 
 def split(band: Floats, filters: Floats, stride: int) -> Floats:
-    """One step down: the two halves of a band, as rows."""
+    """One step down: the lower and the upper half of a band, as (2, coefficients)."""
     length = len(band) - (filters.shape[1] - 1) * stride
     shifted = [band[k * stride :][:length] for k in range(filters.shape[1])]
     return filters @ np.array(shifted)

@@ -12,7 +12,7 @@ BLOCK = 512  # output pairs summed at a time, so that they stay in the first-lev
 
 
 def reconstruct(coefficients: Sequence[Floats], wavelet: str) -> Floats:
-    """The same as `pywt.waverec(coefficients, wavelet, "symmetric")`, its plain twin."""
+    """One lead from its 1-D bands, as by `pywt.waverec(..., "symmetric")`, its plain twin."""
     bank = pywt.Wavelet(wavelet)
     low, high = np.array(bank.rec_lo), np.array(bank.rec_hi)
     approximation, *details = coefficients
@@ -28,7 +28,7 @@ def reconstruct(coefficients: Sequence[Floats], wavelet: str) -> Floats:
 def _merge(
     approximation: Floats, detail: Floats, low: Floats, high: Floats, merged: Floats
 ) -> None:
-    """One level up. The even and the odd outputs each use half of the taps."""
+    """One level up, into `merged`; all are 1-D. Even and odd outputs each use half of the taps."""
     half = len(low) // 2
     pairs = len(merged) // 2
     even, odd = np.empty(BLOCK), np.empty(BLOCK)

@@ -23,7 +23,7 @@ def minimax_factor(n: int) -> float:
 
 
 def han_factors(n: int, depth: int) -> Floats:
-    """Han's factor for details 1 (the finest) to `depth`."""
+    """(depth,): Han's factor for details 1 (the finest) to `depth`, of a signal of `n` samples."""
     divisors = np.log(np.arange(1, depth + 1) + 1)
     divisors[0] = 1
     divisors[-1] = math.sqrt(depth)
@@ -31,7 +31,7 @@ def han_factors(n: int, depth: int) -> Floats:
 
 
 def han_packet_factors(n: int, depth: int, adaptation: str) -> Floats:
-    """Han's factor for all 2**depth leaves, by rising frequency; 0 for leaf 0, which is kept.
+    """(2**depth,): Han's factor for each leaf, by rising frequency; 0 for leaf 0, which is kept.
 
     Each detail's factor is anchored at its highest leaf. "li" joins the anchors by straight
     lines, "ci" by a monotone cubic, and "sa" gives a leaf the factor of the detail it lies in.
@@ -53,7 +53,7 @@ def han_packet_factors(n: int, depth: int, adaptation: str) -> Floats:
 
 
 def shrink(c: Floats, threshold: float, rule: str) -> Floats:
-    """Zero what is below the threshold; the soft rule also takes the threshold off the rest."""
+    """`c`, of any shape, zeroed below the threshold; the soft rule also takes it off the rest."""
     if rule == "hard":
         return c * (np.abs(c) >= threshold)
     if rule == "soft":
@@ -62,7 +62,7 @@ def shrink(c: Floats, threshold: float, rule: str) -> Floats:
 
 
 def sure_threshold(coefficients: Floats, scale: float = 1.0) -> float:
-    """The threshold, in the coefficients' units, for noise of standard deviation `scale`.
+    """The threshold of a 1-D band, in its unit, for noise of standard deviation `scale`.
 
     As in MATLAB's `rigrsure`, the candidates are the coefficients' own magnitudes.
     """
