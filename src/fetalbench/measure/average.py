@@ -45,25 +45,28 @@ class AverageBeat:
         return np.fft.irfft(spectrum, len(points), axis=1)
 
     def span(self, first: int, stop: int) -> Floats:
-        """The cycle between two points, which count from the mark and may lie beyond its ends."""
+        """(GROUPS, points, leads) of the cycle. Points count from the mark, and wrap around."""
         return self.cycle.take(np.arange(first, stop), axis=1, mode="wrap")
 
     def shown(self) -> tuple[Floats, Floats]:
-        """Times from the mark in s, and the groups, from before the P wave to near the next QRS."""
+        """Times from the mark in s, and their `span`: from before P to near the next QRS."""
         period = self.cycle.shape[1]
         first, stop = -round(min(0.55 * period, 0.25 * FS)), period - _QRS
         return np.arange(first, stop) / FS, self.span(first, stop)
 
 
 def error_of(groups: Floats) -> Floats:
-    """The standard error of the mean along the first axis."""
+    """The standard error of the mean of (groups, ...), without that first axis."""
     return groups.std(axis=0, ddof=1) / np.sqrt(len(groups))
 
 
 def average_beat(
     x: Floats, beats_s: Floats, highpass_hz: float, usable: Bools | None = None
 ) -> AverageBeat | None:
-    """Of (samples, leads) at `FS`, over the `usable` beats. None if they are too few."""
+    """The average beat of (samples, leads) at `FS`. None if too few beats can be used.
+
+    `beats_s` and the flags `usable` are (beats,). `highpass_hz` is the filter that `x` has passed.
+    """
     intervals_s = np.diff(beats_s)
     if len(beats_s) < GROUPS or (usual_s := float(np.median(intervals_s))) > _LONGEST_S:
         return None

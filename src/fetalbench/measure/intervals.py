@@ -27,7 +27,7 @@ class Intervals:
     values: dict[str, float] = field(default_factory=dict)
     reasons: dict[str, str] = field(default_factory=dict)
     marks_s: dict[str, float] = field(default_factory=dict)  # from the point that marks a beat
-    level: Floats | None = None  # of each lead, between the waves
+    level: Floats | None = None  # (leads,): the baseline between the waves
 
 
 def unmeasured(reason: str) -> Intervals:
@@ -69,7 +69,7 @@ def measure_intervals(beat: AverageBeat | None) -> Intervals:
 
 
 def _main_axis(qrs: Floats) -> tuple[Floats, float]:
-    """The mixture of leads with the largest complex, turned so that it points up; its height."""
+    """The (leads,) mixture that makes a (points, leads) QRS largest and upright; its height."""
     qrs = qrs - qrs[0]
     axis = np.linalg.svd(qrs, full_matrices=False)[2][0]
     along = qrs @ axis

@@ -17,14 +17,14 @@ _PAUSE_S = 0.008  # the speed also falls at the tip of each wave, but for less t
 
 
 def whitened(groups: Floats, floor: float) -> Floats:
-    """Mixtures of the leads in which the mean's noise is alike, but never below `floor`."""
+    """(groups, points, leads) mixed so that the mean's noise is alike, but never below `floor`."""
     scatter = (groups - groups.mean(axis=0)).reshape(-1, groups.shape[2])
     variances, axes = np.linalg.eigh(scatter.T @ scatter / len(scatter) / (len(groups) - 1))
     return groups @ (axes / np.sqrt(np.abs(variances) + floor**2))
 
 
 def qrs_limits(beat: AverageBeat) -> tuple[float, float] | None:
-    """In points from the mark. None if the noise hides them."""
+    """The complex's onset and end, in points from the mark. None if the noise hides them."""
     reach = round(min(_REACH_S, 0.45 * beat.interval_s) * FS)
     smooth = ndimage.gaussian_filter1d(beat.span(-reach, reach + 1), _SMOOTHING_S * FS, axis=1)
     slopes = np.gradient(smooth, axis=1)

@@ -1,4 +1,7 @@
-"""The heart rate that a series of beats gives: its trace, its gaps and its variability."""
+"""The heart rate that a series of beats gives: its trace, its gaps and its variability.
+
+Beats are 1-D, rising times in s. A trace is 1-D too: a rate in bpm, four times a second.
+"""
 
 from dataclasses import dataclass
 
@@ -54,13 +57,13 @@ def trace_of(fetal_s: Floats, maternal_s: Floats, duration_s: float) -> Trace:
 
 
 def share_close(trace: Floats, reference: Floats) -> float:
-    """Of the time at which the reference has a rate, the share with one within 5 bpm of it."""
+    """The share of the reference's known rates at which `trace` is within 5 bpm of it."""
     known = np.isfinite(reference)
     return float(np.mean(np.abs(trace - reference)[known] <= CLOSE_BPM)) if known.any() else np.nan
 
 
 def short_term_variability(beats_s: Floats, duration_s: float) -> float:
-    """Of Dawes and Redman, in ms. Minutes that are more than half unknown do not count."""
+    """Dawes and Redman's STV, in ms. Minutes that are more than half unknown do not count."""
     intervals_s, count = whole_intervals(beats_s), int(duration_s / EPOCH_S)
     epochs = (beats_s[1:] / EPOCH_S).astype(np.int64)
     used = np.isfinite(intervals_s) & (epochs < count)

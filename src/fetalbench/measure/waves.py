@@ -36,7 +36,7 @@ class Wave:
     top_s: float
     edge_s: float  # where a T wave ends, or a P wave starts
     error_s: float  # of the edge
-    heights: Floats  # in each lead
+    heights: Floats  # (leads,)
     clarity: float  # its power over that which the noise alone would give this shape
     is_at_limit: bool  # a better fit may lie beyond the places and widths that are tried
 
@@ -45,7 +45,7 @@ class Wave:
 class Fit:
     t: Wave
     p: Wave
-    level: Floats  # of each lead, between the waves
+    level: Floats  # (leads,): the baseline between the waves
     misfit: float  # the power that is neither noise nor wave, as a share of the T wave's
 
 
@@ -59,7 +59,7 @@ class _Bells:
 
 
 def _bells(count: int, span_s: tuple[float, float], forms: Floats, side: int) -> _Bells:
-    """Each of `forms` at each place. `side` is 1 if the edge is the end, and -1 for the start."""
+    """Each of (forms, 3) at each place. `side` is 1 if the edge is the end, -1 if the start."""
     time_s = np.arange(count) * STEP_S
     places = np.flatnonzero((time_s >= span_s[0]) & (time_s <= span_s[1]))
     (width, skew, power), lags = forms.T, np.arange(-count, count)[:, None] * STEP_S
@@ -98,7 +98,10 @@ def _best_pairs(x: Floats, t: _Bells, ts: Ints, p: _Bells, ps: Ints) -> tuple[In
 
 
 def fit_waves(groups: Floats, height: float) -> Fit | None:
-    """`groups` is (groups, points, leads) at `FS`, `height` the complex's. None if too short."""
+    """The T and P waves in (groups, points, leads) at `FS`. None if the stretch is too short.
+
+    `height` is that of the QRS complex, in the unit of `groups`.
+    """
     count = groups.shape[1] // 2
     if count * STEP_S < _T_EARLIEST_S + _T_CLEAR_S + 2 * STEP_S:
         return None
@@ -136,5 +139,5 @@ def fit_waves(groups: Floats, height: float) -> Fit | None:
 
 
 def _noise_power(groups: Floats) -> float:
-    """Of the mean along the first axis."""
+    """The variance of the mean of (groups, ...), summed over the other axes."""
     return float(groups.var(axis=0, ddof=1).sum() / len(groups))

@@ -19,6 +19,7 @@ def qrs_amplitude(
 ) -> float:
     """The peak-to-peak of the average QRS, or else the median of the single ones' peak-to-peak.
 
+    `windows` is (beats, samples) of one lead, and the result is in its unit.
     With `min_correlation`, only beats that are alike count. If under four are, what is left is
     taken for noise, whose amplitude is four standard deviations.
     """
@@ -33,7 +34,7 @@ def qrs_amplitude(
 
 
 def noise_between(x: Floats, fs: float, beats: Ints) -> float:
-    """The median standard deviation of the stretches between QRS windows."""
+    """The median standard deviation of one lead between the QRS windows at these sample numbers."""
     half = round(FETAL_QRS_S[1] * fs)
     starts, ends = beats[:-1] + half + 1, np.clip(beats[1:] - half, 0, len(x))
     starts, counts = starts[ends - starts > 1], (ends - starts)[ends - starts > 1]
@@ -48,7 +49,10 @@ def noise_between(x: Floats, fs: float, beats: Ints) -> float:
 def paper_snr(
     x: Floats, fs: float, beats: Ints, *, averaged: bool, min_correlation: float | None = None
 ) -> float:
-    """Baldazzi's SNR in dB: the QRS amplitude over four deviations of what lies between beats."""
+    """Baldazzi's SNR in dB: the QRS amplitude over four deviations of what lies between beats.
+
+    `x` is one lead in any unit, and `beats` are sample numbers.
+    """
     windows = beat_windows(x, fs, beats, FETAL_QRS_S)
     height = qrs_amplitude(windows, averaged=averaged, min_correlation=min_correlation)
     return decibels(height, 4 * noise_between(x, fs, beats))

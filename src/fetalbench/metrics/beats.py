@@ -1,6 +1,6 @@
 """Detected beats against reference beats, also by the scores of the CinC Challenge 2013.
 
-The Challenge's two scores take beats in seconds, and lower is better.
+Beats are 1-D, rising sample numbers. The Challenge's two scores take seconds, and lower is better.
 """
 
 from dataclasses import dataclass
@@ -43,7 +43,7 @@ class Matches:
 
 
 def match_beats(detected: Ints, reference: Ints, fs: float, tolerance_s: float = 0.05) -> Matches:
-    """One to one: each detection goes to its nearest reference, if closer than the tolerance."""
+    """Counts one-to-one matches: a detection goes to its nearest reference, if within tolerance."""
     hits = 0
     if len(detected) and len(reference):
         ordered = np.sort(reference)
@@ -54,7 +54,10 @@ def match_beats(detected: Ints, reference: Ints, fs: float, tolerance_s: float =
 
 
 def timing_error(detected: Ints, reference: Ints, fs: float, tolerance_s: float = 0.05) -> float:
-    """Of the matched beats, in ms. A constant offset is no error: it only marks another point."""
+    """The mean absolute error of the matched beats' times, in ms.
+
+    A constant offset is no error: it only marks another point of the beat.
+    """
     if not (len(detected) and len(reference)):
         return np.nan
     offsets_s = (reference - detected[_nearest(detected, reference)]) / fs
@@ -98,7 +101,7 @@ def _inside(beats_s: Floats, reference_s: Floats) -> Floats | None:
 
 
 def _rates(beats_s: Floats, start_s: float, end_s: float) -> Floats:
-    """Each from the intervals around its time. One far from the last is replaced by that."""
+    """Twelve rates in bpm, each from the intervals around it; a jump keeps the rate before."""
     step_s = (end_s - start_s) / _RATES
     counts = np.interp(start_s + step_s * np.arange(-1, _RATES + 1), beats_s, range(len(beats_s)))
     rates = 60 * (counts[2:] - counts[:-2]) / (2 * step_s)

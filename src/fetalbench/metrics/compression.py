@@ -52,9 +52,10 @@ def peak_errors(
 ) -> tuple[Floats, Floats]:
     """Each beat's change in height, as a share of the height, and in time, in seconds.
 
-    A peak is the extreme in `span_s` around a beat, on the side where this lead's beats are
-    larger. Its height is measured from the opposite extreme, so the baseline plays no part.
-    Beats at the very ends, at gaps or on a flat line are left out.
+    The signals are one lead, and `beats` are sample numbers. A peak is the extreme in `span_s`
+    around a beat, on the side where this lead's beats are larger. Its height is measured from the
+    opposite extreme, so the baseline plays no part. Beats at the very ends, at gaps or on a flat
+    line are left out.
     """
     before, after = (beat_windows(x, fs, beats, span_s) for x in (original, decoded))
     usable = np.ptp(before, axis=1) > 0  # false at a gap too

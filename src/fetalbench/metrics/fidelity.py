@@ -1,4 +1,4 @@
-"""An output against the clean signal."""
+"""An output against the clean signal: each one lead, in one unit. Beats are sample numbers."""
 
 import numpy as np
 from scipy.stats import rankdata
@@ -40,7 +40,7 @@ def beat_likeness(output: Floats, clean: Floats, fs: float, beats: Ints) -> floa
 
 
 def qrs_heights(output: Floats, clean: Floats, fs: float, beats: Ints) -> Floats:
-    """Each beat's QRS peak-to-peak, as a fraction of the clean one's."""
+    """(beats,): each QRS peak-to-peak over the clean one's. Cut or flat beats are left out."""
     ours, true = (np.ptp(beat_windows(x, fs, beats, FETAL_QRS_S), axis=1) for x in (output, clean))
     return ours[true > 0] / true[true > 0]
 

@@ -9,7 +9,7 @@ NORMAL_95 = 1.96
 
 
 def crest_snr(x: Floats) -> float:
-    """The paper's SNR in dB: the range over four standard deviations. NaN for a flat signal.
+    """The paper's SNR of one lead in dB: its range over four standard deviations. NaN if flat.
 
     It is a crest factor. One loud knock raises it, and so does erasing all but a few beats.
     """
@@ -18,14 +18,17 @@ def crest_snr(x: Floats) -> float:
 
 
 def mean_rate(s1: Ints, fs: float, longest_s: float | None = None) -> float:
-    """In bpm, from the mean of the intervals up to `longest_s`; NaN if there are none."""
+    """The rate in bpm, from the mean of the intervals up to `longest_s`; NaN if there are none.
+
+    `s1` is (beats,): the first heart sounds as sample numbers.
+    """
     intervals = np.diff(s1)
     intervals = intervals if longest_s is None else intervals[intervals <= longest_s * fs]
     return float(60 * fs / np.mean(intervals)) if len(intervals) else np.nan
 
 
 def limits_of_agreement(errors: Floats) -> tuple[float, float, float]:
-    """Bland and Altman's lower limit, bias and upper limit, of the errors that are defined."""
+    """Bland and Altman's lower limit, bias and upper limit of the finite among 1-D errors."""
     errors = errors[np.isfinite(errors)]
     bias = float(errors.mean()) if len(errors) else np.nan
     reach = NORMAL_95 * float(errors.std(ddof=1)) if len(errors) > 1 else np.nan

@@ -1,4 +1,7 @@
-"""The torso: a homogeneous cylinder of radius 0.5 and height 1, and the places on and in it."""
+"""The torso: a homogeneous cylinder of radius 0.5 and height 1, and the places on and in it.
+
+A place is (3,): x, y and height. `electrodes` is (electrodes, 3), and a moment (samples, 3).
+"""
 
 from collections.abc import Sequence
 
@@ -8,7 +11,7 @@ from fetalbench.recording import Floats
 
 
 def place(azimuth_rad: float, radius: float, height: float) -> Floats:
-    """Cylindrical to Cartesian coordinates."""
+    """The (3,) Cartesian place at these cylindrical coordinates."""
     return np.array([radius * np.cos(azimuth_rad), radius * np.sin(azimuth_rad), height])
 
 
@@ -22,7 +25,7 @@ def place_electrodes(
     heights: Sequence[float] = (-0.1, -0.4),
     chest_turn_rad: float = 0.0,
 ) -> Floats:
-    """Four frame the fetus. Four more span the chest sideways, down and through."""
+    """(9, 3): four around the fetus, four across, down and through the chest, and the reference."""
     belly = [place(azimuth, 0.5, height) for height in heights for azimuth in azimuths_rad]
     chest = [(-np.pi / 4, 0.4), (np.pi / 3, 0.4), (-np.pi / 4, 0.15), (np.pi, 0.3)]
     above = [place(azimuth + chest_turn_rad, 0.5, height) for azimuth, height in chest]
@@ -66,6 +69,6 @@ def potentials(moment: Floats, source: Floats, electrodes: Floats = ELECTRODES) 
 
 
 def leads(at_electrodes: Floats, pairs: dict[str, tuple[int, int]]) -> Floats:
-    """The bipolar leads named in `pairs`, (samples, leads)."""
+    """The bipolar leads named in `pairs`, (samples, leads), from (samples, electrodes)."""
     plus, minus = np.array(list(pairs.values())).T
     return at_electrodes[:, plus] - at_electrodes[:, minus]

@@ -26,7 +26,7 @@ _CONTRACTION_EXCESS_DB = 6.0  # of its muscle noise at the peak, over the steady
 
 @dataclass(frozen=True, eq=False)
 class FetalLead:
-    """Signals are in µV."""
+    """Signals are one lead in µV, and beats are sample numbers."""
 
     noisy: Floats
     clean: Floats  # with twins, both of them
@@ -67,7 +67,7 @@ def simulate_fetal_lead(
 def _fetus(
     rng: np.random.Generator, time_s: Floats, rate_bpm: float, case: str
 ) -> tuple[Floats, Floats, Bools]:
-    """One fetus's signal, its beat times, and which of those beats are unusual."""
+    """One fetus as one lead in µV, its beat times in s, and which of those beats are unusual."""
     heart = random_fetus(rng)
     duration_s = float(time_s[-1])
     change = None
@@ -91,7 +91,7 @@ def _fetus(
 
 
 def _helix(rng: np.random.Generator, heart: Heart, progress: Floats) -> Floats:
-    """Three and a half turns from the heart's place to one nearer the body's centre."""
+    """(samples, 3): three and a half turns from the heart's place to one nearer the centre."""
     start, end = heart.position, heart.position * rng.uniform(0.5, 1.0, 3)
     centre, arm = (start[:2] + end[:2]) / 2, (start[:2] - end[:2]) / 2
     around = complex(*arm) * np.exp(2j * np.pi * 3.5 * progress)

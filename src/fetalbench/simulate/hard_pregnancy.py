@@ -41,10 +41,10 @@ _REACH = 5  # standard deviations, beyond which a Gaussian is not drawn
 
 @dataclass(frozen=True, eq=False)
 class HardPregnancy:
-    """Signals are in µV."""
+    """Signals are in µV, and beats are sample numbers."""
 
-    leads: Floats  # four abdominal, then three thoracic
-    fetal: Floats  # in the abdominal ones
+    leads: Floats  # (samples, 7): four abdominal, then three thoracic
+    fetal: Floats  # (samples, 4): the fetus's part of the abdominal ones
     fetal_beats: Ints
     maternal_beats: Ints
 
@@ -65,7 +65,7 @@ def simulate_hard_pregnancy(
     mother *= _MATERNAL_UV / np.ptp(mother[:, :_BELLY], axis=0).max()
 
     def scaled(part: Floats, range_db: tuple[float, float]) -> Floats:
-        """By its power above 1 Hz, since any method removes what is slower."""
+        """Against the mother, by the power above 1 Hz, since any method removes what is slower."""
         ours, theirs = (highpass(x[:, :_BELLY], fs, 1.0).std() for x in (part, mother))
         return part * theirs / ours * 10 ** (rng.uniform(*range_db) / 20)
 
@@ -92,7 +92,7 @@ def _heart(
     is_uneven: bool,
     is_fetal: bool,
 ) -> tuple[Floats, Floats]:
-    """Its part of each lead, and its beats in s. An early beat is followed by a pause.
+    """A heart's part of (samples, leads), and its beats in s. A pause follows an early beat.
 
     A fetus's early beats are atrial, and keep their shape. A mother's are ventricular.
     """

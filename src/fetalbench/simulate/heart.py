@@ -1,4 +1,7 @@
-"""A beating, breathing heart as a moving dipole, whose beat is a sum of Gaussian kernels."""
+"""A beating, breathing heart as a moving dipole, whose beat is a sum of Gaussian kernels.
+
+Times are (samples,) or (beats,). Places are as in `conductor`, and potentials have no unit.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -81,8 +84,8 @@ class Heart:
     """What stays the same about a subject's heart."""
 
     morphology: Morphology
-    position: Floats
-    angles_rad: Floats
+    position: Floats  # (3,)
+    angles_rad: Floats  # (3,): its turn about each axis
     rate_sd_bpm: float
     breathing_hz: float
     breath_depth: float = 1.0  # 0 holds the heart still
@@ -117,7 +120,7 @@ def heart_potentials(
 ) -> Floats:
     """The heart's potential at each electrode, (samples, electrodes), with zero mean.
 
-    `shapes` gives each beat its own morphology, and `path` the heart's position at each sample.
+    `shapes` gives each beat its own morphology, and `path` the heart's position, (samples, 3).
     """
     shapes = shapes or [heart.morphology] * len(beat_times_s)
     return on_skin(rng, heart, time_s, _moment(time_s, beat_times_s, shapes), path, electrodes)
@@ -131,7 +134,7 @@ def on_skin(
     path: Floats | None = None,
     electrodes: Floats = conductor.ELECTRODES,
 ) -> Floats:
-    """The potentials of a (samples, 3) dipole moment, as the heart turns and rises with breath."""
+    """(samples, electrodes) potentials of a (samples, 3) moment that breath turns and lifts."""
     breath = heart.breath_depth * breathing(rng, time_s, heart.breathing_hz)
     angles = heart.angles_rad + np.outer(breath, _BREATH_TURN_RAD)
     moment = conductor.rotate(moment, angles)

@@ -1,6 +1,7 @@
 """Simulated fetal phonocardiograms, after Cesarelli et al. (2012).
 
 The noise is what a microphone on the abdomen picks up besides the two hearts.
+Every signal is 1-D, in fractions of full scale, and S1 and S2 are sample numbers.
 """
 
 from dataclasses import dataclass

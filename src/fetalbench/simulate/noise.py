@@ -39,7 +39,7 @@ def _magnitude(kind: str, length: int, fs: float) -> Floats:
 
 
 def shaped_noise(rng: np.random.Generator, kind: str, length: int, fs: float) -> Floats:
-    """Stationary Gaussian noise with zero mean and a power of exactly 1.
+    """(length,) stationary Gaussian noise with zero mean and a power of exactly 1.
 
     Kinds: white, pink (from 1 Hz up), muscle, motion (of an electrode) and baseline.
     """
@@ -61,11 +61,12 @@ def lead_noise(rng: np.random.Generator, kind: str, length: int, fs: float) -> F
 
 
 def scaled_to_snr(noise: Floats, signal: Floats, snr_db: float) -> Floats:
-    """`noise`, centred and scaled so that the variance of `signal` is `snr_db` above its own."""
+    """One lead of `noise`, centred, and scaled to a variance `snr_db` below that of `signal`."""
     return (noise - noise.mean()) * signal.std() / noise.std() * 10 ** (-snr_db / 20)
 
 
 def bursty_noise(rng: np.random.Generator, kind: str, length: int, fs: float) -> Floats:
+    """(length,) `shaped_noise` of unit power, which swells in bursts unless it is baseline."""
     time_s, envelope = np.arange(length) / fs, np.ones(length)
     count = 0 if kind == "baseline" else rng.poisson(_BURSTS_PER_MINUTE * length / fs / 60)
     for centre_s in rng.uniform(0, length / fs, count):
@@ -76,7 +77,7 @@ def bursty_noise(rng: np.random.Generator, kind: str, length: int, fs: float) ->
 
 
 def recorded_noise(recordings: Mapping[str, Floats], their_fs: float) -> Draw:
-    """Draws stretches of (samples, channels) recordings of each kind."""
+    """A `Draw` that takes stretches of (samples, channels) recordings, given by kind of noise."""
 
     def draw(rng: np.random.Generator, kind: str, length: int, fs: float) -> Floats:
         whole = recordings[kind][:, rng.integers(recordings[kind].shape[1])]

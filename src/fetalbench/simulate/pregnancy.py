@@ -23,7 +23,7 @@ _MATERNAL_HEIGHT_UV = 100.0  # peak to peak on the largest abdominal lead
 
 @dataclass(frozen=True, eq=False)
 class Pregnancy:
-    """Each part is in µV at the electrodes, (samples, electrodes)."""
+    """Each part is in µV at the electrodes, (samples, electrodes). Beats are sample numbers."""
 
     fs: float
     maternal: Floats
@@ -33,11 +33,11 @@ class Pregnancy:
     fetal_beats: Ints
 
     def abdominal(self, part: Floats | None = None) -> Floats:
-        """The four abdominal leads of one part, or of the whole mixture."""
+        """(samples, 4) in µV: the abdominal leads of one part, or of the whole mixture."""
         return conductor.leads(self._or_mixture(part), conductor.ABDOMINAL_LEADS)
 
     def thoracic(self, part: Floats | None = None) -> Floats:
-        """The three thoracic leads of one part, or of the whole mixture."""
+        """(samples, 3) in µV: the thoracic leads of one part, or of the whole mixture."""
         return conductor.leads(self._or_mixture(part), conductor.THORACIC_LEADS)
 
     def _or_mixture(self, part: Floats | None) -> Floats:
@@ -54,7 +54,7 @@ def simulate_pregnancy(
     fetal_bpm: float = 150.0,
     fetus: Heart | None = None,
     mother: Heart | None = None,
-    electrodes: Floats = conductor.ELECTRODES,
+    electrodes: Floats = conductor.ELECTRODES,  # (9, 3), as from `conductor.place_electrodes`
     noise_kinds: Sequence[str] = NOISE_KINDS,
 ) -> Pregnancy:
     """A new mother and a new fetus, unless they are given, at exactly the two ratios.
@@ -106,7 +106,7 @@ def _beating(
 def _noise_dipole(
     rng: np.random.Generator, number: int, kind: str, length: int, fs: float, electrodes: Floats
 ) -> Floats:
-    """A fixed source of unit power near the body's axis, in the belly or the middle by turns."""
+    """(samples, electrodes) of unit power, from near the body's axis: belly or middle by turns."""
     first, second = (shaped_noise(rng, kind, length, fs) for _ in range(2))
     # The first principal component of two signals of equal power is their sum or difference.
     third = first + np.copysign(1.0, first @ second) * second

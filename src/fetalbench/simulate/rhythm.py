@@ -1,4 +1,4 @@
-"""When a heart beats, and how its owner breathes."""
+"""When a heart beats, and how its owner breathes. Every array is 1-D."""
 
 from collections.abc import Callable
 
@@ -50,7 +50,7 @@ def mexican_hat(duration_s: float, height_bpm: float) -> RateChange:
 
 
 def ectopic_flags(rng: np.random.Generator, count: int) -> Bools:
-    """Which beats are ectopic: a two-state Markov chain, about one beat in four."""
+    """(count,) flags of the ectopic beats: a two-state Markov chain, about one beat in four."""
     chance_after = rng.uniform(0.2, 0.3, 2)
     flags = np.zeros(count, dtype=bool)
     for beat in range(1, count):
@@ -59,7 +59,7 @@ def ectopic_flags(rng: np.random.Generator, count: int) -> Bools:
 
 
 def breathing(rng: np.random.Generator, time_s: Floats, rate_hz: float) -> Floats:
-    """A rounded sawtooth from -0.5 to 0.5, slowly modulated in depth and phase."""
+    """The breath at each time: a rounded sawtooth from -0.5 to 0.5 whose depth and phase drift."""
     time_s = time_s + rng.uniform(0.0, 10.0)
     slow = np.sin(0.2 * np.pi * time_s)
     teeth = sum(np.sin(2 * np.pi * k * rate_hz * time_s + 0.5 * slow) / k for k in (1, 2, 3))

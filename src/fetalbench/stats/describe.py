@@ -1,4 +1,7 @@
-"""Medians, quartiles and intervals that survive missing and infinite values."""
+"""Medians, quartiles and intervals that survive missing and infinite values.
+
+Values are 1-D, in any unit. `subjects` names the subject of each, and `samples` counts resamplings.
+"""
 
 from functools import lru_cache
 
@@ -11,7 +14,7 @@ _HUGE = 1e300  # stands for infinity, between which and anything no percentile c
 
 
 def percentiles(values: ArrayLike, percents: ArrayLike) -> Floats:
-    """As MATLAB's prctile, of the values that are defined."""
+    """MATLAB's prctile of the values that are not NaN, in the shape of `percents`."""
     x = np.asarray(values, dtype=float)
     x = np.clip(x[~np.isnan(x)], -_HUGE, _HUGE)
     if len(x) == 0:
@@ -21,7 +24,7 @@ def percentiles(values: ArrayLike, percents: ArrayLike) -> Floats:
 
 
 def median(values: ArrayLike) -> float:
-    """As `percentiles` gives it, without its cost, since tables ask thousands of times."""
+    """The median as `percentiles` gives it, but faster, since tables ask thousands of times."""
     x = np.sort(np.asarray(values, dtype=float), axis=None)
     if not (count := len(x) - np.count_nonzero(np.isnan(x))):
         return np.nan
@@ -50,7 +53,7 @@ def _draws(subjects: int, samples: int, seed: int) -> Floats:
 def mean_interval(
     values: Floats, subjects: ArrayLike, samples: int, seed: int
 ) -> tuple[float, float]:
-    """As `median_interval`, for the mean of finite values."""
+    """A 95 % interval for the mean of finite values, made as in `median_interval`."""
     names, owners = np.unique(np.asarray(subjects), return_inverse=True)
     if len(names) < 2:
         return np.nan, np.nan

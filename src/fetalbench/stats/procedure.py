@@ -4,6 +4,7 @@ pingouin is under the GPL, so only the studies' analyses may import this file. I
 too, so a job that only draws their results does not load it.
 
 The rank tests are two-sided, and follow the conventions of MATLAB, which the papers used.
+Samples, errors and differences are 1-D, in any unit. Paired samples have the same length.
 """
 
 from collections.abc import Sequence
@@ -135,7 +136,7 @@ def friedman(table: Floats) -> Outcome:
 
 
 def correlation(table: Floats) -> Outcome:
-    """Pearson's, of two columns; the effect is r."""
+    """Pearson's correlation between the columns of (pairs, 2); the effect is r."""
     import pingouin
 
     if len(table) < _FEWEST_FOR_LILLIEFORS:
@@ -159,7 +160,7 @@ def equivalence(errors: Floats, margin: float) -> Outcome:
 
 
 def bonferroni(p_values: Sequence[float]) -> Floats:
-    """Corrected for the whole family; a test that could not be made stays NaN and harms none."""
+    """(tests,) p-values corrected for the whole family. A NaN stays, and spreads to none."""
     p = np.asarray(p_values, dtype=float)
     return np.minimum(p * len(p), 1.0)
 

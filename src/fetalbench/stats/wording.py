@@ -33,7 +33,7 @@ def stars(p: float) -> str:
 
 
 def median_iqr(values: ArrayLike) -> str:
-    """Median [25th; 75th percentile], as the papers print them."""
+    """Median [25th; 75th percentile] of values of any shape, as the papers print them."""
     low, middle, high = percentiles(values, [25, 50, 75])
     if math.isnan(middle):
         return "n/a"
