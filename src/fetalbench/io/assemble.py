@@ -39,7 +39,7 @@ def _distinct(names: Sequence[str]) -> list[str]:
 
 
 def settled(path: Path, stream: Stream) -> Stream:
-    """With voltages in µV, and within the limits."""
+    """The stream with voltages in µV and distinct names. Its size is checked as it is read."""
     factors, units = zip(*map(in_microvolts, stream.units), strict=True)
 
     def chunks() -> Iterator[Floats]:
@@ -57,6 +57,7 @@ def settled(path: Path, stream: Stream) -> Stream:
 
 
 def gap(samples: int, leads: int) -> Iterator[Floats]:
+    """A gap of (samples, leads), as chunks of NaN."""
     size = max(1, CHUNK_VALUES // leads)
     for start in range(0, samples, size):
         yield np.full((min(size, samples - start), leads), np.nan)
@@ -65,9 +66,9 @@ def gap(samples: int, leads: int) -> Iterator[Floats]:
 def on_one_clock(
     read: Callable[[int, int], Sequence[Floats]], frames: int, per_frame: Sequence[int], top: int
 ) -> Iterator[Floats]:
-    """Leads with so many samples `per_frame` each, in chunks with `top`. Gaps stay gaps.
+    """Chunks of (samples, leads), with every lead resampled to `top` samples a frame.
 
-    `read` gives each lead from one frame to before another.
+    `read` gives 1-D leads, of `per_frame` each, from one frame to before another. Gaps stay gaps.
     """
     size = max(1, 4 * CHUNK_VALUES // (top * len(per_frame)))
     margin = math.ceil(_MARGIN / min(per_frame)) if min(per_frame) < top else 0

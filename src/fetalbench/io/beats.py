@@ -146,7 +146,7 @@ def is_wfdb_annotation(path: Path) -> bool:
 
 
 def wfdb_beats(path: Path, fs: float) -> Floats:
-    """In samples at `fs`."""
+    """(beats,) from a WFDB annotation file, as sample numbers at `fs`, not yet rounded."""
     import wfdb
 
     remedy = "Copy it again, or give the beats as a list in a text file."
@@ -184,7 +184,10 @@ def _one_each(marks: Floats, fs: float) -> Floats:
 
 
 def edf_beats(path: Path, fs: float) -> Floats:
-    """In samples at `fs`: the annotations named like beats, or else those of the usual text."""
+    """(beats,) from an EDF+ file, as sample numbers at `fs`, not yet rounded.
+
+    They are the annotations named like beats, or else those with the text that most have.
+    """
     notes = edf_annotations(path)
     texts = Counter(text for _, text in notes)
     beats = {text for text in texts if _BEAT_TEXT.search(text) and not _HERS.search(text)}

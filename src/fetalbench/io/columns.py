@@ -1,6 +1,7 @@
 """Columns of numbers, from a table or an array: which are time, and which are leads.
 
-A column may also count the samples. A device's counter wraps, and skips where packets were lost.
+A column is (rows,), with NaN where a cell is empty. It may also count the samples: a device's
+counter wraps, and skips where packets were lost.
 """
 
 import re
@@ -97,6 +98,7 @@ def period_of(column: Floats) -> int:
 
 
 def counts(column: Floats) -> bool:
+    """Whether a column is a counter: over nine in ten of its steps are 1, allowing for wraps."""
     if len(column) <= 2:
         return False
     steps, period = np.diff(column), period_of(column)
@@ -104,7 +106,7 @@ def counts(column: Floats) -> bool:
 
 
 def is_plain(column: Floats) -> bool:
-    """Whether it numbers the rows and no more, and so says nothing of losses."""
+    """Whether a counter numbers the rows and no more, and so says nothing of losses."""
     return bool(np.all(_steps(column) == 1))
 
 
@@ -114,7 +116,7 @@ def _steps(column: Floats) -> Ints:
 
 
 def counted_positions(column: Floats, fs: float, stamps_s: Floats | None) -> Ints:
-    """The sample number of each row. Time stamps tell how often a counter wrapped in a gap."""
+    """(rows,) sample numbers from a counter. Time stamps tell how often it wrapped in a gap."""
     steps, period = _steps(column), period_of(column)
     steps = np.maximum(steps % period if period else steps, 1)
     if period and stamps_s is not None and np.isfinite(stamps_s).all():

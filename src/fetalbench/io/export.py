@@ -28,7 +28,7 @@ _AUDIBLE_HZ = 8000  # players refuse much lower rates
 
 
 def export(stem: Path, format: str, recording: LazyRecording, beats: Ints) -> None:
-    """Writes `stem` with each of the format's suffixes."""
+    """Writes `stem` with each of the format's suffixes. `beats` are sample numbers from 0."""
     path = stem.with_suffix(FORMATS[format][0])
     if format == "csv":
         write_signal_chunks(path, recording.chunks(), recording.fs, recording.leads)
@@ -42,7 +42,7 @@ def check_fits(format: str, recording: LazyRecording) -> None:
 
 
 def _peaks(recording: LazyRecording) -> Floats:
-    """A round number that each lead's size does not exceed."""
+    """(leads,): a round number that each lead's size does not exceed."""
     peaks = np.max(
         [np.nan_to_num(np.abs(chunk)).max(axis=0) for chunk in recording.chunks()], axis=0
     )

@@ -61,7 +61,7 @@ def _named(recording: Recording | LazyRecording, pattern: re.Pattern[str]) -> li
 
 
 def role_by_name(name: str) -> str:
-    """Empty where the name says nothing."""
+    """The role that a lead's name suggests; empty where the name says nothing."""
     roles = {SCALP: _SCALP, DEVICE: _DEVICE, SOUND: _SOUND, NOT_ECG: _NOT_ECG}
     roles |= {THORACIC: _THORACIC, ABDOMINAL: _ABDOMINAL}
     found = [role for role, pattern in roles.items() if pattern.search(snake_case(name))]
@@ -131,7 +131,7 @@ def lead_roles(
 
 
 def understood(recording: LazyRecording, used: Mapping[int, str]) -> dict[str, str]:
-    """By label. `used` has the role of each lead that a command works on."""
+    """What was understood of the file, by label. `used` has the role of each lead in use."""
     lines = {"Format": recording.format} if recording.format else {}
     lines["Recording"] = (
         f"{recording.duration_s:.1f} s at {recording.fs:g} Hz ({len(recording.rows):,} samples)"

@@ -1,6 +1,6 @@
 """From rows to samples: the rate, and a gap wherever the time or a counter skips.
 
-A time column may be rounded, and may skip rows.
+A time column is (rows,); it may be rounded, and may skip rows. Tables are (rows, columns).
 """
 
 import warnings
@@ -125,7 +125,7 @@ def _uneven(path: Path, times: Floats, rows: Ints, mean_rate: float, fs: float |
 def time_axis(
     path: Path, column: Floats, unit: str | None, fs: float | None, first_row: int = 0
 ) -> tuple[float, Ints]:
-    """The sampling rate, and the sample number of each row. `fs` is the user's, if given."""
+    """The rate in Hz, and (rows,) sample numbers from a time column. `fs` is the user's, if any."""
     rows = np.flatnonzero(np.isfinite(column))
     if len(rows) < 2 or column[rows[-1]] <= column[rows[0]]:
         raise InputError(f"{path}: the time column does not advance. Correct it, or {_IGNORE}.")
@@ -213,7 +213,7 @@ def _axis(
 
 
 def _spread(samples: Floats, positions: Ints) -> Iterator[Floats]:
-    """With NaN at each sample number from 0 that `positions` skips."""
+    """Chunks of (samples, leads), with NaN at each sample number from 0 that `positions` skips."""
     size, length = max(1, CHUNK_VALUES // samples.shape[1]), int(positions[-1]) + 1
     for start in range(0, length, size):
         chunk = np.full((min(size, length - start), samples.shape[1]), np.nan)
@@ -255,7 +255,7 @@ def _timed(
     unit: str | None,
     fs: float,
 ) -> Iterator[Floats]:
-    """`positions` belong to `values`, and `parts` follow."""
+    """Chunks of (samples, leads) with gaps: from `values`, at `positions`, then from `parts`."""
     rows, missing, judged, width = 0, 0, values, len(kinds.leads)
     while True:
         rows, missing = rows + len(values), missing + int(positions[-1]) + 1 - len(values)

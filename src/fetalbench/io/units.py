@@ -61,12 +61,15 @@ def split_unit(heading: str) -> tuple[str, str]:
 
 
 def is_wild(peaks_uv: Floats) -> np.ndarray:
-    """Which leads reach volts while most do not. If all do, only their scale is wrong."""
+    """Which of (leads,) reach volts while most do not. If all do, only their scale is wrong."""
     return (peaks_uv > VOLT_UV) & (peaks_uv > 10 * np.median(peaks_uv))
 
 
 def scale_notes(recording: LazyRecording, peaks: Floats) -> list[str]:
-    """For leads that hold a signal. `peaks` are their largest sizes."""
+    """Warnings of unlikely voltages, for leads that hold a signal.
+
+    `peaks` is (leads,): each one's largest magnitude, in its own unit.
+    """
     width = min(len(recording.rows), max(2, round(recording.fs)))
     starts = np.linspace(0, len(recording.rows) - width, _STRETCHES).astype(int).tolist()
     seconds = np.array([recording.rows[start : start + width] for start in starts])

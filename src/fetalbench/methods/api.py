@@ -132,7 +132,7 @@ def detect_beats(
 
 
 def detect_sounds(x: ArrayLike, fs: float, method: str = "auto") -> Ints:
-    """The fetal first heart sounds in one channel, as sample numbers from 0."""
+    """The fetal first heart sounds in one channel, (samples,), as sample numbers from 0."""
     chosen, fs, sound = (
         find_method(method, DETECT_SOUNDS),
         inputs.as_rate(fs),

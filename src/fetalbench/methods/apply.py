@@ -30,7 +30,7 @@ def require_usable(method: Method, length: int, fs: float) -> None:
 
 
 def apply_to_leads(method: Method, leads: Floats, fs: float, beats: Ints | None = None) -> None:
-    """Overwrite each of (samples, leads) with its output. Gaps too long to bridge stay NaN."""
+    """Overwrite (samples, leads) with the output; long gaps stay NaN. Beats are sample numbers."""
     require_usable(method, len(leads), fs)
     columns = range(leads.shape[1])
     # One lead at a time bounds the memory, unless the method is slow to start.

@@ -45,7 +45,7 @@ def check_runs(runner: Runner, method: Method) -> list[str]:
 
 
 def probe_signal(kind: str) -> tuple[Floats, Ints]:
-    """A noisy train of QRS-like or sound-like pulses, and their sample numbers."""
+    """One lead with a noisy train of QRS-like or sound-like pulses, and their sample numbers."""
     fs = PROBE_FS.get(kind, 1000.0)
     beats = np.rint(np.arange(0.3, PROBE_S - 0.2, PROBE_INTERVAL_S) * fs).astype(np.int64)
     lag_s = (np.arange(round(PROBE_S * fs))[:, None] - beats) / fs

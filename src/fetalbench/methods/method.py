@@ -20,8 +20,8 @@ class Observation:
 
     x: Floats  # one lead; (samples, leads) for the tasks `extract` and `detect`
     fs: float
-    beats: Ints | None = None  # the fetal beats, on the annotated track only
-    quiet: Bools | None = None  # where neither heart beats, on the annotated track only
+    beats: Ints | None = None  # fetal, as sample numbers; on the annotated track only
+    quiet: Bools | None = None  # (samples,): where neither heart beats; on the annotated track only
     silent: Bools | None = None  # in the shape of `x`: where it was off, and holds no noise either
     thoracic: Floats | None = None  # (samples, leads)
 
@@ -45,7 +45,7 @@ class Method:
     is_added: bool = False  # by a user
 
     def lacks(self, x: Floats, thoracic: Floats | None) -> str:
-        """What it needs that these leads do not have; empty if it applies to them."""
+        """What it needs that `x` and `thoracic`, as in `Observation`, lack; empty if nothing."""
         if self.needs_thoracic and (thoracic is None or not thoracic.size):
             return "a chest lead"
         count = x.shape[1] if x.ndim > 1 else 1

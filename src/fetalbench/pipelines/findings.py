@@ -1,4 +1,4 @@
-"""What the ECG and heart-sound pipelines find in a recording."""
+"""What the ECG and heart-sound pipelines find in a recording, and the words that report it."""
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -19,7 +19,7 @@ _NOTHING = "none: auto needs a fetal rhythm, so the signal is zero. To see the l
 
 @dataclass(frozen=True, eq=False)
 class RateCurve:
-    """A heart rate through time. NaN where there is none."""
+    """A heart rate through time, as 1-D arrays of one length. NaN where there is none."""
 
     times_s: Floats
     bpm: Floats
@@ -49,7 +49,7 @@ class Findings:
 
     @property
     def before(self) -> Floats:
-        """The clearest lead as it came in."""
+        """The clearest lead as it came in: (samples,), in `before_unit`."""
         return self.recorded.only([self.clearest]).whole().samples[:, 0]
 
     @property
@@ -68,7 +68,7 @@ class Findings:
 
     @property
     def average_beat(self) -> tuple[Floats, Floats, Floats]:
-        """Times from the beat in s, then each lead's mean and its standard error. May be empty."""
+        """Times from the beat in s; mean and standard error, each (times, leads). May be empty."""
         if self.average is None or self.intervals is None:
             nothing = np.empty((0, len(self.cleaned.leads)))
             return np.empty(0), nothing, nothing
@@ -160,7 +160,7 @@ def ecg_steps(
 
 
 def measured(found: Findings) -> dict[str, str]:
-    """By label. The notes say why something is not measured."""
+    """Each measurement as text, by its label. The notes say why something is not measured."""
     summary, rate = found.summary, "none: no credible fetal rhythm was found"
     if summary["fhr_bpm"] is not None:
         rate = (

@@ -114,7 +114,7 @@ def overview(result: Findings, path: Path) -> None:
 
 
 def miniature(recording: LazyRecording, lead: int, width: int) -> Floats:
-    """For each `width` samples the lowest and the highest, in the order in which they come."""
+    """One lead as 1-D: of each `width` samples the lowest and the highest, in their own order."""
     size, parts = width * max(1, CHUNK_VALUES // len(recording.leads) // width), []
     for start in range(0, len(recording.rows), size):
         x = recording.rows[start : start + size][:, lead]

@@ -60,7 +60,7 @@ def require(recording: LazyRecording, shortest_s: float, lowest_hz: float, purpo
 
 
 def survey(recording: LazyRecording) -> tuple[Floats, Floats, list[Ints]]:
-    """Each lead's lowest and highest value, and the lengths of its gaps."""
+    """The (leads,) lowest and highest values, and the lengths of each lead's gaps in samples."""
     low, high = np.full((2, len(recording.leads)), [[np.inf], [-np.inf]])
     edges: list[list[Ints]] = [[np.empty(0, dtype=np.int64)] for _ in recording.leads]
     start = 0

@@ -71,7 +71,7 @@ def choose_variables(
 def matrix_shape(
     path: Path, name: str, variable: Variable, fs: float | None = None
 ) -> tuple[int, int]:
-    """As (samples, leads). Time runs along the longer side."""
+    """The (samples, leads) that a variable holds. Time runs along the longer side."""
     sides = sorted((side for side in variable.shape if side > 1), reverse=True)
     length, width = (*sides, 1)[:2]
     check_size(path, length, variable.size // length, fs)
@@ -85,7 +85,7 @@ def matrix_shape(
 
 
 def matrix_rows(variable: Variable, span: slice = slice(None)) -> Floats:
-    """Of a variable that `matrix_shape` has passed."""
+    """A span of the (samples, leads) in a variable that `matrix_shape` has passed."""
     axis = int(np.argmax(variable.shape))
     array = np.moveaxis(variable.part((*[slice(None)] * axis, span)), axis, 0)
     return np.ascontiguousarray(array.reshape(len(array), -1), dtype=np.float64)
@@ -182,7 +182,7 @@ def read_sidecar(info: Path, columns: Columns) -> Columns | None:
 def read_end_to_end(
     path: Path, variables: dict[str, Variable], options: ReadOptions
 ) -> Stream | None:
-    """None if the file is not laid out so."""
+    """The recording in a LabChart export, with its channels end to end; None for any other file."""
     if not {"data", "datastart", "dataend"} <= set(variables):
         return None
     names = variables["titles"].texts() if "titles" in variables else []

@@ -125,7 +125,7 @@ def _header(path: Path, truncated: bool) -> EdfHeader:
 
 
 def _onsets_s(path: Path, header: EdfHeader, record_s: float) -> Floats:
-    """When each data record starts, from the first. Its first annotation says so."""
+    """(records,): when each starts, in s from the first. Its first annotation says so."""
     stamps = []
     with path.open("rb") as file:
         for record in range(0 if header.first_annotation is None else header.present_records):

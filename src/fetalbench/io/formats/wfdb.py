@@ -133,7 +133,7 @@ def _frames(path: Path, header: Header, truncated: bool) -> int:
 
 
 def _decoded(path: Path, header: Header, top: int) -> Iterator[Floats]:
-    """Through a plain header of ours, with a gain of 1, beside links to the signal files."""
+    """(samples, leads) chunks, read through our own header of gain 1 and links to the files."""
     import wfdb
 
     signals = header.signals
@@ -173,7 +173,10 @@ def _link(file: Path, link: Path) -> None:
 
 
 def _segments(path: Path, header: Header, truncated: bool) -> list[tuple[Path, Header]]:
-    """With their true lengths. A gap has no signals, and a layout no frames."""
+    """Each segment's file and header, with its true length.
+
+    A gap has no signals, and a layout no frames.
+    """
     if not header.segments:
         return [(path, replace(header, frames=_frames(path, header, truncated)))]
     found = []

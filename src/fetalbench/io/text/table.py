@@ -136,7 +136,7 @@ def read_columns(
 
 
 def _joined(parts: Iterator[tuple[Floats, Bools]], rows: float) -> Iterator[tuple[Floats, Bools]]:
-    """Into parts of at least so many rows."""
+    """Joins (rows, columns) parts, and their flags of empty rows, to at least `rows` rows each."""
     for first in parts:
         held = [first]
         while sum(len(values) for values, _ in held) < rows and (part := next(parts, None)):

@@ -34,6 +34,8 @@ def _lowpass(seen: Observation) -> Floats:
 
 
 def gate(task: Task, find_beats: Callable[[Observation], Ints]) -> Method:
+    """The control that all but mutes one lead between the sample numbers from `find_beats`."""
+
     def run(seen: Observation) -> Floats:
         from fetalbench.dsp.windows import between_beats
 

@@ -98,7 +98,7 @@ def trace_paper(trace: Trace, duration_s: float) -> Paper:
 
 
 def line(x: Floats, y: Floats) -> str:
-    """An SVG path that lifts the pen wherever `y` is unknown."""
+    """An SVG path through 1-D `x` and `y` that lifts the pen wherever `y` is unknown."""
     points = [f"{a:.3f} {b:.3f}" for a, b in zip(x.tolist(), y.tolist(), strict=True)]
     spans = zip(*runs(np.isfinite(y)), strict=True)
     return "".join(f"M{' '.join(points[start:end])}h0" for start, end in spans)

@@ -1,4 +1,7 @@
-"""Adaptive filters that predict the mother from one chest lead, at a rate of 250 Hz."""
+"""Adaptive filters that predict the mother from one chest lead, at a rate of 250 Hz.
+
+Each filter returns what is left of the abdominal leads: (samples, leads), at their rate and unit.
+"""
 
 from collections.abc import Callable
 
@@ -23,7 +26,7 @@ MEMORY = 0.6  # the share of its state that a unit keeps
 
 
 def adapt(leads: Leads, errors: Callable[[Floats, Floats], Floats]) -> Floats:
-    """`errors` takes (samples, leads) and the reference, each scaled by its range."""
+    """Runs `errors` on (samples, leads) and the (samples,) reference, each scaled by its range."""
     length = len(leads.abdominal)
     both = np.column_stack([leads.abdominal, leads.thoracic[:, 0]])
     both = resample_to(both, leads.fs, FS, round(length * FS / leads.fs))
@@ -36,6 +39,7 @@ def adapt(leads: Leads, errors: Callable[[Floats, Floats], Floats]) -> Floats:
 
 @compiled
 def lms_errors(abdominal: Floats, reference: Floats) -> Floats:
+    """The (samples, leads) that an LMS filter on the (samples,) reference leaves unexplained."""
     left, weights = abdominal.copy(), np.zeros((abdominal.shape[1], TAPS))
     for n in range(len(left)):
         for lead in range(left.shape[1]):
@@ -57,7 +61,7 @@ def rls(leads: Leads) -> Floats:
 
 
 def reservoir() -> tuple[Floats, Floats]:
-    """The weights between the units, and those of the input. They are the same in every run."""
+    """The weights between units, (units, units), and of the input, (units,). They never vary."""
     rng = np.random.default_rng(0)
     links = rng.uniform(-1, 1, (UNITS, UNITS)) * (rng.random((UNITS, UNITS)) < LINKS / UNITS)
     links *= SPECTRAL_RADIUS / np.abs(np.linalg.eigvals(links)).max()
@@ -66,6 +70,7 @@ def reservoir() -> tuple[Floats, Floats]:
 
 @compiled
 def states(reference: Floats, links: Floats, inputs: Floats) -> Floats:
+    """(samples, units): the states of the `reservoir` that a (samples,) reference drives."""
     found, state = np.empty((len(reference), UNITS)), np.zeros(UNITS)
     for n in range(len(reference)):
         state = MEMORY * state + np.tanh(links @ state + inputs * reference[n])

@@ -1,4 +1,7 @@
-"""The blind choice of the channel that shows the fetus (Behar 2014), minute by minute."""
+"""The blind choice of the channel that shows the fetus (Behar 2014), minute by minute.
+
+`x` and its sources are (samples, channels). Beats are sample numbers; `hers` are the mother's.
+"""
 
 from collections.abc import Callable, Sequence
 from itertools import pairwise
@@ -20,7 +23,10 @@ SAME_BEAT_S = 0.15
 
 
 def choose(found: Sequence[Ints], hers: Ints, fs: float, length: int) -> int:
-    """Of the channels that do not follow the mother, the one whose rate jumps least often."""
+    """The index of the channel whose rate jumps least often, of those that do not follow her.
+
+    `found` holds each channel's beats, and `length` is the channels' length in samples.
+    """
 
     def faults(beats: Ints) -> tuple[bool, bool, int]:
         is_sparse = len(beats) < SLOWEST_BPM / 60 * length / fs
@@ -31,7 +37,7 @@ def choose(found: Sequence[Ints], hers: Ints, fs: float, length: int) -> int:
 
 
 def fetal_beats(x: Floats, fs: float, hers: Ints, separate: Separate | None = None) -> Ints:
-    """By jqrs on the chosen one of (samples, leads), or of their sources."""
+    """The fetal beats, by jqrs on the chosen one of the leads, or of their sources."""
     parts = []
     for start, end in _minutes(len(x), fs):
         found = [
@@ -45,7 +51,7 @@ def fetal_beats(x: Floats, fs: float, hers: Ints, separate: Separate | None = No
 
 
 def fetal_part(x: Floats, fs: float, hers: Ints, separate: Separate) -> Floats:
-    """What the chosen source, and those that beat with it, contribute, unless mostly hers."""
+    """The part of `x` from the chosen source and those that beat with it, unless mostly hers."""
     fetal = np.zeros_like(x)
     for start, end in _minutes(len(x), fs):
         sources = separate(x[start:end])

@@ -1,4 +1,7 @@
-"""Blind source separation: principal, independent and periodic components of the leads."""
+"""Blind source separation: principal, independent and periodic components of the leads.
+
+`x` is (samples, leads), components are (samples, components), and beats are sample numbers.
+"""
 
 import warnings
 from dataclasses import replace
@@ -48,7 +51,10 @@ def periodic_components(x: Floats, beats: Ints) -> Floats:
 
 
 def pica(leads: Leads) -> Floats:
-    """Periodic component analysis (Sameni et al. 2008): clean what repeats with her beat."""
+    """Periodic component analysis (Sameni et al. 2008): clean what repeats with her beat.
+
+    It returns what is left of the abdominal leads, (samples, leads).
+    """
     x, hers = leads.abdominal, np.asarray(leads.maternal_beats)
     if len(hers) < 3 or not x.any():
         return x

@@ -21,22 +21,26 @@ DETECTION_BAND_HZ = (10.0, 99.0)  # Behar 2014
 WAVEFORM_BAND_HZ = (3.0, 100.0)  # Andreotti 2016
 CONSTANT_BPM = 143.0
 
-Cancel = Callable[[Leads], Floats]
+Cancel = Callable[[Leads], Floats]  # gives the abdominal (samples, leads) without the mother
 
 
 def multi_reference(leads: Leads) -> Floats:
+    """The abdominal (samples, leads) after QRD-RLS on all chest leads."""
     return after_qrd_rls(leads, warm_up=True).abdominal
 
 
 def single_reference(leads: Leads) -> Floats:
+    """The abdominal (samples, leads) after QRD-RLS on the first chest lead."""
     return multi_reference(replace(leads, thoracic=leads.thoracic[:, :1]))
 
 
 def template(leads: Leads) -> Floats:
+    """The abdominal (samples, leads) after our own template subtraction."""
     return after_template(leads).abdominal
 
 
 def with_wavelets(leads: Leads) -> Floats:
+    """The (samples, leads) of `multi_reference`, each denoised by swt-l7-han."""
     cell = wavelet_grid(["swt"], [7], ["han"])
     each = (Observation(lead.copy(), leads.fs) for lead in multi_reference(leads).T)
     return np.column_stack([output for lead in each for output in denoise_all(lead, cell)])
@@ -76,6 +80,7 @@ def _prepared(seen: Observation, band_hz: tuple[float, float]) -> Leads:
 
 
 def extract_each(seen: Observation, names: Sequence[str]) -> Iterator[Floats]:
+    """Each named baseline's fetal signal: (samples, leads), at the rate and unit of `seen.x`."""
     leads = _prepared(seen, WAVEFORM_BAND_HZ)
     residual, hers = cache(lambda cancel: cancel(leads)), np.asarray(leads.maternal_beats)
     for name in names:
@@ -90,6 +95,7 @@ def extract_each(seen: Observation, names: Sequence[str]) -> Iterator[Floats]:
 
 
 def detect_each(seen: Observation, names: Sequence[str]) -> Iterator[Ints]:
+    """Each named baseline's fetal beats, as sample numbers of `seen.x`."""
     leads = _prepared(seen, DETECTION_BAND_HZ)
     residual, hers = cache(lambda cancel: cancel(leads)), np.asarray(leads.maternal_beats)
     controls = {

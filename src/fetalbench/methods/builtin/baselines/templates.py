@@ -1,4 +1,7 @@
-"""Template subtraction, lead by lead, from a running buffer of the mother's beats."""
+"""Template subtraction, lead by lead, from a running buffer of the mother's beats.
+
+Each method returns what is left of the abdominal leads: (samples, leads), in their unit.
+"""
 
 from collections.abc import Callable
 
@@ -22,7 +25,7 @@ COMPONENTS = 2
 
 
 def subtract_beats(leads: Leads, fit: Fit) -> Floats:
-    """With too few of her beats for a template, the leads stay as they are."""
+    """The leads less `fit` at each of her beats; unchanged if those are too few for a template."""
     hers = np.asarray(leads.maternal_beats)
     if len(hers) < 3:
         return leads.abdominal
@@ -30,7 +33,7 @@ def subtract_beats(leads: Leads, fit: Fit) -> Floats:
 
 
 def refined(x: Floats, fs: float, beats: Ints) -> Ints:
-    """Each beat, moved to where it best matches this lead's median complex."""
+    """Each beat's sample number, moved to where it best matches the median complex of one lead."""
     half, reach = round(MATERNAL_QRS_S[1] * fs), round(REACH_S * fs)
     around = sliding_window_view(np.pad(x, half + reach), 2 * (half + reach) + 1)[beats]
     shifted = sliding_window_view(around, 2 * half + 1, axis=1)

@@ -21,6 +21,7 @@ _WIDTHS_RAD = np.geomspace(0.02, 0.6, 12)
 
 
 def cancel(leads: Leads) -> Floats:
+    """The abdominal (samples, leads) less the mother's ECG, as the filter tracks it in each."""
     hers, length = np.asarray(leads.maternal_beats), len(leads.abdominal)
     if len(hers) < 3:
         return leads.abdominal
@@ -50,9 +51,9 @@ def _bells(widths: Floats, centres: Floats) -> tuple[Floats, Floats]:
 
 
 def fit_gaussians(beat: Floats) -> Floats:
-    """Heights, widths and centres, as rows. Each Gaussian starts where most is left to explain."""
+    """(3, GAUSSIANS): the heights, and widths and centres in rad, that fit a (BINS,) beat."""
     found, left = [], beat.copy()
-    for _ in range(GAUSSIANS):
+    for _ in range(GAUSSIANS):  # each starts where most is left to explain
         centre = _PHASES[np.argmax(np.abs(left))]
         bells = _bells(_WIDTHS_RAD, np.full(len(_WIDTHS_RAD), centre))[0]
         heights = left @ bells / np.sum(bells**2, axis=0)
@@ -66,7 +67,7 @@ def fit_gaussians(beat: Floats) -> Floats:
 
 
 def _misfit(beat: Floats, flat: Floats) -> tuple[Floats, Floats]:
-    """The sum of the Gaussians less the beat, and its slopes by their parameters."""
+    """The sum of the Gaussians less the beat, and its slopes, (BINS, parameters)."""
     heights, widths, centres = flat.reshape(3, -1)
     bells, apart = _bells(widths, centres)
     by_centre = bells * heights * apart / widths
@@ -74,7 +75,7 @@ def _misfit(beat: Floats, flat: Floats) -> tuple[Floats, Floats]:
 
 
 def _refitted(beat: Floats, flat: Floats, low: Floats, high: Floats) -> Floats:
-    """By Marquardt's steps, within bounds, and always damped.
+    """The parameters after Marquardt's steps, which keep within bounds and are always damped.
 
     Overlapping Gaussians leave some directions all but free. SciPy's `least_squares` fits no
     better, and lets rounding error steer it along them, so that scores differ between computers.
@@ -98,10 +99,10 @@ def _refitted(beat: Floats, flat: Floats, low: Floats, high: Floats) -> Floats:
 def track(
     x: Floats, phase: Floats, heights: Floats, widths: Floats, centres: Floats, step_variance: float
 ) -> Floats:
-    """Her signal in `x`, whose beats differ from their mean by a standard deviation of 1.
+    """Her signal in one lead, whose beats differ from their mean by a standard deviation of 1.
 
     The state is phase and amplitude. The phase is observed all but exactly, which leaves a filter
-    of the amplitude alone.
+    of the amplitude alone. `phase` is (samples,) in rad; the next three are from `fit_gaussians`.
     """
     mother = np.empty(len(x))
     level, variance = x[0], OBSERVATION_GAIN

@@ -28,6 +28,7 @@ def filter_family(
 ) -> Iterator[tuple[str, Floats]]:
     """Yield (name, output) for "bandpass" and then each filter, holding one output at a time.
 
+    `x` is one lead in any unit, and each output is as long, in per cent of the peak of `x`.
     All share the band-pass; neighbours in `filters` share their decomposition and thresholds.
     """
     passed = preprocess(x, fs, settings)
@@ -44,13 +45,13 @@ def filter_family(
 
 
 def normalising_gain(x: Floats) -> float:
-    """The factor that the filters apply first. Divide by it to return to the input's units."""
+    """The factor that the filters first apply to one lead. Dividing by it restores the unit."""
     peak = float(np.max(np.abs(x)))
     return FULL_SCALE / peak if peak > 0 else 1.0
 
 
 def preprocess(x: Floats, fs: float, settings: FilterSettings = PAPER_SETTINGS) -> Floats:
-    """The normalisation and the band-pass."""
+    """One lead, scaled so that its largest magnitude is 100, and then band-passed."""
     x = np.asarray(x, dtype=np.float64)
     if fs <= 2 * settings.band_hz[1]:
         raise InputError(

@@ -30,7 +30,7 @@ STEADY_SHARE = 0.1  # in a rhythm, half the intervals are this close to their me
 
 
 def noise_mask_of(seen: Observation) -> Bools:
-    """Where to estimate the noise, by the best that is known of the signal."""
+    """(samples,) flags of where to estimate the noise, by the best that is known of the signal."""
     if seen.quiet is not None:
         return seen.quiet
     if seen.beats is None:
@@ -42,7 +42,7 @@ def noise_mask_of(seen: Observation) -> Bools:
 
 
 def blind_noise_mask(x: Floats, fs: float) -> Bools:
-    """The samples between the beats found in `x`; all samples if it shows no rhythm."""
+    """Flags the samples between the beats found in one lead; all of them if it shows no rhythm."""
     beats = jqrs(x, fs)
     # In pure noise the detector picks the largest peaks, and leaving those out would bias σ.
     return between_beats(len(x), fs, beats if _is_rhythm(np.diff(beats) / fs) else beats[:0])
@@ -59,9 +59,9 @@ def _is_rhythm(intervals_s: Floats) -> bool:
 def denoise_family(
     x: Floats, fs: float, methods: Sequence[WaveletMethod], noise_mask: Bools
 ) -> dict[str, Floats]:
-    """Each method's output by name. Methods that differ only in threshold share the rest.
+    """One lead denoised by each method, by name. Those that differ only in threshold share work.
 
-    Noise is estimated where `noise_mask` holds, or everywhere if that is too little.
+    Noise is estimated where the (samples,) `noise_mask` holds, or everywhere if that is too little.
     """
     if len(noise_mask) != len(x):
         raise InputError(f"The noise mask has {len(noise_mask)} samples and the signal {len(x)}.")
