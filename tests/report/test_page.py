@@ -15,7 +15,7 @@ from fetalbench.runner.jobs import test
 from fetalbench.runner.jobs.plot import plot_study
 from fetalbench.runner.jobs.report import write_report
 from fetalbench.runner.jobs.score import score_shard
-from fetalbench.runner.launch import guest_orders
+from fetalbench.runner.launch import function_specs
 from fetalbench.runner.plan import Plan
 from fetalbench.runner.settings import load_settings
 from fetalbench.support.home import METHODS
@@ -50,17 +50,17 @@ def results(tmp_path_factory):
                 dataset, *kind = Path(file).parts[3:-1]
                 lineup = {"method": kind[1]} if kind[1:] else {"family": kind[0]}
                 score_shard(
-                    plan.score_order(study, dataset, **lineup),
+                    plan.score_spec(study, dataset, **lineup),
                     Path(file).name.partition(".csv")[0],
                     file,
                 )
             tests = plan.test_files(study)[0]
-            test.test_block(plan.study_order(study, "test", "0"), tests, files)
-            order = plan.study_order(study, "plot")
+            test.test_block(plan.study_spec(study, "test", "0"), tests, files)
+            spec = plan.study_spec(study, "plot")
             section = f"results/work/{study}/section.json"
-            plot_study(order, f"results/{study}", section, [tests, *guest_orders(plan, study)])
+            plot_study(spec, f"results/{study}", section, [tests, *function_specs(plan, study)])
         sections = [f"results/work/{study}/section.json" for study in plan.studies]
-        write_report(plan.report_order(), "results", sections)
+        write_report(plan.report_spec(), "results", sections)
     return folder / "results"
 
 
@@ -102,10 +102,10 @@ def sorting_and_filtering_work_by_keyboard(page, results):
     page.locator(BOARD).get_by_label("Show all").press("Space")
     heading = page.locator(f"{BOARD} thead th", has_text="synthetic")
     scores = everything.set_index("method")["true_snr"]
-    for order in ("descending", "ascending"):
+    for spec in ("descending", "ascending"):
         heading.locator("button").press("Enter")
-        assert heading.get_attribute("aria-sort") == order
-        assert list(scores[shown(page)]) == sorted(scores, reverse=order == "descending")
+        assert heading.get_attribute("aria-sort") == spec
+        assert list(scores[shown(page)]) == sorted(scores, reverse=spec == "descending")
     search = page.locator(BOARD).get_by_label("Filter methods")
     search.press_sequentially("HAN packets")
     assert shown(page) == ["swpt-l7-han-li"]

@@ -5,9 +5,9 @@ from pathlib import Path
 import pytest
 
 from fetalbench.methods.added.declared import AddedMethod
-from fetalbench.runner.order import ScoreOrder
 from fetalbench.runner.plan import Plan
 from fetalbench.runner.settings import load_settings
+from fetalbench.runner.spec import ScoreSpec
 from fetalbench.studies.registry import studies
 from fetalbench.support.fingerprint import code_behind, imports_of, module_file
 from fetalbench.support.home import PACKAGE
@@ -28,11 +28,11 @@ def behind(module):
 def test_every_module_that_a_job_loads_is_tracked(study, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     plan = Plan(load_settings(tmp_path, {"quick": True, "shard_size": 1}), [])
-    order = plan.score_order(study, next(iter(plan.arms(study))))
-    names = subprocess.check_output([sys.executable, "-c", SCORE_A_SHARD, order], text=True)
+    spec = plan.score_spec(study, next(iter(plan.eval_sets(study))))
+    names = subprocess.check_output([sys.executable, "-c", SCORE_A_SHARD, spec], text=True)
     loaded = {module_file(name) for name in names.split()}
-    feed = ScoreOrder.read(order).feed
-    roots = ("fetalbench.runner.jobs.score", feed.dataset_module, feed.scoring_module)
+    eval_set = ScoreSpec.read(spec).eval_set
+    roots = ("fetalbench.runner.jobs.score", eval_set.dataset_module, eval_set.scoring_module)
     assert len(loaded) > 10
     assert {f for f in loaded if f.name != "__init__.py"} <= code_behind(map(module_file, roots))
 

@@ -29,9 +29,9 @@ from fetalbench.studies.compression.study import STUDY
 
 
 @pytest.fixture
-def study(arm, tmp_path):
+def study(evaluation, tmp_path):
     settings = load_settings(tmp_path, {"compression": {"synthetic": {"duration_s": 4}}})
-    return arm("compression", "synthetic", settings)
+    return evaluation("compression", "synthetic", settings)
 
 
 @pytest.fixture(scope="module")
@@ -167,9 +167,9 @@ def test_a_recording_without_a_fetus_keeps_its_other_scores(tmp_path, study):
     assert 55 < scores["paper-l3"]["mse_percent"] < 67  # white noise loses two thirds, less luck
 
 
-def test_the_segments_are_the_papers(real_data, arm, tmp_path):
+def test_the_segments_are_the_papers(real_data, evaluation, tmp_path):
     settings = load_settings(tmp_path, {"data": str(real_data("daisy").parent)})
-    tests = analysed(arm("compression", "daisy", settings), names.SEGMENTS)
+    tests = analysed(evaluation("compression", "daisy", settings), names.SEGMENTS)
     for segment, table in names.PUBLISHED.items():
         mse, rms = (
             tests.scores.values(m, "paper-l5", group=segment).iloc[0]

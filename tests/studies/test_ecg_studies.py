@@ -22,28 +22,28 @@ def settings(tmp_path):
 
 
 @pytest.fixture
-def real(real_data, arm, tmp_path):
-    return lambda study, dataset: arm(
+def real(real_data, evaluation, tmp_path):
+    return lambda study, dataset: evaluation(
         study, dataset, load_settings(tmp_path, {"data": str(real_data(dataset).parent)})
     )
 
 
-def test_a_denoiser_that_returns_zeros_keeps_its_row(arm, settings):
-    study = arm("fecg", "synthetic", settings)
+def test_a_denoiser_that_returns_zeros_keeps_its_row(evaluation, settings):
+    study = evaluation("fecg", "synthetic", settings)
     zeros = Method("zeros", FECG, "", lambda seen: 0 * seen.x)
     result = study.results(study.trials(0)[0], [zeros])[-1]
     assert (result.scores["tpr"], result.scores["acc"], result.failure) == (0, 0, "")
 
 
-def test_replicates_differ_and_the_leaderboard_shares_the_studys_signals(arm, settings):
-    first, second = (arm("fecg", "synthetic", settings).trials(3, r)[0] for r in (0, 1))
+def test_replicates_differ_and_the_leaderboard_shares_the_studys_signals(evaluation, settings):
+    first, second = (evaluation("fecg", "synthetic", settings).trials(3, r)[0] for r in (0, 1))
     assert not np.allclose(first.clean, second.clean)
-    [ranked] = arm("leaderboard", "synthetic", settings).trials(3)
+    [ranked] = evaluation("leaderboard", "synthetic", settings).trials(3)
     assert np.array_equal(ranked.noisy, first.noisy)
 
 
-def test_blind_results_do_not_depend_on_the_labels(arm, settings):
-    board = arm("leaderboard", "synthetic", settings)
+def test_blind_results_do_not_depend_on_the_labels(evaluation, settings):
+    board = evaluation("leaderboard", "synthetic", settings)
     [trial] = board.trials(7)
     wrong = replace(trial, beats=trial.beats[:-1] + 300, quiet=~trial.quiet)
 
@@ -73,8 +73,8 @@ def test_the_leaderboard_scores_the_beats_that_the_command_finds(settings, monke
     assert np.array_equal(found, fetalbench.process_ecg(recording, method="raw").beats)
 
 
-def test_three_references_remove_most_of_a_simulated_mother(arm, settings):
-    study = arm("extraction", "synthetic", settings)
+def test_three_references_remove_most_of_a_simulated_mother(evaluation, settings):
+    study = evaluation("extraction", "synthetic", settings)
     [whole] = study.trials(4)
     assert [lead.group for lead in whole.leads] == ["horizontal", "vertical", "oblique", "unipolar"]
     scores = {r.method.name: r.scores for r in study.results(whole) if r.trial is whole.leads[0]}
@@ -84,8 +84,8 @@ def test_three_references_remove_most_of_a_simulated_mother(arm, settings):
     assert len([method for method in scores if "+" in method]) == 3 * 8
 
 
-def test_without_a_thoracic_lead_only_its_cancellers_do_not_apply(arm, settings):
-    study = arm("extraction", "synthetic", settings)
+def test_without_a_thoracic_lead_only_its_cancellers_do_not_apply(evaluation, settings):
+    study = evaluation("extraction", "synthetic", settings)
     results = study.results(replace(study.trials(0)[0], thoracic=None))
     failures = {(r.method.name.split("+")[0], r.failure) for r in results}
     reason = "not applicable: it needs a chest lead"

@@ -39,13 +39,13 @@ def verdicts(study, dataset, medians, settings, ids):
     return [claim.judge(tests).verdict for claim in chosen]
 
 
-@pytest.mark.parametrize(("arm", "dataset"), [("real", "ninfea"), ("synthetic", "synthetic")])
-def test_sulas_table_1_passes_the_claims_that_are_read_off_it(settings, arm, dataset):
+@pytest.mark.parametrize(("kind", "dataset"), [("real", "ninfea"), ("synthetic", "synthetic")])
+def test_sulas_table_1_passes_the_claims_that_are_read_off_it(settings, kind, dataset):
     medians = [
         (method, metric, lead, float(cell.split()[0].replace("−", "-")))
         for (part, lead, method), cells in TABLE_1.items()
         for metric, cell in cells.items()
-        if part == arm
+        if part == kind
     ]
     ids = ("raw", "fetal-loss", "maternal-loss", "acc-level", "acc-real-level")
     assert verdicts("extraction", dataset, medians, settings, ids) == ["reproduced"] * 4

@@ -27,9 +27,9 @@ def settings(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def rows(arm, settings):
+def rows(evaluation, settings):
     """Seven records, with two added methods: one that cheats, and one that returns silence."""
-    study, found = arm("fpcg", "synthetic", settings), []
+    study, found = evaluation("fpcg", "synthetic", settings), []
     for trial in (study.trials(index)[0] for index in range(7)):
         outputs = {"oracle": trial.clean**9, "silent": 0 * trial.clean}
         added = [Method(name, FPCG, "", lambda _, y=y: y) for name, y in outputs.items()]
@@ -156,9 +156,9 @@ def test_an_unusable_recording_gives_its_reason(tmp_path, settings, length, fs, 
         list(scoring.trials(read_record(Source("a", str(tmp_path / "a.wav"), "a")), settings))
 
 
-def test_a_record_with_no_ctg_rate_is_scored_and_noted(real_data, arm, tmp_path):
+def test_a_record_with_no_ctg_rate_is_scored_and_noted(real_data, evaluation, tmp_path):
     settings = load_settings(tmp_path, {"data": str(real_data("sufhsdb").parent)})
-    note, trial = arm("fpcg", "sufhsdb", settings).found("f9-1")
+    note, trial = evaluation("fpcg", "sufhsdb", settings).found("f9-1")
     assert note == Note("f9-1", "no CTG rate, so it has no FHR error")
     scores = scoring.measure(trial, trial.noisy, settings)
     assert np.isnan(scores["fhr_error"]) and np.isfinite([scores["snr"], scores["fhr"]]).all()

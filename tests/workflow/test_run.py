@@ -14,7 +14,7 @@ import pandas as pd
 import pytest
 
 from fetalbench.io.read import read_recording
-from fetalbench.runner.arms import plan_arms
+from fetalbench.runner.scope import evaluation_sets
 from fetalbench.runner.settings import load_settings
 from fetalbench.support.home import HOME
 
@@ -202,7 +202,7 @@ def test_simulated_records_are_kept_on_request_and_are_the_studys_own(resumed):
     resumed.configure(f"own_data: [{{name: kept, sheet: {sheet}, studies: [fecg]}}]")
     settings = load_settings(resumed.path)
     with chdir(resumed.path):
-        made, kept = (plan_arms("fecg", settings)[name].feed for name in ("synthetic", "kept"))
+        made, kept = (evaluation_sets("fecg", settings)[name] for name in ("synthetic", "kept"))
         ours, theirs = made.record(5, settings), kept.record(5, settings)
         truth = read_recording(theirs.source.path.replace(".mat", "_truth.mat"))
         assert np.array_equal(ours.fetal_beats(), theirs.fetal_beats())

@@ -30,7 +30,7 @@ with plain_errors():
 rule export_shard:
     """Writes a shard of noisy signals, without their truth, for a method that is a rule."""
     input:
-        order=lambda w: PLAN.score_order(w.study, w.dataset, method=w.method),
+        spec=lambda w: PLAN.score_spec(w.study, w.dataset, method=w.method),
     output:
         temp(
             f"{WORK}/exchange/{{method}}/{{study}}.{{dataset}}.{{track}}.{{part}}.{{version}}.noisy.{{format}}"
@@ -54,7 +54,7 @@ rule export_shard:
 rule score_added:
     """Runs an added function on a shard, or reads what an added rule wrote, and scores it."""
     input:
-        order=lambda w: PLAN.score_order(w.study, w.dataset, method=w.method),
+        spec=lambda w: PLAN.score_spec(w.study, w.dataset, method=w.method),
         denoised=lambda w: PLAN.rule_outputs(w.study, w.dataset, w.method, w.part),
     output:
         f"{WORK}/{{study}}/{{dataset}}/added/{{method}}/{{part}}.csv.gz",

@@ -8,7 +8,7 @@ SCRIPTS = HOME / "workflow/scripts"
 
 def command(script, arguments):
     start = "{PYTHON:q} -P -S {SCRIPTS:q}/start.py"
-    return f"{start} {{SCRIPTS:q}}/{script}.py {{input.order:q}} {arguments} > {{log:q}} 2>&1"
+    return f"{start} {{SCRIPTS:q}}/{script}.py {{input.spec:q}} {arguments} > {{log:q}} 2>&1"
 
 
 def stages(study):
@@ -20,13 +20,13 @@ def stages(study):
     """
     work, results, logs = WORK / study, RESULTS / study, RESULTS / "logs" / study
     simulate = SimpleNamespace(
-        input=unpack(lambda _: {"order": PLAN.study_order(study, "simulate")}),
+        input=unpack(lambda _: {"spec": PLAN.study_spec(study, "simulate")}),
         output=directory(f"{results}/simulated"),
         log=f"{logs}/simulate.log",
         command=command("simulate", "{output:q}"),
     )
     score = SimpleNamespace(
-        input=unpack(lambda w: {"order": PLAN.score_order(study, w.dataset, w.methods)}),
+        input=unpack(lambda w: {"spec": PLAN.score_spec(study, w.dataset, w.methods)}),
         output=rf"{work}/{{dataset,[\w+-]+}}/{{methods,[\w-]+}}/{{part,\d+\.\d+}}.csv.gz",
         log=f"{logs}/{{dataset}}/{{methods}}/{{part}}.log",
         command=command("score", "{wildcards.part} {output:q}"),
@@ -34,7 +34,7 @@ def stages(study):
     test = SimpleNamespace(
         input=unpack(
             lambda w: {
-                "order": PLAN.study_order(study, "test", w.block),
+                "spec": PLAN.study_spec(study, "test", w.block),
                 "scores": PLAN.score_files(study, w.block),
             }
         ),
@@ -45,8 +45,8 @@ def stages(study):
     plot = SimpleNamespace(
         input=unpack(
             lambda _: {
-                "order": PLAN.study_order(study, "plot"),
-                "sources": PLAN.test_files(study) + launch.guest_orders(PLAN, study),
+                "spec": PLAN.study_spec(study, "plot"),
+                "sources": PLAN.test_files(study) + launch.function_specs(PLAN, study),
             }
         ),
         output=[

@@ -3,7 +3,7 @@ rule write_report:
     input:
         # The page links to all of a study's files, so a deleted one is made again.
         [str(path) for study in PLAN.studies for path in stages(study).plot.output],
-        order=lambda _: PLAN.report_order(),
+        spec=lambda _: PLAN.report_spec(),
         sections=[f"{WORK}/{study}/section.json" for study in PLAN.studies],
     output:
         launch.REPORT_FILES,

@@ -8,6 +8,6 @@ os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))  # the cores go to figur
 from fetalbench.runner.jobs.plot import plot_study
 from fetalbench.runner.process import job
 
-order, folder, section, cores, *inputs = sys.argv[1:]
+spec, folder, section, cores, *inputs = sys.argv[1:]
 with job():
-    plot_study(order, folder, section, inputs, int(cores))
+    plot_study(spec, folder, section, inputs, int(cores))

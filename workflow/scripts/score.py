@@ -3,6 +3,6 @@ import sys
 from fetalbench.runner.jobs.score import score_shard
 from fetalbench.runner.process import job
 
-order, part, output, *denoised = sys.argv[1:]
+spec, part, output, *denoised = sys.argv[1:]
 with job():
-    score_shard(order, part, output, denoised)
+    score_shard(spec, part, output, denoised)

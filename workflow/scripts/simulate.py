@@ -3,6 +3,6 @@ import sys
 from fetalbench.runner.jobs.simulate import keep_simulated
 from fetalbench.runner.process import job
 
-order, output = sys.argv[1:]
+spec, output = sys.argv[1:]
 with job():
-    keep_simulated(order, output)
+    keep_simulated(spec, output)

@@ -3,6 +3,6 @@ import sys
 from fetalbench.runner.jobs.report import write_report
 from fetalbench.runner.process import job
 
-order, folder, *sections = sys.argv[1:]
+spec, folder, *sections = sys.argv[1:]
 with job():
-    write_report(order, folder, sections)
+    write_report(spec, folder, sections)

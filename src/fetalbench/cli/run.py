@@ -55,8 +55,8 @@ def command(
     if not slurm:
         start_server()  # it gets ready while Snakemake does
     from fetalbench.runner.launch import REPORT_FILES, headlines
-    from fetalbench.runner.order import content_file
     from fetalbench.runner.settings import load_settings
+    from fetalbench.runner.spec import content_file
 
     words = studies or []
     passed_on = sys.argv[sys.argv.index("--") + 1 :] if "--" in sys.argv else []

@@ -14,4 +14,4 @@ DEVELOPED_ON = "developed on"  # stands for the rank of a method that has seen t
 VERDICTS = ("reproduced", "partly", "not reproduced", "no data")  # best first
 OWN = "own data"  # among a claim's data sets: also every real one that the study does not name
 NOT_TESTED = "not tested"  # in `depends_on`, after a run without --sensitivity
-USE = "+"  # in the name of a feed, between its data set and its use
+SUFFIX = "+"  # in the name of an evaluation set, between its data set and its suffix

@@ -13,7 +13,7 @@ from fetalbench.evaluate.columns import (
     METHOD,
     REMARK,
     SECONDS,
-    USE,
+    SUFFIX,
 )
 from fetalbench.io.text.cells import from_spreadsheet
 from fetalbench.metrics.metric import Metric
@@ -45,7 +45,7 @@ class Scores:
         self.rows, self._metrics = rows, {metric.name: metric for metric in metrics}
         self.dataset = str(rows["dataset"].iloc[0])
         # The data set's own name, without what a study adds to tell its uses apart.
-        self.source = self.dataset.partition(USE)[0]
+        self.source = self.dataset.partition(SUFFIX)[0]
         self.replicate = int(rows["replicate"].iloc[0])
         self.notes = rows[rows["metric"].isin([LEFT_OUT, REMARK])]
         self.timings = rows[rows["metric"] == SECONDS]

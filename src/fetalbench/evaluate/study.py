@@ -1,8 +1,8 @@
 """What a study is. Planning imports every study's `study.py`, so that must stay light."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 from fetalbench.datasets.dataset import Dataset
 from fetalbench.datasets.record import Source
@@ -13,25 +13,21 @@ from fetalbench.settings.block import Block
 
 
 @dataclass(frozen=True)
-class Use:
-    """How a study scores a data set."""
+class Evaluation:
+    """One data set in a study, and how it is scored."""
 
-    scoring: str = "scoring"  # the module in its folder that holds `SCORING`
+    dataset: str = ""  # the name of its file in datasets/
+    scoring: str = "scoring"  # the module in the study's folder that holds `SCORING`
     task: Task | None = None  # users' methods of this task run on it too
     tracks: tuple[str, ...] = (BLIND,)
     timed: bool = False
-    suffix: str = ""  # keeps apart the uses of one data set in one study
+    suffix: str = ""  # keeps apart the evaluations of one data set in one study
     single: bool = False  # each lead alone: the module's `SINGLE`, on the data set NAME-single
     takes: Callable[[Source], bool] = lambda _: True  # of a user's recordings
-
-
-@dataclass(frozen=True)
-class Arm:
-    """One data set in a study."""
-
-    dataset: str  # the name of its file in datasets/
-    use: Use = Use()
     about: str = ""  # for the report; the data set's title by default
+
+    def on(self, dataset: str, about: str = "") -> Self:
+        return replace(self, dataset=dataset, about=about)
 
 
 @dataclass(frozen=True)
@@ -63,21 +59,20 @@ class Study:
     """Its folder gives its name, and holds its scoring, `analysis.py` and `section.py`."""
 
     title: str
-    arms: tuple[Arm, ...]
+    evaluations: tuple[Evaluation, ...]
     metrics: tuple[Metric, ...]
     papers: Mapping[str, str] = field(default_factory=dict)  # the claims' keys, and citations
     reads: tuple[type[Block], ...] = ()  # the settings that its modules use
     judged_by: tuple[type[Block], ...] = ()  # those that no score depends on, and so rerun none
     assumptions: tuple[Assumption, ...] = ()
-    when_varied: Mapping[str, Any] = field(
-        default_factory=dict
-    )  # spares work that decides no claim
-    # How it scores a user's data set, or one that joins it; like its first arm by default.
-    further: Callable[[Dataset], tuple[Use, ...]] | None = None
+    # Settings for every variation, which spare the work that decides no claim.
+    when_varied: Mapping[str, Any] = field(default_factory=dict)
+    # How it scores a user's data set, or one that joins it; like its first by default.
+    further: Callable[[Dataset], tuple[Evaluation, ...]] | None = None
     # If set, the families of methods that its scoring runs. All others join in jobs of their own.
     open_beyond: tuple[str, ...] | None = None
     replicated: bool = True
     position: int = 100  # in the report
 
-    def uses_of(self, dataset: Dataset) -> tuple[Use, ...]:
-        return self.further(dataset) if self.further else (self.arms[0].use,)
+    def evaluations_of(self, dataset: Dataset) -> tuple[Evaluation, ...]:
+        return self.further(dataset) if self.further else self.evaluations[:1]

@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from fetalbench.evaluate.columns import USE
-from fetalbench.evaluate.feed import Feed
+from fetalbench.evaluate.columns import SUFFIX
+from fetalbench.evaluate.evaluation_set import EvaluationSet
 from fetalbench.evaluate.scores import Scores
 from fetalbench.evaluate.scoring import SomeTrial
 from fetalbench.evaluate.study import Study
@@ -21,7 +21,7 @@ from fetalbench.stats.wording import interval, median_iqr, number, p_value
 
 
 @dataclass(frozen=True)
-class Guest:
+class AddedFunction:
     """What it takes to run a user's function again."""
 
     added: AddedMethod
@@ -39,9 +39,9 @@ class Results:
     scores: Mapping[str, Scores]  # by data set
     tests: pd.DataFrame  # as tests.csv
     claims: pd.DataFrame  # as claims.csv
-    feeds: Mapping[str, Feed]  # by data set, to draw example signals from
+    eval_sets: Mapping[str, EvaluationSet]  # by data set, to draw example signals from
     added: Sequence[str]  # the names of the user's methods
-    guests: Mapping[str, Guest] = field(default_factory=dict)  # those that are functions
+    functions: Mapping[str, AddedFunction] = field(default_factory=dict)  # those that are functions
 
     def tests_of(self, dataset: str, *analyses: str) -> pd.DataFrame:
         tests = self.tests
@@ -49,23 +49,25 @@ class Results:
 
     def about(self, dataset: str) -> str:
         """What the study says of the data set, or else its title."""
-        feed = self.feeds[dataset]
-        place = (feed.dataset_module.rpartition(".")[2], feed.name.partition(USE)[2])
-        said = (arm.about for arm in self.study.arms if (arm.dataset, arm.use.suffix) == place)
-        return next(said, "") or feed.dataset.title
+        eval_set = self.eval_sets[dataset]
+        place = (eval_set.dataset_module.rpartition(".")[2], eval_set.name.partition(SUFFIX)[2])
+        said = (one.about for one in self.study.evaluations if (one.dataset, one.suffix) == place)
+        return next(said, "") or eval_set.dataset.title
 
     def trials(self, dataset: str, kind: type[SomeTrial], index: int) -> Iterator[SomeTrial]:
-        found = self.feeds[dataset].trials(index, self.settings)
+        found = self.eval_sets[dataset].trials(index, self.settings)
         return (trial for trial in found if isinstance(trial, kind))
 
     def example(self, dataset: str, kind: type[SomeTrial], record: str = "") -> SomeTrial:
         """A signal to draw: the trial that is or holds `record`, by default the first scored."""
-        feed, scored = self.feeds[dataset], self.scores[dataset].records()
+        eval_set, scored = self.eval_sets[dataset], self.scores[dataset].records()
         record = record or scored[0]
         # A simulated record must be made to learn its name, so begin where the scores have it.
-        place = scored.index(record) * feed.size // len(scored)
-        for index in sorted(range(feed.size), key=lambda index: abs(index - place)):
-            if not feed.sources or f"{record}:".startswith(f"{feed.sources[index].record}:"):
+        place = scored.index(record) * eval_set.size // len(scored)
+        for index in sorted(range(eval_set.size), key=lambda index: abs(index - place)):
+            if not eval_set.sources or f"{record}:".startswith(
+                f"{eval_set.sources[index].record}:"
+            ):
                 for trial in self.trials(dataset, kind, index):
                     if record in (lead.record for lead in trial.leads or [trial]):
                         return trial

@@ -60,12 +60,16 @@ def plot_threads(workflow: Any, plan: Plan) -> int:
     return max(1, min(_MOST_THREADS, cores // len(plan.studies)))
 
 
-def guest_orders(plan: Plan, study: str) -> list[str]:
-    """For each added function an order that scores it, by which the plot job can run it too."""
-    arms = plan.arms(study).items()
-    sets = {arm.feed.task: name for name, arm in arms if arm.feed.is_simulated and arm.feed.size}
+def function_specs(plan: Plan, study: str) -> list[str]:
+    """For each added function a spec that scores it, by which the plot job can run it too."""
+    eval_sets = plan.eval_sets(study).items()
+    sets = {
+        eval_set.task: name
+        for name, eval_set in eval_sets
+        if eval_set.is_simulated and eval_set.size
+    }
     return [
-        plan.score_order(study, sets[added.task], method=name)
+        plan.score_spec(study, sets[added.task], method=name)
         for name, added in plan.added.items()
         if added.task in sets and not added.is_rule
     ]

@@ -17,11 +17,11 @@ from fetalbench.evaluate.scores import Scores, read_scores
 from fetalbench.evaluate.study import Study, Variation
 from fetalbench.io.tables import join_csv, read_rows
 from fetalbench.report.drawing import Store
-from fetalbench.report.results import Guest, Results
+from fetalbench.report.results import AddedFunction, Results
 from fetalbench.report.section import Section
 from fetalbench.report.sensitivity import write_sensitivity
 from fetalbench.runner.jobs.test import kept_table
-from fetalbench.runner.order import ScoreOrder, StudyOrder
+from fetalbench.runner.spec import ScoreSpec, StudySpec
 from fetalbench.support.atomic import whole_file
 
 _NAMED_RECORDS = 8  # the page names this many per note; notes.csv has them all
@@ -32,32 +32,32 @@ _TEST_NUMBERS = [
 
 
 def plot_study(
-    order_file: str, folder_name: str, section_file: str, inputs: Sequence[str], cores: int = 1
+    spec_file: str, folder_name: str, section_file: str, inputs: Sequence[str], cores: int = 1
 ) -> None:
-    """`inputs` are the folders of the tests, and an order for each added function."""
-    order, folder = StudyOrder.read(order_file), Path(folder_name)
+    """`inputs` are the folders of the tests, and a spec for each added function."""
+    spec, folder = StudySpec.read(spec_file), Path(folder_name)
     parts = [Path(path) for path in inputs if Path(path).name.isdigit()]
-    varied = _varied(order.variations, parts[0].parent)
+    varied = _varied(spec.variations, parts[0].parent)
     by_dataset = read_scores([parts[0] / "first.csv"]).groupby("dataset", sort=False)
-    study: Study = order.part("study")
+    study: Study = spec.part("study")
     found = {str(name): Scores(rows, study.metrics) for name, rows in by_dataset}
     scored = {name: scores for name, scores in found.items() if len(scores.table)}
-    claims = [_with_changes(claim, varied, order.sensitivity) for claim in _claims(parts)]
+    claims = [_with_changes(claim, varied, spec.sensitivity) for claim in _claims(parts)]
     results = Results(
         study,
-        order.settings,
+        spec.settings,
         scored,
-        _first_tests(parts[0], order),
+        _first_tests(parts[0], spec),
         pd.DataFrame(claims, columns=None if claims else _header(parts[0] / "claims.csv")),
-        {feed.name: feed for feed in order.feeds},
-        order.added,
-        _guests([Path(path) for path in inputs if path.endswith(".json")]),
+        {eval_set.name: eval_set for eval_set in spec.eval_sets},
+        spec.added,
+        _functions([Path(path) for path in inputs if path.endswith(".json")]),
     )
-    store = Store(Path(section_file).with_name("kept"), order.code)
+    store = Store(Path(section_file).with_name("kept"), spec.code)
     with whole_file(folder / "drawn") as scratch:
         section = Section(scratch, store)
-        order.part("section")(section, results)
-        if order.sensitivity and varied:
+        spec.part("section")(section, results)
+        if spec.sensitivity and varied:
             write_sensitivity(section, results.claims, pd.DataFrame(varied), study.papers)
         store.draw(section.drawings, cores)
     for kind in ("figures", "tables"):
@@ -66,7 +66,7 @@ def plot_study(
     for table in ("metrics", "tests", "notes"):
         join_csv(folder / f"{table}.csv", [kept_table(part, table) for part in parts])
     content = {
-        "study": order.study,
+        "study": spec.study,
         "title": study.title,
         "papers": dict(study.papers),
         "findings": section.findings,
@@ -78,18 +78,18 @@ def plot_study(
         "examples": section.examples,
         "claims": claims,
         "notes": _counted_notes(parts),
-        "datasets": _datasets(order, scored),
+        "datasets": _datasets(spec, scored),
     }
     with whole_file(section_file) as scratch:
         scratch.write_text(json.dumps(content), encoding="utf-8")
 
 
-def _guests(order_files: Sequence[Path]) -> dict[str, Guest]:
-    orders = {path.parent.name: ScoreOrder.read(path) for path in order_files}
+def _functions(spec_files: Sequence[Path]) -> dict[str, AddedFunction]:
+    specs = {path.parent.name: ScoreSpec.read(path) for path in spec_files}
     return {
-        order.added.name: Guest(order.added, order.parameters, order.time_limit_s, version)
-        for version, order in orders.items()
-        if order.added
+        spec.added.name: AddedFunction(spec.added, spec.parameters, spec.time_limit_s, version)
+        for version, spec in specs.items()
+        if spec.added
     }
 
 
@@ -97,9 +97,9 @@ def _header(path: Path) -> list[str]:
     return list(pd.read_csv(path, nrows=0).columns)
 
 
-def _first_tests(block: Path, order: StudyOrder) -> pd.DataFrame:
-    """Under their feeds' names again."""
-    names = {(feed.shown, feed.task): feed.name for feed in order.feeds}
+def _first_tests(block: Path, spec: StudySpec) -> pd.DataFrame:
+    """Under the names of their evaluation sets again."""
+    names = {(eval_set.shown, eval_set.task): eval_set.name for eval_set in spec.eval_sets}
     rows = takewhile(lambda row: row["replicate"] == "0", read_rows([kept_table(block, "tests")]))
     tests = pd.DataFrame(
         [row | {"dataset": names[row["dataset"], row["task"]]} for row in rows],
@@ -164,18 +164,18 @@ def _counted_notes(blocks: Sequence[Path]) -> list[dict[str, Any]]:
     return list(notes.values())
 
 
-def _datasets(order: StudyOrder, scored: dict[str, Scores]) -> list[dict[str, Any]]:
+def _datasets(spec: StudySpec, scored: dict[str, Scores]) -> list[dict[str, Any]]:
     return [
         {
-            "name": feed.shown,
-            "task": feed.task,
-            "folder": feed.source_name,
-            "simulated": feed.is_simulated,
-            "real": feed.dataset.is_real and not feed.is_simulated,
-            "needs": feed.dataset.folder or feed.source_name,
-            "own": feed.is_own,
-            "size": feed.size,
-            "signals": len(scored[feed.name].records()) if feed.name in scored else 0,
+            "name": eval_set.shown,
+            "task": eval_set.task,
+            "folder": eval_set.source_name,
+            "simulated": eval_set.is_simulated,
+            "real": eval_set.dataset.is_real and not eval_set.is_simulated,
+            "needs": eval_set.dataset.folder or eval_set.source_name,
+            "own": eval_set.is_own,
+            "size": eval_set.size,
+            "signals": len(scored[eval_set.name].records()) if eval_set.name in scored else 0,
         }
-        for feed in order.feeds
+        for eval_set in spec.eval_sets
     ]

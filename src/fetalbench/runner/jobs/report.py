@@ -16,7 +16,7 @@ from fetalbench.io.tables import write_csv, write_latex
 from fetalbench.report.gist import listed
 from fetalbench.report.headlines import headlines
 from fetalbench.report.page import papers_of, render_page
-from fetalbench.runner.order import ReportOrder
+from fetalbench.runner.spec import ReportSpec
 from fetalbench.settings.shared import Run
 from fetalbench.support.atomic import whole_file
 from fetalbench.support.fingerprint import library_versions
@@ -34,10 +34,10 @@ _QUICK = "This was a quick run: its samples are too small for the verdicts and r
 _FAILURES_SHOWN = 10
 
 
-def write_report(order_file: str, folder_name: str, section_files: Sequence[str]) -> None:
+def write_report(spec_file: str, folder_name: str, section_files: Sequence[str]) -> None:
     folder = Path(folder_name)
-    order = ReportOrder.read(order_file)
-    settings, run = order.values, order.settings.of(Run)
+    spec = ReportSpec.read(spec_file)
+    settings, run = spec.values, spec.settings.of(Run)
     sections = [_read(path) for path in section_files]
     claims = [claim for section in sections for claim in section["claims"]]
     write_csv(folder / "claims.csv", CLAIM_COLUMNS, ([c[k] for k in CLAIM_COLUMNS] for c in claims))
@@ -64,7 +64,7 @@ def write_report(order_file: str, folder_name: str, section_files: Sequence[str]
             settings, sort_keys=False, default_flow_style=None, allow_unicode=True
         ),
         versions=versions | library_versions(),
-        not_run=order.not_run,
+        not_run=spec.not_run,
     )
     notes = [f"Warning: {failure}" for failure in failures]
     notes += [" ".join(absent.values()).strip(), untested, _QUICK * run.quick]

@@ -15,78 +15,82 @@ from fetalbench.methods.added.exchange import Answer, read_answers, write_noisy
 from fetalbench.methods.added.worker import Worker
 from fetalbench.methods.method import Method
 from fetalbench.methods.tasks import ADDABLE
-from fetalbench.runner.order import ScoreOrder
+from fetalbench.runner.spec import ScoreSpec
 
 TIMED_RECORDS = 5  # on these, where a study wants run times, methods share no work
 
 Lineup = Callable[[Trial, str], Sequence[Method | Entry[Trial]]]  # of a trial and a track
 
 
-def score_shard(order_file: str, part: str, output: str, denoised: Sequence[str] = ()) -> None:
+def score_shard(spec_file: str, part: str, output: str, denoised: Sequence[str] = ()) -> None:
     """`part` is "REPLICATE.SHARD". `denoised` has an added rule's output for each track."""
-    order = ScoreOrder.read(order_file)
-    feed, settings, scoring = order.feed, order.settings, order.feed.scoring
+    spec = ScoreSpec.read(spec_file)
+    eval_set, settings, scoring = spec.eval_set, spec.settings, spec.eval_set.scoring
 
     def found(lineup: Lineup) -> Iterator[Scored | Note]:
-        for index, trial in _trials(order, part):
+        for index, trial in _trials(spec, part):
             if isinstance(trial, Note):
                 yield trial
                 continue
-            alone = feed.timed and index < TIMED_RECORDS
-            for track in feed.tracks:
+            alone = eval_set.timed and index < TIMED_RECORDS
+            for track in eval_set.tracks:
                 methods, measure, overall = lineup(trial, track), scoring.measure, scoring.overall
                 yield from evaluate(trial, track, methods, measure, settings, alone, overall)
 
     with ExitStack() as stack:
-        results = found(_added(order, denoised, stack) if order.added else _built_in(order))
+        results = found(_added(spec, denoised, stack) if spec.added else _built_in(spec))
         write_csv(
-            output, COLUMNS, score_rows(feed.name, int(part.split(".")[0]), results, feed.timed)
+            output,
+            COLUMNS,
+            score_rows(eval_set.name, int(part.split(".")[0]), results, eval_set.timed),
         )
 
 
-def export_shard(order_file: str, part: str, track: str, output: str) -> None:
+def export_shard(spec_file: str, part: str, track: str, output: str) -> None:
     """Write the observations that a method applies to, if it is added as a rule."""
-    order = ScoreOrder.read(order_file)
-    assert order.added is not None
-    method = order.added.method(lambda _: None)
-    trials = (trial for _, trial in _trials(order, part) if isinstance(trial, Trial))
+    spec = ScoreSpec.read(spec_file)
+    assert spec.added is not None
+    method = spec.added.method(lambda _: None)
+    trials = (trial for _, trial in _trials(spec, part) if isinstance(trial, Trial))
     seen = (
         (t.record, t.observation(track)) for t in trials if not method.lacks(t.noisy, t.thoracic)
     )
-    write_noisy(Path(output), seen, method.task, order.parameters)
+    write_noisy(Path(output), seen, method.task, spec.parameters)
 
 
-def _trials(order: ScoreOrder, part: str) -> Iterator[tuple[int, Trial | Note]]:
+def _trials(spec: ScoreSpec, part: str) -> Iterator[tuple[int, Trial | Note]]:
     """Methods that the study does not name get only the open trials."""
     replicate, shard = map(int, part.split("."))
-    is_guest = bool(order.added or order.family)
-    for index in range(order.feed.size)[shard * order.per_shard : (shard + 1) * order.per_shard]:
-        for trial in order.feed.trials(index, order.settings, replicate):
-            if not is_guest or (isinstance(trial, Trial) and trial.is_open):
+    is_further = bool(spec.added or spec.family)
+    for index in range(spec.eval_set.size)[shard * spec.per_shard : (shard + 1) * spec.per_shard]:
+        for trial in spec.eval_set.trials(index, spec.settings, replicate):
+            if not is_further or (isinstance(trial, Trial) and trial.is_open):
                 yield index, trial
 
 
-def _built_in(order: ScoreOrder) -> Lineup:
+def _built_in(spec: ScoreSpec) -> Lineup:
     """The study's own methods, or one more family. Each gives way to a user's of its name."""
-    family = import_module(order.family).METHODS if order.family else []
-    guests = [method for method in family if method.task.name == order.feed.task and method.listed]
+    family = import_module(spec.family).METHODS if spec.family else []
+    listed = [
+        method for method in family if method.task.name == spec.eval_set.task and method.listed
+    ]
 
     def lineup(trial: Trial, _: str) -> list[Any]:
-        entries = guests if order.family else order.feed.scoring.lineup(trial, order.settings)
+        entries = listed if spec.family else spec.eval_set.scoring.lineup(trial, spec.settings)
         return [
-            e for e in entries if (e.method if isinstance(e, Entry) else e).name not in order.taken
+            e for e in entries if (e.method if isinstance(e, Entry) else e).name not in spec.taken
         ]
 
     return lineup
 
 
-def _added(order: ScoreOrder, denoised: Sequence[str], stack: ExitStack) -> Lineup:
-    added = order.added
+def _added(spec: ScoreSpec, denoised: Sequence[str], stack: ExitStack) -> Lineup:
+    added = spec.added
     assert added is not None
     if not added.is_rule:
-        worker = stack.enter_context(Worker(added, order.parameters, order.time_limit_s))
+        worker = stack.enter_context(Worker(added, spec.parameters, spec.time_limit_s))
         return lambda *_: [added.method(worker)]
-    paths = zip(order.feed.tracks, denoised, strict=True)
+    paths = zip(spec.eval_set.tracks, denoised, strict=True)
     files = {track: read_answers(Path(path), added.name) for track, path in paths}
     taken: Counter[str] = Counter()
 

@@ -14,7 +14,7 @@ from fetalbench.evaluate.columns import NOT_APPLICABLE, OWN
 from fetalbench.evaluate.comparisons import Comparisons
 from fetalbench.evaluate.scores import Scores, read_scores
 from fetalbench.io.tables import join_csv, write_csv
-from fetalbench.runner.order import StudyOrder
+from fetalbench.runner.spec import StudySpec
 from fetalbench.support.atomic import whole_file
 
 CLAIM_COLUMNS = [
@@ -30,12 +30,12 @@ def kept_table(block: Path, table: str) -> Path:
     return block / f"{table}.csv{'.gz' * (table in TABLES[:2])}"
 
 
-def test_block(order_file: str, output: str, score_files: Sequence[str]) -> None:
+def test_block(spec_file: str, output: str, score_files: Sequence[str]) -> None:
     """Write the folder `output`: each of `TABLES`, and in first.csv all rows of replicate 0."""
-    order = StudyOrder.read(order_file)
-    metrics = order.part("study").metrics
-    names = [arm.name for arm in order.feeds]
-    for claim in order.part("analysis").claims:
+    spec = StudySpec.read(spec_file)
+    metrics = spec.part("study").metrics
+    names = [eval_set.name for eval_set in spec.eval_sets]
+    for claim in spec.part("analysis").claims:
         for name in claim.datasets:
             require_choice(f"A data set of the claim {claim.id}", name, [*names, OWN])
     with whole_file(output) as folder:
@@ -48,38 +48,34 @@ def test_block(order_file: str, output: str, score_files: Sequence[str]) -> None
             if replicate == "0":
                 write_csv(folder / "first.csv", columns.COLUMNS, rows.itertuples(index=False))
             by_dataset = [Scores(part, metrics) for _, part in rows.groupby("dataset", sort=False)]
-            _write_replicate(order, by_dataset, pieces / replicate, replicate == "0")
+            _write_replicate(spec, by_dataset, pieces / replicate, replicate == "0")
             replicates.append(pieces / replicate)
         for table in TABLES:
             join_csv(kept_table(folder, table), [piece / f"{table}.csv" for piece in replicates])
         shutil.rmtree(pieces)
 
 
-def _write_replicate(
-    order: StudyOrder, by_dataset: list[Scores], folder: Path, first: bool
-) -> None:
-    analysis: Analysis = order.part("analysis")
+def _write_replicate(spec: StudySpec, by_dataset: list[Scores], folder: Path, first: bool) -> None:
+    analysis: Analysis = spec.part("analysis")
     tested = {
-        s.dataset: Comparisons(analysis.select(s, order.settings), order.settings, order.added)
+        s.dataset: Comparisons(analysis.select(s, spec.settings), spec.settings, spec.added)
         for s in by_dataset
     }
     for tests in tested.values():
         if len(tests.scores.table):
             analysis.run_tests(tests)
-    feeds = {feed.name: (feed.shown, feed.task) for feed in order.feeds}
+    eval_sets = {eval_set.name: (eval_set.shown, eval_set.task) for eval_set in spec.eval_sets}
 
     def write(table: str, names: list[str], rows: Iterable[Sequence[Any]]) -> None:
-        """A feed's name becomes its data set, and a last column its task."""
+        """An evaluation set's name becomes its data set, and a last column its task."""
         at = names.index("dataset")
-        named = ((*r[:at], feeds[r[at]][0], *r[at + 1 :], feeds[r[at]][1]) for r in rows)
+        named = ((*r[:at], eval_sets[r[at]][0], *r[at + 1 :], eval_sets[r[at]][1]) for r in rows)
         write_csv(folder / f"{table}.csv", [*names, "task"], named)
 
     write(
         "metrics", columns.COLUMNS, (r for s in by_dataset for r in s.table.itertuples(index=False))
     )
-    write_csv(
-        folder / "claims.csv", CLAIM_COLUMNS, _verdicts(order, analysis.claims, tested, first)
-    )
+    write_csv(folder / "claims.csv", CLAIM_COLUMNS, _verdicts(spec, analysis.claims, tested, first))
     # After the claims, which add their tests at the papers' sizes to the rows.
     test_rows = (astuple(row) for tests in tested.values() for row in tests.rows)
     write("tests", comparisons.COLUMNS, test_rows)
@@ -87,9 +83,9 @@ def _write_replicate(
 
 
 def _verdicts(
-    order: StudyOrder, claims: Sequence[Claim], tested: dict[str, Comparisons], first: bool
+    spec: StudySpec, claims: Sequence[Claim], tested: dict[str, Comparisons], first: bool
 ) -> Iterator[tuple[str, ...]]:
-    own = [feed.name for feed in order.feeds if feed.is_further and feed.sources]
+    own = [eval_set.name for eval_set in spec.eval_sets if eval_set.is_further and eval_set.sources]
     for claim in claims:
         for dataset in (n for name in claim.datasets for n in (own if name == OWN else [name])):
             if dataset in tested and len(tested[dataset].scores.table):

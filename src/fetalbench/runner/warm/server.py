@@ -20,7 +20,7 @@ from multiprocessing.process import BaseProcess
 from pathlib import Path
 from typing import Any
 
-from fetalbench.runner.order import ScoreOrder, StudyOrder
+from fetalbench.runner.spec import ScoreSpec, StudySpec
 from fetalbench.studies.registry import module_of
 
 _PARTS = {"test": ("study", "analysis"), "plot": ("study", "section")}
@@ -32,16 +32,23 @@ _LATE = {
 }
 
 
-def load_for(script: str, order_file: str) -> None:
+def load_for(script: str, spec_file: str) -> None:
     """A fault is left to the job, which meets it too and has a log for it."""
     with suppress(Exception):
         if (job := Path(script).stem) == "score":
-            order = ScoreOrder.read(order_file)
-            feeds, modules = [order.feed], [order.family, *_LATE.get(order.feed.task, ())]
+            spec = ScoreSpec.read(spec_file)
+            eval_sets, modules = [spec.eval_set], [spec.family, *_LATE.get(spec.eval_set.task, ())]
         else:
-            whole = StudyOrder.read(order_file)
-            feeds, modules = whole.feeds, [module_of(whole.study, part) for part in _PARTS[job]]
-        modules += [name for feed in feeds for name in (feed.dataset_module, feed.scoring_module)]
+            whole = StudySpec.read(spec_file)
+            eval_sets, modules = (
+                whole.eval_sets,
+                [module_of(whole.study, part) for part in _PARTS[job]],
+            )
+        modules += [
+            name
+            for eval_set in eval_sets
+            for name in (eval_set.dataset_module, eval_set.scoring_module)
+        ]
         for module in filter(
             None, [*modules, f"fetalbench.runner.jobs.{job}", *_LATE.get(job, ())]
         ):

@@ -3,7 +3,7 @@
 from typing import Any
 
 from fetalbench.evaluate.columns import OWN
-from fetalbench.evaluate.study import Arm, Assumption, Study, Use
+from fetalbench.evaluate.study import Assumption, Evaluation, Study
 from fetalbench.metrics.metric import F1, TRUE_SNR, Metric
 from fetalbench.settings.shared import Detector
 from fetalbench.studies.compression.settings import Compression, Judging
@@ -64,7 +64,11 @@ STUDY = Study(
     reads=(Compression, Detector),
     judged_by=(Judging,),
     assumptions=ASSUMPTIONS,
-    arms=(Arm("digitised_leads"), Arm("daisy", Use("segments")), Arm("cinc2013")),
+    evaluations=(
+        Evaluation("digitised_leads"),
+        Evaluation("daisy", "segments"),
+        Evaluation("cinc2013"),
+    ),
     metrics=(
         *(F1, TRUE_SNR),
         Metric("mse_percent", "MSE", "%", "lower"),

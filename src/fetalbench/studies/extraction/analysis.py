@@ -137,10 +137,12 @@ def _claim(
     kind: Kind = "claim",
 ) -> list[Claim]:
     """The claim on each kind of data for which the paper's result is given."""
-    arms = ((SYNTHETIC, synthetic, _SIMULATOR), (REAL, real, _STAND_IN))
+    results = ((SYNTHETIC, synthetic, _SIMULATOR), (REAL, real, _STAND_IN))
     return [
-        Claim(f"extraction-{id}", "sulas2020", text, published, arm, judge, caveat, place, kind)
-        for arm, published, caveat in arms
+        Claim(
+            f"extraction-{id}", "sulas2020", text, published, datasets, judge, caveat, place, kind
+        )
+        for datasets, published, caveat in results
         if published
     ]
 

@@ -34,7 +34,7 @@ synthetic unipolar sr | 4.81 2.80 8.05 | 0.85 0.71 0.98 | 0.45 0.35 0.57 | 11.58
 synthetic unipolar mr | 6.79 5.05 10.87 | 0.84 0.69 0.96 | 0.36 0.24 0.45 | 13.79 9.20 16.91 | 0.96 0.92 0.96
 """
 
-# (arm, lead, method) -> metric -> "median [q1; q3]"
+# (kind of data, lead, method) -> metric -> "median [q1; q3]"
 TABLE_1 = {
     tuple(key.split()): {
         metric: with_minus_signs("{} [{}; {}]".format(*cell.split()))

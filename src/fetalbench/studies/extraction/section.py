@@ -91,7 +91,7 @@ def write(section: Section, results: Results) -> None:
     )
     for dataset, scores in results.scores.items():
         section.heading(f"On {dataset}: {counted(len(scores.records()), 'lead')}")
-        if not results.feeds[dataset].is_simulated:
+        if not results.eval_sets[dataset].is_simulated:
             section.text(
                 "This data set stands in for the paper's. Without reference beats, fetal beats are "
                 "detected once per recording, the same for all methods, and accuracy is not scored."
@@ -144,16 +144,16 @@ def _figures(section: Section, results: Results, scores: Scores) -> None:
 
 def _tables(section: Section, results: Results, scores: Scores) -> None:
     dataset = scores.dataset
-    arm = "synthetic" if results.feeds[dataset].is_simulated else "real"
+    kind = "synthetic" if results.eval_sets[dataset].is_simulated else "real"
     section.table(
         f"{dataset}_table_1",
-        _table_1(scores, arm),
+        _table_1(scores, kind),
         f"The paper's Table 1 beside ours on {dataset}: median [25th; 75th percentile].",
     )
-    number_in_paper = 3 if arm == "synthetic" else 2
+    number_in_paper = 3 if kind == "synthetic" else 2
     section.table(
         f"{dataset}_table_{number_in_paper}",
-        _p_table(results.tests_of(dataset, "references"), arm),
+        _p_table(results.tests_of(dataset, "references"), kind),
         f"The paper's Table {number_in_paper} beside ours on {dataset}: p of sr against mr.",
     )
     section.table(
@@ -164,7 +164,7 @@ def _tables(section: Section, results: Results, scores: Scores) -> None:
     )
 
 
-def _table_1(scores: Scores, arm: str) -> pd.DataFrame:
+def _table_1(scores: Scores, kind: str) -> pd.DataFrame:
     """Where our leads' directions are unknown, the paper's rows follow ours."""
     rows = []
     groups = scores.groups() or [""]
@@ -177,18 +177,18 @@ def _table_1(scores: Scores, arm: str) -> pd.DataFrame:
                     m: median_iqr(scores.values(m, method, group=group)) for m in published.METRICS
                 }
                 rows.append(start | {"Source": "ours"} | ours)
-            if printed := published.TABLE_1.get((arm, group, method)):
+            if printed := published.TABLE_1.get((kind, group, method)):
                 rows.append(start | {"Source": "paper"} | printed)
     return pd.DataFrame(rows).fillna("").rename(columns=scores.label)
 
 
-def _p_table(tests: pd.DataFrame, arm: str) -> pd.DataFrame:
+def _p_table(tests: pd.DataFrame, kind: str) -> pd.DataFrame:
     ours = {(row.group, row.metric): p_value(row.p) for row in tests.itertuples()}
     rows = []
-    for group in dict.fromkeys([*tests["group"], *published.P_VALUES[arm]]):
+    for group in dict.fromkeys([*tests["group"], *published.P_VALUES[kind]]):
         row = {"Lead": group or "all"}
         for metric, printed in zip(
-            TESTED, published.P_VALUES[arm].get(group, [""] * 3), strict=True
+            TESTED, published.P_VALUES[kind].get(group, [""] * 3), strict=True
         ):
             row |= {f"{metric}, paper": printed, f"{metric}, ours": ours.get((group, metric), "")}
         rows.append(row)

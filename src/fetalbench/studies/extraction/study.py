@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from fetalbench.evaluate.columns import OWN
-from fetalbench.evaluate.study import Arm, Assumption, Study
+from fetalbench.evaluate.study import Assumption, Evaluation, Study
 from fetalbench.metrics.metric import ACC, TRUE_SNR, Metric
 from fetalbench.settings.shared import Cancellation, Detector
 from fetalbench.studies.extraction.settings import Extraction
@@ -78,7 +78,12 @@ STUDY = Study(
     reads=(Extraction, Fecg, Detector, Cancellation),
     assumptions=ASSUMPTIONS,
     when_varied={"extraction.chain_depth": None},
-    arms=(Arm("pregnancies"), Arm("ninfea"), Arm("daisy"), Arm("nifecgdb")),
+    evaluations=(
+        Evaluation("pregnancies"),
+        Evaluation("ninfea"),
+        Evaluation("daisy"),
+        Evaluation("nifecgdb"),
+    ),
     metrics=(
         *(ACC, TRUE_SNR),
         Metric("sir", "SIR", "dB"),

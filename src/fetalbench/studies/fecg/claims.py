@@ -51,12 +51,12 @@ def _claim(
             "baldazzi2020",
             text,
             published,
-            arm,
-            by_tests(rule, SIZES[arm]) if isinstance(rule, list) else rule,
-            caveat_of(id, _CAVEATS[arm], arm is REAL),
+            datasets,
+            by_tests(rule, SIZES[datasets]) if isinstance(rule, list) else rule,
+            caveat_of(id, _CAVEATS[datasets], datasets is REAL),
             place,
         )
-        for arm, published in ((SYNTHETIC, synthetic), (REAL, real))
+        for datasets, published in ((SYNTHETIC, synthetic), (REAL, real))
         if published
     ]
 

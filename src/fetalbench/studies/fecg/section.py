@@ -92,7 +92,7 @@ def write(section: Section, results: Results) -> None:
         section.yours += added_findings(results, scores, design.BEST)
         _figures(section, results, scores)
         _tables(section, results, scores)
-        if not results.feeds[dataset].is_simulated:
+        if not results.eval_sets[dataset].is_simulated:
             _readings(section, scores)
 
 

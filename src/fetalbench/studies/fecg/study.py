@@ -2,7 +2,7 @@
 
 from fetalbench.evaluate.columns import OWN
 from fetalbench.evaluate.scoring import ANNOTATED
-from fetalbench.evaluate.study import Arm, Assumption, Study, Use
+from fetalbench.evaluate.study import Assumption, Evaluation, Study
 from fetalbench.methods.tasks import FECG
 from fetalbench.metrics.metric import ACC, PAPER_SNR, TPR, TRUE_SNR, Metric
 from fetalbench.settings.shared import Cancellation, Detector
@@ -94,7 +94,7 @@ ASSUMPTIONS = (
 )
 
 
-_USE = Use(task=FECG, tracks=(ANNOTATED,))
+_SCORED = Evaluation(task=FECG, tracks=(ANNOTATED,))
 
 STUDY = Study(
     title="Wavelet denoising of the fetal ECG",
@@ -106,24 +106,21 @@ STUDY = Study(
     reads=(Fecg, Detector, Cancellation),
     judged_by=(Reading,),
     assumptions=ASSUMPTIONS,
-    arms=(
-        Arm(
+    evaluations=(
+        _SCORED.on(
             "fetal_leads",
-            _USE,
             "Each signal is a different simulated fetus, with white and pink noise. The authors "
             "published their own signals and noise levels in a Data in Brief article. This run "
             "does not use them, so our levels are an assumption.",
         ),
-        Arm(
+        _SCORED.on(
             "cinc2013",
-            _USE,
             "A stand-in for the papers' own recordings. Every usable lead is scored, resampled to "
             "the papers' 2048 Hz. It has no chest lead, so the mother's ECG is removed by template "
             "subtraction, where the papers use an adaptive filter.",
         ),
-        Arm(
+        _SCORED.on(
             "ninfea",
-            _USE,
             "A stand-in from the papers' own laboratory and recorder: bipolar leads after "
             "multi-reference QRD-RLS. Its fetal beats are detected, so there is no Acc or TPR.",
         ),

@@ -214,18 +214,18 @@ _CAUSES = {
 CLAIMS = [
     *(
         _claim("optimal", "§3, §4", "F1 (coif4, universal, soft) is the optimal filter.", "F1",
-               arm, _by_selection(size, _f1_is_optimal), _CAUSES[arm])
-        for arm, size in SIZES.items()
+               datasets, _by_selection(size, _f1_is_optimal), _CAUSES[datasets])
+        for datasets, size in SIZES.items()
     ),
     *(
         _claim("keeps-fhr", "Table 2, §4", "After F1, FHR does not differ from the reference.",
-               "p > 0.05", arm, partial(_keeps_fhr, size), _CAUSES[arm])
-        for arm, size in SIZES.items()
+               "p > 0.05", datasets, partial(_keeps_fhr, size), _CAUSES[datasets])
+        for datasets, size in SIZES.items()
     ),
     *(
-        _claim("raises-snr", "Table 2, §4", "F1 raises the SNR.", published, arm,
+        _claim("raises-snr", "Table 2, §4", "F1 raises the SNR.", published, datasets,
                by_tests([Expect("reference", "snr", BEST, HIGHER, "raw")]))
-        for arm, published in ((SIMULATED_SETS, "p < 1e-14"), (RECORDED, "p < 1e-37"),
+        for datasets, published in ((SIMULATED_SETS, "p < 1e-14"), (RECORDED, "p < 1e-37"),
                                (("fpcgdb",), "p < 1e-37 on other recordings"))
     ),
     _claim("snr-simulated", "Table 2",

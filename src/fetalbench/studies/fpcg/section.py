@@ -139,7 +139,7 @@ def _shown_filter(results: Results) -> str:
 
 def _optimal_filter(section: Section, results: Results, scores: Scores) -> None:
     p = tables.p_values(results, scores.dataset, "reference", "fhr")
-    is_simulated = results.feeds[scores.dataset].is_simulated
+    is_simulated = results.eval_sets[scores.dataset].is_simulated
     candidates = {name: p[name] for name in PAPER_FILTERS if name in p}
     chosen = select(scores, candidates, results.settings.of(Statistics).alpha)
     if chosen is None:

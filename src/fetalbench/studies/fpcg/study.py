@@ -3,7 +3,7 @@
 from typing import Any
 
 from fetalbench.evaluate.columns import OWN
-from fetalbench.evaluate.study import Arm, Assumption, Study, Use
+from fetalbench.evaluate.study import Assumption, Evaluation, Study
 from fetalbench.methods.tasks import FPCG
 from fetalbench.metrics.metric import F1, FHR, FHR_ABS_ERROR, FHR_ERROR, PAPER_SNR, TRUE_SNR, Metric
 from fetalbench.studies.fpcg.settings import Fpcg
@@ -58,7 +58,7 @@ ASSUMPTIONS = (
 )
 
 
-_USE = Use(task=FPCG)
+_SCORED = Evaluation(task=FPCG)
 
 STUDY = Study(
     title="Wavelet filters for fetal heart sounds",
@@ -66,27 +66,23 @@ STUDY = Study(
     papers={"tomassini2019": "Tomassini et al., Math Biosci Eng 16(5) (2019)"},
     reads=(Fpcg,),
     assumptions=ASSUMPTIONS,
-    arms=(
-        Arm(
+    evaluations=(
+        _SCORED.on(
             "heart_sounds",
-            _USE,
             "Our simulation stands in for PhysioNet's simulated records. Its noise levels are set "
             "to give their raw SNR; how the noise divides among its kinds is an assumption.",
         ),
-        Arm(
+        _SCORED.on(
             "sufhsdb",
-            _USE,
             "The paper's real recordings, of which it used 119. The reference is the mean of a "
             "record's CTG rates.",
         ),
-        Arm(
+        _SCORED.on(
             "fpcgdb",
-            _USE,
             "Real recordings that the paper did not use. They have no reference rate.",
         ),
-        Arm(
+        _SCORED.on(
             "simfpcgdb",
-            _USE,
             "The paper's simulated records. They come without beat labels, so there is no FHR "
             "error.",
         ),

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fetalbench.evaluate.columns import DEVELOPED_ON, NOT_APPLICABLE
-from fetalbench.evaluate.feed import Feed
+from fetalbench.evaluate.evaluation_set import EvaluationSet
 from fetalbench.evaluate.scores import Scores
 from fetalbench.report.results import Results
 from fetalbench.settings.shared import Statistics
@@ -40,12 +40,12 @@ class Board:
     scores: Scores  # of all records
 
     @property
-    def feed(self) -> Feed:
-        return self.results.feeds[self.scores.dataset]
+    def eval_set(self) -> EvaluationSet:
+        return self.results.eval_sets[self.scores.dataset]
 
     @property
     def drawn_from(self) -> tuple[object, ...]:
-        return self.feed.name, self.table, self.scores.added, self.scores.controls
+        return self.eval_set.name, self.table, self.scores.added, self.scores.controls
 
     @cached_property
     def held(self) -> Scores:
@@ -66,7 +66,7 @@ class Board:
     @cached_property
     def table(self) -> pd.DataFrame:
         """A row per method, indexed by it: the ranked ones in order, then the others."""
-        held, feed, settings = self.held, self.feed, self.results.settings
+        held, eval_set, settings = self.held, self.eval_set, self.results.settings
         ranks, reasons = standings.ranks(held), standings.why_unranked(held)
         tests = {t.a: t for t in self.results.tests_of(held.dataset, "ranking").itertuples()}
         draws = (settings.of(Statistics).bootstrap_samples, settings.seed)
@@ -76,7 +76,11 @@ class Board:
             [*ranks, *sorted(held.methods("blind"), key=lambda m: reasons.get(m, ""))]
         ):
             rank = str(ranks.get(method) or reasons.get(method, "not ranked"))
-            row: dict[str, Any] = {"task": feed.task, "dataset": feed.shown, "method": method}
+            row: dict[str, Any] = {
+                "task": eval_set.task,
+                "dataset": eval_set.shown,
+                "method": method,
+            }
             row |= {"rank": rank, "subjects": self.subjects, "ranked_by": self.metric}
             row |= dict.fromkeys(["score", "ci_low", "ci_high", "p_adjusted", *SHOWN], np.nan)
             row["failed"] = 0 if rank == NOT_APPLICABLE else int(failures.get(method, 0))

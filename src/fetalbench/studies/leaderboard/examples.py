@@ -19,7 +19,7 @@ from fetalbench.evaluate.scoring import BLIND, Entry, Trial
 from fetalbench.methods.added.worker import Worker
 from fetalbench.methods.method import Method
 from fetalbench.methods.registry import builtin_methods
-from fetalbench.report.results import Guest
+from fetalbench.report.results import AddedFunction
 from fetalbench.report.section import Section
 from fetalbench.report.sketch import Window
 from fetalbench.stats.wording import number, with_minus_signs
@@ -29,7 +29,7 @@ from fetalbench.studies.leaderboard.waveforms import HIGHPASS_HZ
 
 _LONGEST_S = 60  # that an added method may take on one record, since the report waits for it
 _RAW_LEAD = "a simulated pregnancy, in the abdominal lead where the fetus is strongest"
-# Each one's feed, the record's place in it, and what it is.
+# Each one's evaluation set, the record's place in it, and what it is.
 _SHOWN = (
     ("hard+extract", 0, _RAW_LEAD),
     ("hard+detect", 0, _RAW_LEAD),
@@ -48,7 +48,7 @@ class _Example:
 
     @cached_property
     def trial(self) -> Trial:
-        return next(self.board.results.trials(self.board.feed.name, Trial, self.index))
+        return next(self.board.results.trials(self.board.eval_set.name, Trial, self.index))
 
     @cached_property
     def column(self) -> int:
@@ -63,7 +63,7 @@ class _Example:
 
     @property
     def has_beats(self) -> bool:
-        return self.board.feed.task.startswith("detect")
+        return self.board.eval_set.task.startswith("detect")
 
     def lead(self, x: Any, as_scored: bool = False) -> Any:
         if x.ndim == 1:
@@ -92,37 +92,39 @@ class _Example:
         }
 
     def _methods(self) -> list[Method]:
-        feed, settings = self.board.feed, self.board.results.settings
-        entries = feed.scoring.lineup(self.trial, settings)
+        eval_set, settings = self.board.eval_set, self.board.results.settings
+        entries = eval_set.scoring.lineup(self.trial, settings)
         own = [entry.method if isinstance(entry, Entry) else entry for entry in entries]
         named = {method.name for method in own}
         further = [m for m in builtin_methods().values() if m.listed and m.name not in named]
-        return [method for method in own + further if method.task.name == feed.task]
+        return [method for method in own + further if method.task.name == eval_set.task]
 
-    def added(self, guest: Guest) -> dict[str, str]:
-        limit_s = min(guest.time_limit_s, _LONGEST_S)
-        with suppress(InputError), Worker(guest.added, guest.parameters, limit_s) as worker:
-            outputs = outputs_of([guest.added.method(worker)], self.trial, BLIND)
+    def added(self, function: AddedFunction) -> dict[str, str]:
+        limit_s = min(function.time_limit_s, _LONGEST_S)
+        with suppress(InputError), Worker(function.added, function.parameters, limit_s) as worker:
+            outputs = outputs_of([function.added.method(worker)], self.trial, BLIND)
             return {method: self.path(output) for method, output in outputs.items()}
         return {}
 
 
 def write_examples(section: Section, boards: Sequence[Board]) -> None:
     """After the overviews, whose order of methods they take."""
-    by_name = {board.feed.name: board for board in boards if board.feed.is_simulated}
+    by_name = {board.eval_set.name: board for board in boards if board.eval_set.is_simulated}
     for name, index, what in _SHOWN:
-        if (board := by_name.get(name)) and index < board.feed.size:
+        if (board := by_name.get(name)) and index < board.eval_set.size:
             _write(section, _Example(board, index, what))
 
 
 def _write(section: Section, example: _Example) -> None:
-    board, scores, task = example.board, example.board.scores, example.board.feed.task
-    source = (board.feed.name, example.index, board.results.settings.values)
+    board, scores, task = example.board, example.board.scores, example.board.eval_set.task
+    source = (board.eval_set.name, example.index, board.results.settings.values)
     made = section.store.kept(source, example.built_in)
     paths = {method: path for method, path in made["outputs"].items() if method not in scores.added}
     for method in scores.added:
-        if guest := board.results.guests.get(method):
-            paths |= section.store.kept((source, guest.version), partial(example.added, guest))
+        if function := board.results.functions.get(method):
+            paths |= section.store.kept(
+                (source, function.version), partial(example.added, function)
+            )
     ranked = [
         r["method"] for b in section.boards if b["task"] == task for r in b["together"]["rows"]
     ]
@@ -134,7 +136,7 @@ def _write(section: Section, example: _Example) -> None:
             outputs[method] = {"method": method, "score": score, "path": paths[method]}
     if not outputs:
         return
-    caption = f"{made['what']}: record {made['record']} of {board.feed.shown}."
+    caption = f"{made['what']}: record {made['record']} of {board.eval_set.shown}."
     if missing := [method for method in scores.added if method not in outputs]:
         caption += (
             f" Not shown: {', '.join(missing)}. An added method is shown if it is a Python "

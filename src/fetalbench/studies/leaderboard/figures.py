@@ -62,7 +62,7 @@ def ranking(scores: Scores, table: pd.DataFrame) -> Figure:
 @drawing
 def standings(boards: Sequence[Board], yours: str = "") -> Figure:
     """A panel per data set and a row per method. Of the added methods, only `yours` if named."""
-    sets = list(dict.fromkeys(board.feed.source_name for board in boards))
+    sets = list(dict.fromkeys(board.eval_set.source_name for board in boards))
     first = boards[0].scores
     added = [method for method in first.added if yours in ("", method)]
     built_in = (m for b in boards for m in b.scores.methods("blind") if m not in b.scores.added)
@@ -75,17 +75,17 @@ def standings(boards: Sequence[Board], yours: str = "") -> Figure:
     figure, axes = plots.panels(
         rows, columns, 0.3 + rows * (0.8 + 0.16 * len(methods)), sharey=True
     )
-    has_single = any(board.feed.single for board in boards)
+    has_single = any(board.eval_set.single for board in boards)
     for board in boards:
-        panel = axes.flat[sets.index(board.feed.source_name)]
-        shift, colour, marker = _TRACK_STYLES["annotated" if board.feed.single else "blind"]
+        panel = axes.flat[sets.index(board.eval_set.source_name)]
+        shift, colour, marker = _TRACK_STYLES["annotated" if board.eval_set.single else "blind"]
         table = board.table.reindex(methods)
-        y, label = np.arange(len(methods)) + shift * has_single, _LEADS[board.feed.single]
+        y, label = np.arange(len(methods)) + shift * has_single, _LEADS[board.eval_set.single]
         panel.hlines(y, table["ci_low"], table["ci_high"], color=colour, linewidth=1)
         panel.plot(table["score"], y, marker, color=colour, markersize=3, label=label)
-        if board.feed.single:
+        if board.eval_set.single:
             continue
-        panel.set_title(f"{board.feed.source_name}, {counted(board.subjects, 'subject')}")
+        panel.set_title(f"{board.eval_set.source_name}, {counted(board.subjects, 'subject')}")
         panel.set_xlabel(board.held.label(board.metric))
         panel.grid()
         if board.metric in ("f1", "lead_f1"):

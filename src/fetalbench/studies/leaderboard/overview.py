@@ -49,12 +49,12 @@ class Column:
     table: pd.DataFrame  # by method: rank, score, ci_low and ci_high
 
     def heading(self) -> dict[str, Any]:
-        board, feed = self.board, self.board.feed
+        board, eval_set = self.board, self.board.eval_set
         metric = board.held.metric(board.metric)
         return {
-            "name": feed.source_name,
-            "about": board.results.about(feed.name),
-            "is_real": feed.dataset.is_real and not feed.is_simulated,
+            "name": eval_set.source_name,
+            "about": board.results.about(eval_set.name),
+            "is_real": eval_set.dataset.is_real and not eval_set.is_simulated,
             "subjects": counted(board.subjects, "subject"),
             "score": metric.axis_label,
             "better": metric.better,
@@ -77,7 +77,7 @@ class Column:
 def overview(task: str, columns: Sequence[Column]) -> dict[str, Any]:
     """For the page. Single leads get a second table, and no say in the advice."""
     together, alone = (
-        _table(task, [column for column in columns if column.board.feed.single == single])
+        _table(task, [column for column in columns if column.board.eval_set.single == single])
         for single in (False, True)
     )
     leaders = _leaders(together["rows"])
@@ -143,7 +143,7 @@ def your_ranks(columns: Sequence[Column]) -> list[str]:
     for method in dict.fromkeys(m for column in columns for m in column.board.scores.added):
         places = []
         for column in columns:
-            cell, name = column.cell(method), column.board.feed.shown
+            cell, name = column.cell(method), column.board.eval_set.shown
             if cell["rank"]:
                 count = column.table["rank"].str.isdecimal().sum()
                 unit = column.board.held.metric(column.board.metric).unit

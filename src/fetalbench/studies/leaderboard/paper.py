@@ -38,7 +38,7 @@ def write_paper(section: Section, method: str, boards: Sequence[Board]) -> None:
     section.heading(f"For a paper on {method}")
     section.paragraph(f"{name}_protocol", _protocol(method, boards) + quick)
     for suffix, single in (("", False), ("_single", True)):
-        if part := [board for board in boards if board.feed.single == single]:
+        if part := [board for board in boards if board.eval_set.single == single]:
             caption = (
                 f"{method} beside the baselines{', on single leads' * single}: scores on held-out "
                 f"subjects, with 95 % intervals. * differs from {method} after Bonferroni's "
@@ -50,7 +50,7 @@ def write_paper(section: Section, method: str, boards: Sequence[Board]) -> None:
     tests = [
         comparison_table(rows)
         .drop(columns="p, per subject")
-        .assign(**{"Data set": board.feed.shown})
+        .assign(**{"Data set": board.eval_set.shown})
         for board in boards
         if len(rows := _tests(board, method))
     ]
@@ -73,7 +73,7 @@ def _beside(method: str, boards: Sequence[Board]) -> pd.DataFrame:
         differing = set(tests.loc[tests["p_adjusted"] < alpha, "b"])
         names = [m for m in board.table.index if m == method or m not in board.scores.added]
         heading = (
-            f"{board.feed.source_name} (n = {board.subjects}): {board.held.label(board.metric)}"
+            f"{board.eval_set.source_name} (n = {board.subjects}): {board.held.label(board.metric)}"
         )
         columns[heading] = {m: board.score_of(m) + "*" * (m in differing) for m in names}
     order = dict.fromkeys([method, *(m for board in boards for m in board.scores.methods("blind"))])
@@ -96,7 +96,7 @@ def _worst(board: Board, method: str) -> list[dict[str, object]]:
     theirs = pd.DataFrame({m: by_record(scores, metric, m) for m in rivals}, index=values.index)
     return [
         {
-            "Data set": board.feed.shown,
+            "Data set": board.eval_set.shown,
             "Record": place[1],
             "Score": scores.label(metric),
             method: values[place],
@@ -109,17 +109,17 @@ def _worst(board: Board, method: str) -> list[dict[str, object]]:
 
 
 def _protocol(method: str, boards: Sequence[Board]) -> str:
-    settings, task = boards[0].results.settings, boards[0].feed.task
+    settings, task = boards[0].results.settings, boards[0].eval_set.task
     scored = _PROTOCOLS.get(task, _DENOISING).format(
         ms=1000 * settings.of(RankingDetector).tolerance_s
     )
     sets = []
-    for board in (board for board in boards if not board.feed.single):
-        dataset, records = board.feed.dataset, {r.split(":")[0] for r in board.held.records()}
+    for board in (board for board in boards if not board.eval_set.single):
+        dataset, records = board.eval_set.dataset, {r.split(":")[0] for r in board.held.records()}
         credit = "; ".join(filter(None, dataset.citations)) if isinstance(dataset, Recorded) else ""
         size = f"{counted(len(records), 'record')} of {counted(board.subjects, 'subject')}"
-        about = "; ".join(filter(None, [board.results.about(board.feed.name), size, credit]))
-        sets.append(f"{board.feed.shown} ({about})")
+        about = "; ".join(filter(None, [board.results.about(board.eval_set.name), size, credit]))
+        sets.append(f"{board.eval_set.shown} ({about})")
     developed = "; ".join(boards[0].scores.facts(method, "developed_on")) or "none of these data"
     longest_s = settings.of(Real).duration_s
     length = f"their first {longest_s:g} s" if longest_s else "their whole length"

@@ -54,7 +54,7 @@ def write(section: Section, results: Results) -> None:
     columns = [Column(b, b.table) for b in boards if b.metric and not is_denoising(b.scores)]
     columns += _denoisers(section, results, [b for b in boards if is_denoising(b.scores)])
     for task in TITLES:
-        if its_columns := [column for column in columns if column.board.feed.task == task]:
+        if its_columns := [column for column in columns if column.board.eval_set.task == task]:
             section.boards.append(overview(task, its_columns))
             section.yours += your_ranks(its_columns)
     write_examples(section, boards)

@@ -4,7 +4,7 @@ from fetalbench.datasets.dataset import Dataset, Simulated
 from fetalbench.datasets.record import Source
 from fetalbench.datasets.simulated.fetal_leads import FetalLeads
 from fetalbench.evaluate.scoring import ANNOTATED, BLIND
-from fetalbench.evaluate.study import Arm, Study, Use
+from fetalbench.evaluate.study import Evaluation, Study
 from fetalbench.methods.tasks import DETECT, DETECT_SOUNDS, EXTRACT, FECG, FPCG
 from fetalbench.metrics.metric import (
     ACC,
@@ -21,9 +21,11 @@ from fetalbench.studies.fecg.settings import Fecg
 from fetalbench.studies.fpcg.settings import Fpcg
 from fetalbench.studies.leaderboard.settings import Filters, Mode, RankingDetector, Real, Scalp
 
-_ECG = Use("ecg", FECG, (BLIND, ANNOTATED))
-_SOUNDS = Use("sounds", FPCG, timed=True)
-_FIRST_SOUNDS = Use("first_sounds", DETECT_SOUNDS, suffix="sounds", takes=lambda s: s.is_sound)
+_ECG = Evaluation(scoring="ecg", task=FECG, tracks=(BLIND, ANNOTATED))
+_SOUNDS = Evaluation(scoring="sounds", task=FPCG, timed=True)
+_FIRST_SOUNDS = Evaluation(
+    scoring="first_sounds", task=DETECT_SOUNDS, suffix="sounds", takes=lambda s: s.is_sound
+)
 _ABDOMINAL = (
     "hard",
     "hard_nstdb",
@@ -45,7 +47,13 @@ def _needs_beats(source: Source) -> bool:
 
 
 _RAW_LEADS = tuple(
-    Use(scoring, task, suffix=task.name + "-single" * single, single=single, takes=takes)
+    Evaluation(
+        scoring=scoring,
+        task=task,
+        suffix=task.name + "-single" * single,
+        single=single,
+        takes=takes,
+    )
     for scoring, task, takes in (
         ("waveforms", EXTRACT, _has_mother_and_truth),
         ("beats", DETECT, _needs_beats),
@@ -54,7 +62,7 @@ _RAW_LEADS = tuple(
 )
 
 
-def _further(dataset: Dataset) -> tuple[Use, ...]:
+def _further(dataset: Dataset) -> tuple[Evaluation, ...]:
     """A simulated set is ranked by its truth, and a recorded one by its reference."""
     if dataset.holds == "anything":
         return (*_RAW_LEADS, _FIRST_SOUNDS)
@@ -71,19 +79,21 @@ STUDY = Study(
     position=5,
     reads=(Scalp, Fecg, FetalLeads, Fpcg, RankingDetector, Filters, Real),
     judged_by=(Mode,),
-    arms=(
-        Arm("fetal_leads", Use("ecg", FECG, _ECG.tracks, timed=True)),
-        Arm("stress", _ECG),
-        Arm("curve", _ECG),
-        Arm("short_sounds", _SOUNDS),
-        Arm(
+    evaluations=(
+        Evaluation("fetal_leads", "ecg", FECG, _ECG.tracks, timed=True),
+        _ECG.on("stress"),
+        _ECG.on("curve"),
+        _SOUNDS.on("short_sounds"),
+        Evaluation(
             "adfecgdb",
-            Use("scalp", FECG, _ECG.tracks),
-            "Real beat shapes: scalp leads with added noise",
+            "scalp",
+            FECG,
+            _ECG.tracks,
+            about="Real beat shapes: scalp leads with added noise",
         ),
-        *(Arm(dataset, use) for dataset in _ABDOMINAL for use in _RAW_LEADS),
+        *(way.on(dataset) for dataset in _ABDOMINAL for way in _RAW_LEADS),
         *(
-            Arm(name, _FIRST_SOUNDS)
+            _FIRST_SOUNDS.on(name)
             for name in ("first_sounds", "sufhsdb", "sufhsdb_mothers", "iisc")
         ),
     ),

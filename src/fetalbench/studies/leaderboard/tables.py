@@ -141,7 +141,7 @@ def by_record(scores: Scores, methods: Sequence[str]) -> pd.DataFrame:
 def write_tasks(section: Section, boards: Sequence[Board]) -> None:
     for task, about in TASKS.items():
         title = TITLES[task]
-        if not (ours := [board for board in boards if board.feed.task == task]):
+        if not (ours := [board for board in boards if board.eval_set.task == task]):
             continue
         section.heading(f"{title} (task {task})")
         section.text(about)
@@ -159,19 +159,19 @@ def write_tasks(section: Section, boards: Sequence[Board]) -> None:
 
 
 def _place(board: Board) -> str:
-    return board.feed.source_name + (", single leads" if board.feed.single else "")
+    return board.eval_set.source_name + (", single leads" if board.eval_set.single else "")
 
 
 def _board(section: Section, board: Board) -> None:
-    feed, subjects = board.feed, counted(board.subjects, "subject")
+    eval_set, subjects = board.eval_set, counted(board.subjects, "subject")
     averages = "The mean" if board.metric in AVERAGED else "The median"
     how = f"{averages} over {subjects} has its 95 % interval, and p is Bonferroni-corrected."
-    name = f"{feed.task}_{feed.shown}"
+    name = f"{eval_set.task}_{eval_set.shown}"
     section.table(
         name,
         board.for_reading(),
-        f"{_place(board)}: {board.results.about(feed.name)}." + f" {how}" * bool(board.metric),
-        folded=feed.single,
+        f"{_place(board)}: {board.results.about(eval_set.name)}." + f" {how}" * bool(board.metric),
+        folded=eval_set.single,
     )
     section.table(
         f"{name}_apart",
@@ -179,20 +179,24 @@ def _board(section: Section, board: Board) -> None:
         f"{_place(board)}: scores that decide no rank. These are on the subjects that a method "
         "was developed on, over all records as papers average them, and in each case.",
         folded=True,
-        key=not feed.is_simulated and feed.task != "extract",
+        key=not eval_set.is_simulated and eval_set.task != "extract",
     )
-    if feed.task != "extract" and not (feed.single or feed.is_simulated):
+    if eval_set.task != "extract" and not (eval_set.single or eval_set.is_simulated):
         shown = by_record(board.scores, ["auto", "F1", *board.scores.added])
-        section.table(f"{feed.shown}_records", shown, f"Each record of {feed.shown}.", folded=True)
+        section.table(
+            f"{eval_set.shown}_records", shown, f"Each record of {eval_set.shown}.", folded=True
+        )
 
 
 def _findings(section: Section, title: str, boards: Sequence[Board]) -> None:
     """A line on the leaders."""
     leaders = []
-    for board in (board for board in boards if not board.feed.single):
+    for board in (board for board in boards if not board.eval_set.single):
         if first := list(board.table.index[board.table["rank"] == "1"]):
             tied = f" and {len(first) - 1} more" if first[1:] else ""
-            leaders.append(f"{first[0]}{tied} on {board.feed.shown} ({_score(board, first[0])})")
+            leaders.append(
+                f"{first[0]}{tied} on {board.eval_set.shown} ({_score(board, first[0])})"
+            )
     if leaders:
         section.finding(f"{title}: the leader is {', '.join(leaders)}.")
 
@@ -204,10 +208,10 @@ def _score(board: Board, method: str) -> str:
 
 def _without_real_data(section: Section, title: str, boards: Sequence[Board]) -> None:
     """Says where a method has no rank for having seen the women, and if that leaves it none."""
-    real = [b for b in boards if b.metric and not b.feed.single and b.feed.sources]
-    real = [board for board in real if board.feed.dataset.is_real]
+    real = [b for b in boards if b.metric and not b.eval_set.single and b.eval_set.sources]
+    real = [board for board in real if board.eval_set.dataset.is_real]
     for method in dict.fromkeys(m for board in real for m in board.table.index):
-        seen = [b.feed.shown for b in real if b.table["rank"].get(method) == DEVELOPED_ON]
+        seen = [b.eval_set.shown for b in real if b.table["rank"].get(method) == DEVELOPED_ON]
         if seen:
             none = " That leaves it no real data here." if len(seen) == len(real) else ""
             text = f"{method} has no rank on {', '.join(seen)}, whose women it was developed on."

@@ -1,6 +1,6 @@
 """A job's instructions, as a small file that is named after its content.
 
-An order holds digests of the code and the data behind the job, and is one of its inputs. So a
+A spec holds digests of the code and the data behind the job, and is one of its inputs. So a
 change in any of these reruns the job, even where Snakemake's own records are gone.
 """
 
@@ -12,7 +12,7 @@ from typing import Any, Self
 
 from pydantic import BaseModel
 
-from fetalbench.evaluate.feed import Feed
+from fetalbench.evaluate.evaluation_set import EvaluationSet
 from fetalbench.evaluate.study import Variation
 from fetalbench.methods.added.declared import AddedMethod
 from fetalbench.settings.block import Settings
@@ -32,7 +32,7 @@ def content_file(content: Any) -> str:
     return str(path)
 
 
-class Order(BaseModel, defer_build=True):
+class JobSpec(BaseModel, defer_build=True):
     values: dict[str, Any]  # of the settings that the job may read
     code: str
 
@@ -48,10 +48,10 @@ class Order(BaseModel, defer_build=True):
         return cls.model_validate(json.loads(Path(path).read_text(encoding="utf-8")))
 
 
-class ScoreOrder(Order):
+class ScoreSpec(JobSpec):
     """For the study's own methods, or else for one more `family`, or for one `added` method."""
 
-    feed: Feed
+    eval_set: EvaluationSet
     per_shard: int
     data: str
     family: str = ""  # its module
@@ -61,9 +61,9 @@ class ScoreOrder(Order):
     time_limit_s: float = 0
 
 
-class StudyOrder(Order):
+class StudySpec(JobSpec):
     study: str
-    feeds: list[Feed]
+    eval_sets: list[EvaluationSet]
     added: list[str] = []
     variations: list[Variation] = []
     sensitivity: bool = False
@@ -73,5 +73,5 @@ class StudyOrder(Order):
         return getattr(import_module(module_of(self.study, name)), name.upper())
 
 
-class ReportOrder(Order):
+class ReportSpec(JobSpec):
     not_run: list[str]

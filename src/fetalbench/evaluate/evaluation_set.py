@@ -1,4 +1,4 @@
-"""One data set in one study, as a job receives it."""
+"""The records of one of a study's evaluations, as this run has them and a job receives them."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,13 +9,13 @@ from fetalbench.datasets.dataset import Item, Recorded, Simulated
 from fetalbench.datasets.record import Record, Source
 from fetalbench.datasets.sheet import in_study_terms
 from fetalbench.errors import InputError
-from fetalbench.evaluate.columns import USE
+from fetalbench.evaluate.columns import SUFFIX
 from fetalbench.evaluate.scoring import Note, Scoring, Trial
 from fetalbench.settings.block import Settings
 
 
 @dataclass(frozen=True)
-class Feed:
+class EvaluationSet:
     """Modules come by name, so that a job loads no other. The plan digests their code."""
 
     name: str  # unique in its study
@@ -33,11 +33,11 @@ class Feed:
 
     @property
     def source_name(self) -> str:
-        return self.name.partition(USE)[0]
+        return self.name.partition(SUFFIX)[0]
 
     @property
     def shown(self) -> str:
-        """Its `dataset` in the tables, where its task tells it from the data set's other uses."""
+        """Its `dataset` in the tables, where its task tells it from other sets of that name."""
         return self.source_name + "-single" * self.single
 
     @property
