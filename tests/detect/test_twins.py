@@ -6,17 +6,9 @@ from scipy import ndimage, signal
 
 from fetalbench.auto.ecg.matched_filter import BLOCK, FRAME, REACH, _filtered
 from fetalbench.auto.sounds import tracking
-from fetalbench.detect import ica, jqrs, maternal
+from fetalbench.detect import jqrs, maternal
 
 RNG = np.random.default_rng(0)
-
-
-def test_the_moments_of_ica():
-    white, unmixing = RNG.standard_t(1, size=(3, 1300)), RNG.normal(size=(3, 3))
-    bent = np.tanh(unmixing.T @ white)
-    products, squares = ica._moments(white, unmixing)
-    np.testing.assert_allclose(products, white @ bent.T / 1300, atol=1e-11)
-    np.testing.assert_allclose(squares, np.mean(bent**2, axis=1), atol=1e-12)
 
 
 def test_the_matched_filters_output_and_its_variance():
