@@ -1,11 +1,9 @@
 """Figures in one style, which are drawn only if their data changed, and then side by side."""
 
-import atexit
 import hashlib
 import json
 import multiprocessing
 import shutil
-import tempfile
 from collections.abc import Callable, Mapping
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, fields, is_dataclass
@@ -161,22 +159,3 @@ def use_style() -> None:
         | dict.fromkeys(["xtick.labelsize", "ytick.labelsize", "legend.fontsize"], 7.5),
     )
     mpl.use("agg")
-    _lighten_font()
-
-
-def _lighten_font() -> None:
-    """Each PDF would parse the font's tables of ligatures, which takes a third of its time."""
-    from fontTools.ttLib import TTFont
-    from matplotlib.font_manager import fontManager
-
-    folder = tempfile.mkdtemp(prefix="fetalbench-")
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    with TTFont(
-        Path(mpl.get_data_path(), "fonts/ttf/DejaVuSans.ttf"), recalcTimestamp=False
-    ) as font:
-        for table in {"GSUB", "GPOS", "GDEF", "MATH"} & set(font.keys()):
-            del font[table]
-        font.save(path := Path(folder, "DejaVuSans.ttf"))
-    known = len(fontManager.ttflist)
-    fontManager.addfont(path)
-    fontManager.ttflist = fontManager.ttflist[known:] + fontManager.ttflist[:known]  # first wins
