@@ -1,20 +1,17 @@
-"""How a process uses the computer: how many cores, and how it takes memory."""
+"""How many cores a process uses, and how its threads share the work."""
 
-import ctypes
 import gc
 import os
-import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from typing import Any, Generic, TypeVar
 
 from fetalbench.errors import InputError
 
 # Linear algebra libraries start a thread for each core unless these say otherwise.
 THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
-_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8  # glibc's
 
 Item = TypeVar("Item")
 Found = TypeVar("Found")
@@ -37,12 +34,6 @@ def use_cores(count: int) -> None:
     _allowed = count
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are too small to share
     gc.set_threshold(200_000)  # imports and figures make many objects that last
-    # glibc would hand each large array back to the system, and have the next one zeroed anew.
-    with suppress(AttributeError, OSError):
-        if sys.platform == "linux":
-            ctypes.CDLL(None).mallopt(_M_MMAP_THRESHOLD, 2**25)
-            ctypes.CDLL(None).mallopt(_M_TRIM_THRESHOLD, 2**26)
-            ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)  # threads use what others have freed
 
 
 @contextmanager
