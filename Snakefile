@@ -1,48 +1,38 @@
 # The whole benchmark: `snakemake --cores N`, or `fetalbench run`. Settings are in config.yaml.
 #
-# Each study has a file in workflow/rules/ with the same stages:
-#   simulate -> run the methods and score them -> test -> plot
-# The report then gathers the studies.
-
-import os
-import sys
-from pathlib import Path
-
-from fetalbench.support.home import HOME, METHODS, RESULTS, WORK
-from fetalbench.runner import launch
-from fetalbench.runner.process import plain_errors
-from fetalbench.runner.settings import load_settings
-from fetalbench.runner.warm import offer_server
-from fetalbench.studies.registry import studies
-
-with plain_errors():
-    SETTINGS = load_settings(Path(), overrides=config)
-    launch.take_charge(workflow)
-
-
-rule all:
-    input:
-        launch.REPORT_FILES,
+# Each study goes through the same stages, and the report then gathers them all:
+#
+#   simulate_STUDY -> score_STUDY -> test_STUDY -> plot_STUDY -> write_report
+#
+# The studies are the folders of src/fetalbench/studies/:
+#   fecg         Baldazzi 2020 and 2019: which stationary wavelet transform cleans a fetal ECG best?
+#   fpcg         Tomassini 2019: which wavelet filter cleans fetal heart sounds best?
+#   extraction   Sulas 2020: do several chest leads cancel the mother's ECG better than one?
+#   compression  Almagro 2006: does a wavelet shaped like the ECG compress abdominal leads well?
+#   leaderboard  Every method, built in or added, ranked on its task.
 
 
 include: "workflow/rules/common.smk"
-include: "workflow/rules/added_methods.smk"
-
-
-# fecg.smk, fpcg.smk, extraction.smk, compression.smk, leaderboard.smk, and any that you add.
-for STUDY in studies():
-
-    include: launch.rule_file(STUDY)
-
-
+include: "workflow/rules/simulate.smk"
+include: "workflow/rules/methods.smk"
+include: "workflow/rules/test.smk"
 include: "workflow/rules/report.smk"
+
+
+report: "workflow/report/workflow.rst"
+
+
+rule all:
+    default_target: True
+    input:
+        rules.write_report.output,
 
 
 onstart:
     launch.withdraw_report(workflow)
-    offer_server(is_local=not workflow.non_local_exec)
+    launch.offer_server(workflow)
 
 
 onsuccess:
-    if "FETALBENCH_COMMAND" not in os.environ:
+    if launch.COMMAND not in os.environ:
         print(launch.headlines())

@@ -17,7 +17,7 @@ from benchmarks.processes import cost_of
 
 MARGIN = 1.5
 PROFILE = Path(__file__).parents[1] / "workflow/profiles/slurm/config.yaml"
-_STAGES = {"test": "analyse", "plot.log": "summarise"}
+_STAGES = {"simulate.log": "simulate", "test": "analyse", "plot.log": "summarise"}
 
 
 def _write_data(data: Path) -> None:

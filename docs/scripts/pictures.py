@@ -1,4 +1,4 @@
-"""Draw the pictures of the README and the tutorial: python docs/scripts/pictures.py DATA
+"""Draw the pictures of the README and the manual: python docs/scripts/pictures.py DATA
 
 DATA is the folder of the public data sets, and must hold adfecgdb/r04.edf with its beats.
 """
@@ -16,6 +16,7 @@ from matplotlib.figure import Figure
 import fetalbench
 from fetalbench.recording import Floats
 from fetalbench.report.plots import BLUE, ORANGE, panels
+from fetalbench.support.home import HOME
 
 IMAGES = Path(__file__).parents[1] / "images"
 DARK = "#444444"
@@ -74,8 +75,17 @@ def tutorial() -> None:
     save(figure, "tutorial.png")
 
 
+def rule_graph() -> None:
+    """It needs Graphviz's `dot`."""
+    with tempfile.TemporaryDirectory() as folder:
+        command = [sys.executable, "-m", "snakemake", "--rulegraph", "-s", HOME / "Snakefile"]
+        graph = subprocess.check_output(command, cwd=folder)
+    subprocess.run(["dot", "-Tsvg", "-o", IMAGES / "rulegraph.svg"], input=graph, check=True)
+
+
 if __name__ == "__main__":
     if len(sys.argv) != 2:
         sys.exit(__doc__)
     real_recording(Path(sys.argv[1]))
     tutorial()
+    rule_graph()

@@ -15,7 +15,6 @@ from fetalbench.runner.jobs import test
 from fetalbench.runner.jobs.plot import plot_study
 from fetalbench.runner.jobs.report import write_report
 from fetalbench.runner.jobs.score import score_shard
-from fetalbench.runner.launch import function_specs
 from fetalbench.runner.plan import Plan
 from fetalbench.runner.settings import load_settings
 from fetalbench.support.home import METHODS
@@ -42,25 +41,19 @@ def results(tmp_path_factory):
     (methods / "broken.py").write_text(BROKEN)
     with chdir(folder):
         plan = Plan(load_settings(folder), function_methods(METHODS))
-        for study in plan.studies:
-            files = [
-                f for f in plan.score_files(study, "0") if re.search("/(synthetic|stress)/", f)
-            ]
-            for file in files:
-                dataset, *kind = Path(file).parts[3:-1]
-                lineup = {"method": kind[1]} if kind[1:] else {"family": kind[0]}
-                score_shard(
-                    plan.score_spec(study, dataset, **lineup),
-                    Path(file).name.partition(".csv")[0],
-                    file,
-                )
-            tests = plan.test_files(study)[0]
-            test.test_block(plan.study_spec(study, "test", "0"), tests, files)
-            spec = plan.study_spec(study, "plot")
-            section = f"results/work/{study}/section.json"
-            plot_study(spec, f"results/{study}", section, [tests, *function_specs(plan, study)])
-        sections = [f"results/work/{study}/section.json" for study in plan.studies]
-        write_report(plan.report_spec(), "results", sections)
+        sections = {study: Path(f"results/work/{study}/section.json") for study in plan.studies}
+        for study, section in sections.items():
+            shards = [s for s in plan.shards(study, "0") if s.dataset in ("synthetic", "stress")]
+            files = [f"results/work/{study}/{number}/0.csv" for number in range(len(shards))]
+            for (dataset, methods, *part), file in zip(shards, files, strict=True):
+                family, _, method = methods.partition("/")
+                score_shard(plan.score_spec(study, dataset, family, method), *part, file)
+            analysis, functions = f"results/work/{study}/analysis/0", plan.function_specs(study)
+            test.test_block(plan.test_spec(study, "0"), files, analysis)
+            plot_study(
+                plan.plot_spec(study), [analysis], functions, Path("results", study), section
+            )
+        write_report(plan.report_spec(), list(sections.values()), Path("results"))
     return folder / "results"
 
 

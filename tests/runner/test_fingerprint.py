@@ -15,7 +15,7 @@ from fetalbench.support.home import PACKAGE
 SCORE_A_SHARD = """
 import sys
 from fetalbench.runner.jobs.score import score_shard
-score_shard(sys.argv[1], "0.0", "scores.csv")
+score_shard(sys.argv[1], 0, 0, "scores.csv")
 print(*(name for name in sys.modules if name.startswith("fetalbench")))
 """
 
@@ -41,7 +41,7 @@ def test_an_edit_reruns_only_what_depends_on_it():
     scoring = behind("studies.fecg.scoring") | behind("runner.jobs.score")
     assert module_file("fetalbench.wavelets.thresholds") in scoring
     for other in (
-        *("report.plots", "stats.ranks", "studies.fecg.claims", "studies.fecg.study"),
+        *("report.plots", "stats.procedure", "studies.fecg.claims", "studies.fecg.study"),
         *("methods.builtin.sound_filters.filtering", "auto.denoise.denoiser"),
         *("methods.registry", "datasets.registry", "datasets.public.daisy"),
     ):

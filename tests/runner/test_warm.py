@@ -4,11 +4,14 @@ import os
 import subprocess
 import sys
 import time
+from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
 
-from fetalbench.runner.warm import ADDRESS
+from fetalbench.runner.plan import Plan
+from fetalbench.runner.settings import load_settings
+from fetalbench.runner.warm import ADDRESS, server
 from fetalbench.support.home import HOME
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux has the server")
@@ -98,3 +101,18 @@ def test_a_killed_run_leaves_no_job_and_no_file(tmp_path):
     assert job.returncode == 1
     assert vanishes(process)
     assert vanishes(Path(address).parent)
+
+
+def test_everything_that_the_server_preloads_exists(tmp_path, monkeypatch):
+    """It ignores a module that it cannot import, so a stale name would only make jobs slow."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(server, "suppress", lambda _: nullcontext())
+    plan = Plan(load_settings(tmp_path, {"quick": True}), [])
+    server.load_for_scoring()
+    for dataset in ("hard+extract", "hard+detect"):
+        server.load_for("score.py", plan.score_spec("leaderboard", dataset))
+    server.load_for("simulate.py", plan.simulate_spec("fecg"))
+    server.load_for("test.py", plan.test_spec("fecg", "0"))
+    server.load_for("plot.py", plan.plot_spec("fecg"))
+    jobs = {f"fetalbench.runner.jobs.{job}" for job in ("simulate", "score", "test", "plot")}
+    assert jobs <= set(sys.modules)

@@ -1,5 +1,7 @@
 import re
 import shutil
+import subprocess
+import sys
 
 import pytest
 
@@ -28,6 +30,12 @@ class Folder:
 
     def cli(self, *arguments, **options):
         done = self._cli(*arguments, cwd=self.path, **options)
+        assert done.returncode == 0, done.stdout + done.stderr
+        return done
+
+    def snakemake(self, *arguments):
+        command = [sys.executable, "-m", "snakemake", "--snakefile", HOME / "Snakefile", *arguments]
+        done = subprocess.run(command, cwd=self.path, capture_output=True, text=True)
         assert done.returncode == 0, done.stdout + done.stderr
         return done
 
@@ -71,7 +79,7 @@ def resumed(finished, tmp_path, cli):
 def clone(tmp_path, monkeypatch):
     """A copy of the checkout, to be edited. The commands run it."""
     clone = tmp_path / "clone"
-    for name in ("src", "workflow", "profiles"):
+    for name in ("src", "workflow", "profiles", "envs"):
         shutil.copytree(HOME / name, clone / name)
     for name in ("Snakefile", "config.yaml"):
         shutil.copy(HOME / name, clone)

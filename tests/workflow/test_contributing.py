@@ -22,8 +22,6 @@ def test_each_example_joins_the_run_and_an_edit_reruns_only_its_jobs(empty, clon
     (clone / "src/fetalbench/studies/pilot/__init__.py").touch()
     for path, code in re.findall(r"(?s)```python\n# (\S+)\n(.*?)```", page):
         (clone / path).write_text(code)
-    rules = clone / "workflow/rules"
-    (rules / "pilot.smk").write_text((rules / "fecg.smk").read_text().replace("fecg", "pilot"))
     woman = simulate_pregnancy(np.random.default_rng(0), 500, 10)
     (data := empty.path / "data/clinic").mkdir(parents=True)
     names = [f"abd{n}" for n in range(4)]

@@ -6,16 +6,12 @@ import signal
 import subprocess
 import sys
 import time
-from contextlib import chdir, suppress
+from contextlib import suppress
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 import pytest
 
-from fetalbench.io.read import read_recording
-from fetalbench.runner.scope import evaluation_sets
-from fetalbench.runner.settings import load_settings
 from fetalbench.support.home import HOME
 
 BROKEN_RULE = """
@@ -53,12 +49,12 @@ def test_the_page_works_offline_and_its_links_exist(finished):
 
 def test_a_run_prints_a_few_lines_and_keeps_snakemakes_log(finished):
     steps = finished.progress.splitlines()
-    assert steps[0] == "[0/5] Scoring methods: fecg"
-    assert all(re.fullmatch(r"\[\d/5\] [\w :]+", line) for line in steps)
+    assert steps[0] == "[0/6] Simulating records: fecg"
+    assert all(re.fullmatch(r"\[\d/6\] [\w :]+", line) for line in steps)
     assert "Baldazzi 2020: The gain in SNR" in finished.output
     assert "fetalbench download cinc2013 ninfea\n" in finished.output
     assert len(finished.output.splitlines()) < 12
-    assert "5 of 5 steps" in (finished.results / "logs/snakemake.log").read_text()
+    assert "6 of 6 steps" in (finished.results / "logs/snakemake.log").read_text()
 
 
 def test_snakemakes_own_output_is_shown_on_request(resumed):
@@ -94,6 +90,7 @@ def test_a_failure_shows_its_cause_and_its_log(resumed, cli, log):
     done = cli("run", cwd=resumed.path)
     assert done.returncode == 1
     assert "Error: this job failed: rule broken" in done.stderr
+    assert ", job fecg.synthetic.annotated.0.0." in done.stderr
     assert "  the licence ran out" in done.stderr
     assert len(done.stderr.splitlines()) < 20
     path = re.search(r"(?m)(?:Its|Snakemake's) log: (.*)$", done.stderr)[1]
@@ -132,14 +129,15 @@ def test_a_changed_setting_reruns_what_reads_it(resumed):
     # Without Snakemake's records, old results must not pass as current either.
     resumed.configure("seed: 1")
     shutil.rmtree(resumed.path / ".snakemake")
-    assert resumed.planned() == {"score_fecg": 1} | summaries
+    assert resumed.planned() == {"simulate_fecg": 1, "score_fecg": 1} | summaries
 
 
 def test_edited_library_code_reruns_what_depends_on_it(resumed, clone):
-    resumed.cli("run")
+    assert resumed.planned() == {}  # a moved checkout is the same code
     for module, first_job in (
         ("report/plots.py", "plot_fecg"),
         ("wavelets/thresholds.py", "score_fecg"),
+        ("simulate/fetal_lead.py", "simulate_fecg"),
     ):
         with (clone / "src/fetalbench" / module).open("a") as file:
             file.write("# edited\n")
@@ -162,7 +160,7 @@ def test_a_killed_run_finishes_alike_whatever_the_cores_and_shards(empty, finish
     )
     try:
         for line in run.stderr:
-            if line.startswith("3 of"):
+            if line.startswith("4 of"):
                 break
         os.killpg(run.pid, signal.SIGSTOP)
         second = cli("run", cwd=empty.path)
@@ -192,19 +190,3 @@ def test_replicates_give_the_share_in_which_a_claim_holds(resumed, finished):
     synthetic = claims[claims["dataset"] == "synthetic"]
     assert set(synthetic["replicates"]) == {3}
     assert (synthetic.loc[synthetic["verdict"] == "reproduced", "share_reproduced"] >= 1 / 3).all()
-
-
-def test_simulated_records_are_kept_on_request_and_are_the_studys_own(resumed):
-    before = (resumed.results / "index.html").read_bytes()
-    resumed.cli("run", "--", "simulate_fecg")
-    assert (resumed.results / "index.html").read_bytes() == before
-    sheet = "results/fecg/simulated/synthetic/samples.csv"
-    resumed.configure(f"own_data: [{{name: kept, sheet: {sheet}, studies: [fecg]}}]")
-    settings = load_settings(resumed.path)
-    with chdir(resumed.path):
-        made, kept = (evaluation_sets("fecg", settings)[name] for name in ("synthetic", "kept"))
-        ours, theirs = made.record(5, settings), kept.record(5, settings)
-        truth = read_recording(theirs.source.path.replace(".mat", "_truth.mat"))
-        assert np.array_equal(ours.fetal_beats(), theirs.fetal_beats())
-    assert np.array_equal(ours.recording.samples, theirs.recording.samples)
-    assert np.array_equal(ours.clean, truth.samples)

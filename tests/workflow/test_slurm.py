@@ -102,8 +102,14 @@ def test_a_run_through_slurm_equals_a_local_one(slurm, finished, tmp_path):
     folder = type(finished)(tmp_path / "cluster", finished._cli)
     folder.configure("shard_size: 3")
     folder.cli("run", "--slurm", "--", *WITHOUT_ACCOUNTING, *PARTITION, timeout=480)
-    assert slurm.read_text().count("JobState=COMPLETED") == 4  # two shards, test, plot
-    assert slurm.read_text().count("Partition=short") == 4
-    # The profile's requests, two of them under their stage's name; the default would be 60.
-    assert sorted(re.findall(r"TimeLimit=(\d+)", slurm.read_text())) == ["10", "10", "10", "15"]
+    assert slurm.read_text().count("JobState=COMPLETED") == 5  # simulate, two shards, test, plot
+    assert slurm.read_text().count("Partition=short") == 5
+    # The profile's requests, three of them under their stage's name; the default would be 60.
+    assert sorted(re.findall(r"TimeLimit=(\d+)", slurm.read_text())) == [
+        "10",
+        "10",
+        "10",
+        "15",
+        "15",
+    ]
     assert folder.tables() == finished.tables()

@@ -1,61 +1,65 @@
-# The files and commands of the stages that every study has. `PLAN` is made in added_methods.smk.
+# What all stages share: the settings, the methods that a user adds, and the plan of the run.
+#
+# `PLAN` knows which studies, data sets and methods this run has. It also writes the input `spec` of
+# every job, as .snakemake/fetalbench/DIGEST/spec.json. That small file holds the job's parameters:
+# the settings that it reads, and digests of the library code and the recordings behind it. It is
+# named after its content, so a change in any of these reruns the job, and no other.
+#
+# The stages' priorities fall from first to last, so that short jobs fill the cores at the end.
 
-from types import SimpleNamespace
+import os
+import sys
+from pathlib import Path
 
+from fetalbench.methods.added.files import function_methods, rule_files
+from fetalbench.methods.added.rule import RUN_METHOD, guard_command
+from fetalbench.runner import launch
+from fetalbench.runner.plan import Plan
+from fetalbench.runner.process import plain_errors
+from fetalbench.runner.settings import load_settings
+from fetalbench.studies.registry import studies
+from fetalbench.support.home import METHODS
+
+with plain_errors():
+    SETTINGS = load_settings(Path(), overrides=config)
+    launch.take_charge(workflow)
+    ADDED = function_methods(METHODS)  # the .py files of workflow/methods/
+
+# The .smk files of workflow/methods/ use these two, `RUN_METHOD` and `method`.
 PYTHON = sys.executable
-SCRIPTS = HOME / "workflow/scripts"
+GUARD = guard_command(SETTINGS.values["time_limit_s"])
 
 
-def command(script, arguments):
-    start = "{PYTHON:q} -P -S {SCRIPTS:q}/start.py"
-    return f"{start} {{SCRIPTS:q}}/{script}.py {{input.spec:q}} {arguments} > {{log:q}} 2>&1"
+def method(*given, **named):
+    """Declares a method from its .smk file, and returns its input, output and log."""
+    return launch.declare_rule(ADDED, SETTINGS, RULE_FILE, *given, **named)
 
 
-def stages(study):
-    """What the rules in a study's file take, make and run.
+for RULE_FILE in rule_files(METHODS):
 
-    With --sensitivity, the same score and test rules also run once for each variation, in folders
-    whose names start with `if-`. Give the long jobs the higher priority, so that the short ones
-    fill the cores at the end.
-    """
-    work, results, logs = WORK / study, RESULTS / study, RESULTS / "logs" / study
-    simulate = SimpleNamespace(
-        input=unpack(lambda _: {"spec": PLAN.study_spec(study, "simulate")}),
-        output=directory(f"{results}/simulated"),
-        log=f"{logs}/simulate.log",
-        command=command("simulate", "{output:q}"),
-    )
-    score = SimpleNamespace(
-        input=unpack(lambda w: {"spec": PLAN.score_spec(study, w.dataset, w.methods)}),
-        output=rf"{work}/{{dataset,[\w+-]+}}/{{methods,[\w-]+}}/{{part,\d+\.\d+}}.csv.gz",
-        log=f"{logs}/{{dataset}}/{{methods}}/{{part}}.log",
-        command=command("score", "{wildcards.part} {output:q}"),
-    )
-    test = SimpleNamespace(
-        input=unpack(
-            lambda w: {
-                "spec": PLAN.study_spec(study, "test", w.block),
-                "scores": PLAN.score_files(study, w.block),
-            }
-        ),
-        output=directory(rf"{work}/analysis/{{block,[\w-]+}}"),
-        log=f"{logs}/test/{{block}}.log",
-        command=command("test", "{output:q} {input.scores:q}"),
-    )
-    plot = SimpleNamespace(
-        input=unpack(
-            lambda _: {
-                "spec": PLAN.study_spec(study, "plot"),
-                "sources": PLAN.test_files(study) + launch.function_specs(PLAN, study),
-            }
-        ),
-        output=[
-            f"{work}/section.json",
-            *(f"{results}/{table}.csv" for table in ("metrics", "tests", "notes")),
-            *(directory(f"{results}/{folder}") for folder in ("figures", "tables")),
-        ],
-        log=f"{logs}/plot.log",
-        threads=launch.plot_threads(workflow, PLAN),
-        command=command("plot", f"{results} {{output[0]:q}} {{threads}} {{input.sources:q}}"),
-    )
-    return SimpleNamespace(simulate=simulate, score=score, test=test, plot=plot)
+    include: RULE_FILE.resolve()
+
+
+with plain_errors():
+    launch.require_declared(rule_files(METHODS), ADDED)
+    PLAN = Plan(SETTINGS, ADDED)
+
+# `--sdm conda` builds this, and runs every job in it.
+JOB_ENVIRONMENT = "../../envs/environment.yaml" if launch.is_conda_for_all() else None
+
+WILDCARDS = {
+    "study": r"\w+",
+    "dataset": r"[\w+-]+",  # such as cinc2013, or hard+detect where a study scores it in two ways
+    "methods": r"[\w-]+",  # `builtin`, a further family of methods, or `if-ASSUMPTION-OPTION`
+    "method": r"[\w-]+",  # one that a user has added
+    "track": r"\w+",  # `blind`, or `annotated`, on which a method is given the reference beats
+    "replicate": r"\d+",  # 0, and with --replicates the same simulation under further seeds
+    "shard": r"\d+",  # a few records, as many as the setting `shard_size` says
+    "block": r"[\w-]+",  # 0 for the first 20 replicates, and so on; or `if-ASSUMPTION-OPTION`
+}
+
+
+def job_script(name):
+    """The command that runs workflow/scripts/`name`."""
+    # Snakemake does not compare a parameter that takes `input`, so a moved checkout reruns nothing.
+    return lambda wildcards, input: launch.script_command(workflow, name)

@@ -1,8 +1,4 @@
-import sys
-
 from fetalbench.runner.jobs.score import export_shard
-from fetalbench.runner.process import job
+from fetalbench.runner.process import run_job
 
-spec, part, track, output = sys.argv[1:]
-with job():
-    export_shard(spec, part, track, output)
+run_job(export_shard)

@@ -1,8 +1,4 @@
-import sys
-
 from fetalbench.runner.jobs.score import score_shard
-from fetalbench.runner.process import job
+from fetalbench.runner.process import run_job
 
-spec, part, output, *denoised = sys.argv[1:]
-with job():
-    score_shard(spec, part, output, denoised)
+run_job(score_shard)

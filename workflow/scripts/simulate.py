@@ -1,8 +1,4 @@
-import sys
+from fetalbench.runner.jobs.simulate import simulate_study
+from fetalbench.runner.process import run_job
 
-from fetalbench.runner.jobs.simulate import keep_simulated
-from fetalbench.runner.process import job
-
-spec, output = sys.argv[1:]
-with job():
-    keep_simulated(spec, output)
+run_job(simulate_study)

@@ -1,8 +1,4 @@
-import sys
-
 from fetalbench.runner.jobs.test import test_block
-from fetalbench.runner.process import job
+from fetalbench.runner.process import run_job
 
-spec, output, *scores = sys.argv[1:]
-with job():
-    test_block(spec, output, scores)
+run_job(test_block)

@@ -1,8 +1,4 @@
-import sys
-
 from fetalbench.runner.jobs.report import write_report
-from fetalbench.runner.process import job
+from fetalbench.runner.process import run_job
 
-spec, folder, *sections = sys.argv[1:]
-with job():
-    write_report(spec, folder, sections)
+run_job(write_report)

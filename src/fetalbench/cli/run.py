@@ -15,6 +15,7 @@ import typer
 from fetalbench.cli.terminal import Progress, printable
 from fetalbench.errors import InputError
 from fetalbench.studies.registry import study_names
+from fetalbench.support.home import HOME, METHODS
 
 
 def command(
@@ -97,17 +98,12 @@ def _overrides(
 
 
 def _arguments(settings_file: str, cores: int | None, slurm: bool) -> list[str]:
-    from fetalbench.methods.added.files import rule_files
-    from fetalbench.methods.added.rule import conda_flags
-    from fetalbench.support.home import HOME, METHODS
-
     arguments = ["--configfile", settings_file, "--quiet", "reason", "host"]
     arguments += ["--snakefile", str(HOME / "Snakefile")]
     if slurm:
         arguments += ["--profile", str(HOME / "workflow/profiles/slurm")]
     if cores or not slurm:
         arguments += ["--cores", str(cores or "all")]
-    arguments += conda_flags(rule_files(METHODS))
     # A flag comes last, so that a target after `--` is not read as one more value of a list.
     return [*arguments, "--rerun-incomplete"]
 
@@ -121,7 +117,9 @@ def _snakemake(arguments: list[str], passed_on: list[str], verbose: bool) -> tup
     from snakemake.exceptions import print_exception
     from snakemake.logging import logger
 
-    from fetalbench.runner.launch import claim_folder
+    from fetalbench.methods.added.files import rule_files
+    from fetalbench.methods.added.rule import needs_conda
+    from fetalbench.runner.launch import COMMAND, CONDA_FOR_ADDED, claim_folder
     from fetalbench.runner.watch import Watch
 
     try:
@@ -132,10 +130,13 @@ def _snakemake(arguments: list[str], passed_on: list[str], verbose: bool) -> tup
         raise
     except Exception as error:
         raise InputError(f"Snakemake refuses the arguments after --: {error}") from None
+    asked = options.use_conda or "CONDA" in {m.name for m in options.software_deployment_method}
+    if needs_conda(rule_files(METHODS)) and not asked:
+        options.use_conda, os.environ[CONDA_FOR_ADDED] = True, "1"
     if not options.dryrun:
         claim_folder(unlock=options.unlock)
     verbose = verbose or options.dryrun or options.printshellcmds or options.verbose
-    os.environ["FETALBENCH_COMMAND"] = "run"  # the Snakefile then leaves the headlines to us
+    os.environ[COMMAND] = "run"
     logger.addFilter(watch := Watch())
     with ExitStack() as stack:
 

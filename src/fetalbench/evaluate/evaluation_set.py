@@ -57,14 +57,17 @@ class EvaluationSet:
             return dataset.make(Item(dataset.name, replicate, index, self.folder), settings)
         return dataset.load(self.sources[index], settings)
 
-    def trials(self, index: int, settings: Settings, replicate: int = 0) -> Iterator[Trial | Note]:
-        """One record's signals. A recording that cannot be used becomes a note."""
+    def trials(
+        self, index: int, settings: Settings, replicate: int = 0, record: Record | None = None
+    ) -> Iterator[Trial | Note]:
+        """The signals of record `index`, which may be given. An unusable one becomes a note."""
         source = self.sources[index] if self.sources else None
         if source and source.excluded:
             yield Note(source.record, source.excluded, left_out=True)
             return
         try:
-            yield from self.scoring.trials(self.record(index, settings, replicate), settings)
+            record = record or self.record(index, settings, replicate)
+            yield from self.scoring.trials(record, settings)
         except InputError as error:
             if source is None:
                 raise

@@ -1,12 +1,18 @@
-"""What the Snakefile does before its rules, and after the last job.
+"""What the workflow's files call on: before the rules, within them, and after the last job.
 
 Only one run works in a folder at a time, by a lock that the system lifts when its holder dies.
 """
 
 import fcntl
+import json
+import os
+import re
+import shlex
 import shutil
 import socket
 import sys
+from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
 
@@ -17,14 +23,19 @@ from fetalbench.methods.added.rule import RuleFiles
 from fetalbench.report.headlines import IN_DETAIL
 from fetalbench.runner.plan import Plan
 from fetalbench.runner.process import plain_errors
+from fetalbench.runner.warm import ADDRESS, start_server
 from fetalbench.settings.block import Settings
 from fetalbench.settings.shared import Run
 from fetalbench.studies.registry import study_names
-from fetalbench.support.home import HOME, RESULTS, STATE, WORK
+from fetalbench.support.fingerprint import digest
+from fetalbench.support.home import HOME, PACKAGE, RESULTS, STATE, WORK
 
 REPORT_FILES = [
     RESULTS / name for name in ("index.html", "claims.csv", "claims.tex", "summary.txt")
 ]
+# Variables that `fetalbench run` sets: it prints the headlines itself; and it has turned conda on
+# for a user's rule, which is no reason to build an environment for ours.
+COMMAND, CONDA_FOR_ADDED = "FETALBENCH_COMMAND", "FETALBENCH_CONDA_FOR_ADDED"
 _MOST_THREADS = 4  # a study has too few figures for more
 
 _SNAKEMAKES = Path(".snakemake/locks")
@@ -37,19 +48,38 @@ def take_charge(workflow: Any) -> None:
         claim_folder(unlock="--unlock" in sys.argv)
     # A profile may ask for a stage's resources in all studies at once, under these names.
     requests = dict(workflow.resource_settings.overwrite_resources)
-    for name, stage in {"analyse": "test", "summarise": "plot"}.items():
+    for name, stage in {"simulate": "simulate", "analyse": "test", "summarise": "plot"}.items():
         for study in study_names() if name in requests else ():
             requests.setdefault(f"{stage}_{study}", requests[name])
     workflow.resource_settings.overwrite_resources = requests
 
 
-def rule_file(study: str) -> Path:
-    with plain_errors():
-        if not (path := HOME / f"workflow/rules/{study}.smk").is_file():
-            raise InputError(
-                f"The study {study} has no {path}. Copy fecg.smk, and rename its rules."
-            )
-    return path
+def is_conda_for_all() -> bool:
+    return CONDA_FOR_ADDED not in os.environ
+
+
+def _runs_in_conda(workflow: Any) -> bool:
+    methods = workflow.deployment_settings.deployment_method
+    return is_conda_for_all() and any(method.name == "CONDA" for method in methods)
+
+
+def script_command(workflow: Any, name: str) -> str:
+    """For a shell. A conda environment has our libraries, and a link gives it this very code."""
+    script = str(HOME / "workflow/scripts" / name)
+    if not _runs_in_conda(workflow):
+        start = str(HOME / "workflow/scripts/start.py")
+        return shlex.join([sys.executable, "-P", "-S", start, script])
+    link = STATE.resolve() / digest(str(PACKAGE)) / PACKAGE.name
+    link.parent.mkdir(parents=True, exist_ok=True)
+    with suppress(FileExistsError):
+        link.symlink_to(PACKAGE)
+    return shlex.join(["env", f"PYTHONPATH={link.parent}", "python", "-P", script])
+
+
+def offer_server(workflow: Any) -> None:
+    """To the jobs that start from now on. A cluster's must stay within what they were granted."""
+    is_own = workflow.non_local_exec or _runs_in_conda(workflow)
+    os.environ[ADDRESS] = "" if is_own else start_server()
 
 
 def plot_threads(workflow: Any, plan: Plan) -> int:
@@ -60,19 +90,17 @@ def plot_threads(workflow: Any, plan: Plan) -> int:
     return max(1, min(_MOST_THREADS, cores // len(plan.studies)))
 
 
-def function_specs(plan: Plan, study: str) -> list[str]:
-    """For each added function a spec that scores it, by which the plot job can run it too."""
-    eval_sets = plan.eval_sets(study).items()
-    sets = {
-        eval_set.task: name
-        for name, eval_set in eval_sets
-        if eval_set.is_simulated and eval_set.size
-    }
-    return [
-        plan.score_spec(study, sets[added.task], method=name)
-        for name, added in plan.added.items()
-        if added.task in sets and not added.is_rule
-    ]
+@dataclass(frozen=True)
+class Captions:
+    """Of a study's figures, for `snakemake --report`. They exist only once the job has run."""
+
+    section: str
+
+    def of(self, figure: str) -> str:
+        """As reStructuredText, in which a user's names stay text."""
+        blocks = json.loads(Path(self.section).read_bytes())["blocks"]
+        captions = {b["name"]: b["caption"] for b in blocks if b["kind"] == "figure"}
+        return re.sub(r"([^\w\s]|_)", r"\\\1", " ".join(captions[figure].split()))
 
 
 def withdraw_report(workflow: Any) -> None:
@@ -100,6 +128,11 @@ def declare_rule(
     return RuleFiles(
         method.name, method.format, WORK / "exchange", RESULTS / "logs/methods", parameters
     )
+
+
+def require_declared(files: list[Path], added: list[AddedMethod]) -> None:
+    for path in set(files) - {method.file for method in added}:
+        raise InputError(f'{path} adds no method. Begin it with: this = method("{path.stem}")')
 
 
 def claim_folder(unlock: bool = False) -> None:

@@ -1,9 +1,10 @@
-"""Turns settings into jobs. Each public method gives the inputs of one kind of job."""
+"""The jobs of a run: the wildcards of their files, and their specs. Rules hold the paths."""
 
 from collections.abc import Iterable
 from functools import cache
+from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from fetalbench.datasets.registry import datasets
 from fetalbench.datasets.women import dataset_in
@@ -18,11 +19,20 @@ from fetalbench.settings.block import Block, Settings
 from fetalbench.settings.shared import Run, Statistics
 from fetalbench.studies.registry import module_of, studies
 from fetalbench.support.fingerprint import digest_code, digest_data, module_file
-from fetalbench.support.home import WORK
+from fetalbench.support.home import RESULTS
 
 REPLICATES_PER_TEST = 20
 REAL_WEIGHT = 4  # a real recording costs about as much as this many simulated ones
 OWN_LINEUP = "builtin"  # the folder of the methods that a study itself names
+
+
+class Shard(NamedTuple):
+    """The wildcards of one file of scores."""
+
+    dataset: str
+    methods: str
+    replicate: int
+    shard: int
 
 
 class Plan:
@@ -34,9 +44,35 @@ class Plan:
         self.eval_sets = cache(lambda study: evaluation_sets(study, settings))
         self.variations = cache(lambda study: variations(study, self.eval_sets(study), settings))
         self.score_spec = cache(self._score_spec)
-        self.study_spec = cache(self._study_spec)
-        for study in self.studies:
-            self.eval_sets(study)  # so that a fault in a sample sheet stops the run before any job
+        # This reads the sample sheets too, so that a fault in one stops the run before any job.
+        self.largest_study = max(self.studies, key=lambda study: len(self.eval_sets(study)))
+
+    def simulate_spec(self, study: str) -> str:
+        simulated = [one for one in self.eval_sets(study).values() if one.is_simulated and one.size]
+        once = {one.dataset_module: one for one in simulated}
+        return StudySpec(
+            values=self.settings.only([block for one in simulated for block in one.dataset.reads]),
+            code=_code("simulate", once),
+            data=digest_data(
+                file for one in once.values() for file in recordings_of(one, self.run)
+            ),
+            study=study,
+            eval_sets=list(once.values()),
+        ).write()
+
+    def simulations(
+        self, study: str, dataset: str, replicate: str, methods: str = "", **_: str
+    ) -> list[str]:
+        """The studies whose simulated files a job with these wildcards reads."""
+        eval_set = self.eval_sets(study)[dataset]
+        if eval_set.is_simulated:
+            return [study] if replicate == "0" and methods not in self.variations(study) else []
+        # A user's data set may be one of their sample sheets.
+        sheets = (own.sheet for own in self.run.own_data if own.name == eval_set.source_name)
+        folders = {Path(sheet).resolve().parent.parent for sheet in sheets}
+        return [
+            name for name in self.studies if (RESULTS / name / "simulated").resolve() in folders
+        ]
 
     def _score_spec(
         self, study: str, dataset: str, family: str = OWN_LINEUP, method: str = ""
@@ -53,7 +89,7 @@ class Plan:
             code=_code("score", [*_modules([eval_set]), *further], added.files() if added else ()),
             eval_set=eval_set,
             per_shard=self._per_shard(eval_set),
-            data=digest_data(recordings_of(eval_set, Path(self.run.data))),
+            data=digest_data(recordings_of(eval_set, self.run)),
             family="".join(further),
             taken=[builtin_methods()[key].name for key in users if key in builtin_methods()],
             added=added,
@@ -61,72 +97,79 @@ class Plan:
             time_limit_s=self.run.time_limit_s if added else 0,
         ).write()
 
-    def _study_spec(self, study: str, job: str, block: str = "") -> str:
-        """For the job `simulate`, `test` or `plot`. A test's `block` may be a variation's key."""
-        varied = self.variations(study)
-        eval_sets = list(self.eval_sets(study).values())
-        if job == "simulate":
-            eval_sets = list(
-                {f.dataset_module: f for f in eval_sets if f.is_simulated and f.size}.values()
-            )
-        added = {name for eval_set in eval_sets for name in self._added_to(eval_set)}
-        modules = {
-            "simulate": [eval_set.dataset_module for eval_set in eval_sets],
-            "test": [module_of(study, "study"), module_of(study, "analysis")],
-            "plot": [module_of(study, "study"), module_of(study, "section"), *_modules(eval_sets)],
-        }
-        return StudySpec(
-            values=self._values(study, eval_sets, block, Statistics, *studies()[study].judged_by),
-            code=_code(job, modules[job]),
-            study=study,
-            eval_sets=eval_sets,
-            added=[] if block in varied else sorted(added),
-            variations=[variation for variation, _ in varied.values() if job == "plot"],
-            sensitivity=job == "plot" and self.run.sensitivity,
-        ).write()
-
-    def report_spec(self) -> str:
-        not_run = [study for study in studies() if study not in self.studies]
-        values = dict(self.settings.values)
-        return ReportSpec(values=values, code=_code("report", []), not_run=not_run).write()
-
-    def rule_outputs(self, study: str, dataset: str, method: str, part: str) -> list[str]:
-        """What an added rule writes for the shard `part` ("REPLICATE.SHARD"), track by track."""
+    def exchange(self, study: str, dataset: str, method: str) -> dict[str, Any]:
+        """The further wildcards of the files that an added rule writes. A function has no files."""
         added = self.added[method]
-        if not added.is_rule:
-            return []
-        # With the spec's digest in the name, no leftover of an older version can be picked up.
-        version = Path(self.score_spec(study, dataset, method=method)).parent.name
-        folder = WORK / "exchange" / method
-        return [
-            f"{folder}/{study}.{dataset}.{track}.{part}.{version}.denoised.{added.format}"
-            for track in self.eval_sets(study)[dataset].tracks
-        ]
+        return {
+            "track": self.eval_sets(study)[dataset].tracks if added.is_rule else [],
+            "version": Path(self.score_spec(study, dataset, method=method)).parent.name,
+            "format": added.format,
+        }
 
-    def score_files(self, study: str, block: str) -> list[str]:
+    def shards(self, study: str, block: str) -> list[Shard]:
         """The scores of one block of replicates, by its number, or of one variation, by its key."""
+        eval_sets = self.eval_sets(study)
         if varied := self.variations(study).get(block):
             return [
-                f"{WORK}/{study}/{name}/{self._folder(study, name, block)}/0.{shard}.csv.gz"
+                Shard(name, self._folder(study, name, block), 0, shard)
                 for name in varied[0].datasets
-                for shard in self._shards(self.eval_sets(study)[name])
+                for shard in self._numbers(eval_sets[name])
             ]
         first = int(block) * REPLICATES_PER_TEST
         return [
-            f"{WORK}/{study}/{name}/{folder}/{replicate}.{shard}.csv.gz"
+            Shard(name, methods, replicate, shard)
             for replicate in range(first, first + REPLICATES_PER_TEST)
-            for name, eval_set in self.eval_sets(study).items()
+            for name, eval_set in eval_sets.items()
             if replicate < self._replicates(study, eval_set)
-            for folder in self._lineups(study, eval_set)
-            for shard in self._shards(eval_set)
+            for methods in self._lineups(study, eval_set)
+            for shard in self._numbers(eval_set)
         ]
 
-    def test_files(self, study: str) -> list[str]:
-        replicates = max(
-            self._replicates(study, eval_set) for eval_set in self.eval_sets(study).values()
+    def blocks(self, study: str) -> list[str]:
+        replicates = max(self._replicates(study, one) for one in self.eval_sets(study).values())
+        return [*map(str, range(-(-replicates // REPLICATES_PER_TEST))), *self.variations(study)]
+
+    def test_spec(self, study: str, block: str) -> str:
+        code = _code("test", [module_of(study, "study"), module_of(study, "analysis")])
+        return self._study_spec(study, block, code=code)
+
+    def plot_spec(self, study: str) -> str:
+        modules = [module_of(study, "study"), module_of(study, "section")]
+        return self._study_spec(
+            study,
+            code=_code("plot", [*modules, *_modules(self.eval_sets(study).values())]),
+            variations=[variation for variation, _ in self.variations(study).values()],
+            sensitivity=self.run.sensitivity,
         )
-        blocks = range(-(-replicates // REPLICATES_PER_TEST))
-        return [f"{WORK}/{study}/analysis/{block}" for block in (*blocks, *self.variations(study))]
+
+    def function_specs(self, study: str) -> list[str]:
+        """For each added function a spec that scores it, by which the plot job can run it too."""
+        eval_sets = self.eval_sets(study).values()
+        by_task = {one.task: one.name for one in eval_sets if one.is_simulated and one.size}
+        return [
+            self.score_spec(study, by_task[added.task], method=name)
+            for name, added in self.added.items()
+            if added.task in by_task and not added.is_rule
+        ]
+
+    def report_spec(self) -> str:
+        return ReportSpec(
+            values=dict(self.settings.values),
+            code=_code("report", []),
+            not_run=[study for study in studies() if study not in self.studies],
+            version=version("fetalbench"),
+        ).write()
+
+    def _study_spec(self, study: str, block: str = "", **more: Any) -> str:
+        eval_sets = list(self.eval_sets(study).values())
+        added = {name for eval_set in eval_sets for name in self._added_to(eval_set)}
+        return StudySpec(
+            values=self._values(study, eval_sets, block, Statistics, *studies()[study].judged_by),
+            study=study,
+            eval_sets=eval_sets,
+            added=[] if block in self.variations(study) else sorted(added),
+            **more,
+        ).write()
 
     def _folder(self, study: str, dataset: str, key: str) -> str:
         """A variation that changes only how scores are judged shares those of the plain run."""
@@ -148,7 +191,7 @@ class Plan:
     def _per_shard(self, eval_set: EvaluationSet) -> int:
         return max(1, self.run.shard_size // (1 if eval_set.is_simulated else REAL_WEIGHT))
 
-    def _shards(self, eval_set: EvaluationSet) -> range:
+    def _numbers(self, eval_set: EvaluationSet) -> range:
         return range(-(-eval_set.size // self._per_shard(eval_set)))
 
     def _replicates(self, study: str, eval_set: EvaluationSet) -> int:
@@ -165,11 +208,7 @@ class Plan:
 
 
 def _modules(eval_sets: Iterable[EvaluationSet]) -> list[str]:
-    return [
-        module
-        for eval_set in eval_sets
-        for module in (eval_set.dataset_module, eval_set.scoring_module)
-    ]
+    return [module for one in eval_sets for module in (one.dataset_module, one.scoring_module)]
 
 
 def _code(job: str, modules: Iterable[str], files: Iterable[Path] = ()) -> str:

@@ -1,10 +1,13 @@
-"""How a process of the workflow ends: with a plain message, or with its cost."""
+"""How a job gets its arguments, and how it ends: with a plain message, or with its cost."""
 
 import gc
 import resource
 import sys
-from collections.abc import Iterator
+from argparse import ArgumentParser
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from inspect import signature
+from typing import Any
 
 from fetalbench.errors import InputError
 from fetalbench.support.cores import use_cores
@@ -20,12 +23,19 @@ def plain_errors() -> Iterator[None]:
         sys.exit(2)
 
 
-@contextmanager
-def job() -> Iterator[None]:
-    """Wraps a job's script. Its log ends with its cost, by which to size a cluster's requests."""
+def run_job(job: Callable[..., None]) -> None:
+    """Call `job` with the spec's file, and with a flag of the command line for each other argument.
+
+    The log ends with the job's cost, by which to size a cluster's requests.
+    """
+    parser = ArgumentParser(description=job.__doc__)
+    for position, (name, parameter) in enumerate(signature(job).parameters.items()):
+        kind = parameter.annotation
+        takes: Any = {"nargs": "*", "default": []} if kind == Sequence[str] else {"type": kind}
+        parser.add_argument(f"--{name}" if position else name, **takes)
     use_cores(1)
     with plain_errors():
-        yield
+        job(**vars(parser.parse_args()))
     gc.freeze()  # so that Python ends without a last search for garbage
     usage = resource.getrusage(resource.RUSAGE_SELF)
     megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)

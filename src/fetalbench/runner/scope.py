@@ -100,10 +100,10 @@ def _own_names(run: Run) -> set[str]:
     return names
 
 
-def recordings_of(eval_set: EvaluationSet, data: Path) -> list[Path]:
+def recordings_of(eval_set: EvaluationSet, run: Run) -> list[Path]:
     """Every file that reading its records could touch."""
     if not eval_set.is_own:
-        folder = data / (eval_set.dataset.folder or eval_set.dataset.name)
+        folder = Path(run.data, eval_set.dataset.folder or eval_set.dataset.name)
         return list(folder.rglob("*")) if eval_set.sources or eval_set.folder else []
     from fetalbench.io.read import source_files
 

@@ -35,6 +35,7 @@ def content_file(content: Any) -> str:
 class JobSpec(BaseModel, defer_build=True):
     values: dict[str, Any]  # of the settings that the job may read
     code: str
+    data: str = ""
 
     @cached_property
     def settings(self) -> Settings:
@@ -53,7 +54,6 @@ class ScoreSpec(JobSpec):
 
     eval_set: EvaluationSet
     per_shard: int
-    data: str
     family: str = ""  # its module
     taken: list[str] = []  # built-in methods whose names a user's methods have
     added: AddedMethod | None = None
@@ -75,3 +75,4 @@ class StudySpec(JobSpec):
 
 class ReportSpec(JobSpec):
     not_run: list[str]
+    version: str  # ours, which a conda environment does not have installed

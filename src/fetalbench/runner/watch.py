@@ -85,7 +85,8 @@ class Watch(logging.Filter):
         elif event == "job_error" and not self._stopped:
             if job := self._running.pop(facts["jobid"], None):  # each is repeated at the end
                 cause = _cause(facts, job["written"])
-                name = job["rule_msg"] or f"rule {job['rule_name']}"
+                wildcards = "".join(f", {key} {value}" for key, value in job["wildcards"].items())
+                name = job["rule_msg"] or f"rule {job['rule_name']}{wildcards}"
                 self._failed[job["jobid"]] = [f"Error: this job failed: {name}", *cause]
                 self.on_failure(name)
         elif facts["levelno"] >= logging.ERROR:

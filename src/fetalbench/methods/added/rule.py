@@ -39,7 +39,7 @@ def guard_command(limit_s: float) -> str:
     return shlex.join([sys.executable, "-P", str(HOME / "workflow/scripts/guard.py"), str(limit_s)])
 
 
-def conda_flags(rule_files: Iterable[Path]) -> list[str]:
+def needs_conda(rule_files: Iterable[Path]) -> bool:
     """Unless told to use conda, Snakemake would run a rule outside its environment, silently."""
     for path in rule_files:
         if any(line.strip().startswith("conda:") for line in read_text(path).splitlines()):
@@ -48,8 +48,8 @@ def conda_flags(rule_files: Iterable[Path]) -> list[str]:
                     f"{path} asks for a conda environment, but conda is not on the PATH. "
                     "Install conda, or remove the rule's `conda:` line."
                 )
-            return ["--software-deployment-method", "conda"]
-    return []
+            return True
+    return False
 
 
 def run_rule(
@@ -78,7 +78,8 @@ def run_rule(
         (folder / "config.json").write_text(json.dumps(config), encoding="utf-8")
         command = [sys.executable, "-P", "-m", "snakemake", str(denoised), "--cores", "all"]
         command += ["--snakefile", str(HOME / "workflow/one_method.smk"), "--nolock", "--notemp"]
-        command += ["--configfile", str(folder / "config.json"), *conda_flags([added.file])]
+        command += ["--configfile", str(folder / "config.json")]
+        command += ["--sdm", "conda"] if needs_conda([added.file]) else []
         done = subprocess.run(command, cwd=workdir, capture_output=True, text=True)
         if done.returncode:
             output = log.read_text(errors="replace") if log.is_file() else ""

@@ -32,11 +32,16 @@ _TEST_NUMBERS = [
 
 
 def plot_study(
-    spec_file: str, folder_name: str, section_file: str, inputs: Sequence[str], cores: int = 1
+    spec_file: str,
+    analyses: Sequence[str],
+    functions: Sequence[str],
+    folder: Path,
+    section: Path,
+    cores: int = 1,
 ) -> None:
-    """`inputs` are the folders of the tests, and a spec for each added function."""
-    spec, folder = StudySpec.read(spec_file), Path(folder_name)
-    parts = [Path(path) for path in inputs if Path(path).name.isdigit()]
+    """`analyses` are the folders of the tests, and `functions` a spec for each added function."""
+    spec = StudySpec.read(spec_file)
+    parts = [Path(path) for path in analyses if Path(path).name.isdigit()]
     varied = _varied(spec.variations, parts[0].parent)
     by_dataset = read_scores([parts[0] / "first.csv"]).groupby("dataset", sort=False)
     study: Study = spec.part("study")
@@ -51,15 +56,15 @@ def plot_study(
         pd.DataFrame(claims, columns=None if claims else _header(parts[0] / "claims.csv")),
         {eval_set.name: eval_set for eval_set in spec.eval_sets},
         spec.added,
-        _functions([Path(path) for path in inputs if path.endswith(".json")]),
+        _functions(functions),
     )
-    store = Store(Path(section_file).with_name("kept"), spec.code)
+    store = Store(section.with_name("kept"), spec.code)
     with whole_file(folder / "drawn") as scratch:
-        section = Section(scratch, store)
-        spec.part("section")(section, results)
+        written = Section(scratch, store)
+        spec.part("section")(written, results)
         if spec.sensitivity and varied:
-            write_sensitivity(section, results.claims, pd.DataFrame(varied), study.papers)
-        store.draw(section.drawings, cores)
+            write_sensitivity(written, results.claims, pd.DataFrame(varied), study.papers)
+        store.draw(written.drawings, cores)
     for kind in ("figures", "tables"):
         (folder / "drawn" / kind).replace(folder / kind)
     (folder / "drawn").rmdir()
@@ -69,23 +74,23 @@ def plot_study(
         "study": spec.study,
         "title": study.title,
         "papers": dict(study.papers),
-        "findings": section.findings,
-        "blocks": section.blocks,
-        "gists": {paper: asdict(gist) for paper, gist in section.gists.items()},
-        "yours": section.yours,
-        "picture": section.picture,
-        "boards": section.boards,
-        "examples": section.examples,
+        "findings": written.findings,
+        "blocks": written.blocks,
+        "gists": {paper: asdict(gist) for paper, gist in written.gists.items()},
+        "yours": written.yours,
+        "picture": written.picture,
+        "boards": written.boards,
+        "examples": written.examples,
         "claims": claims,
         "notes": _counted_notes(parts),
         "datasets": _datasets(spec, scored),
     }
-    with whole_file(section_file) as scratch:
+    with whole_file(section) as scratch:
         scratch.write_text(json.dumps(content), encoding="utf-8")
 
 
-def _functions(spec_files: Sequence[Path]) -> dict[str, AddedFunction]:
-    specs = {path.parent.name: ScoreSpec.read(path) for path in spec_files}
+def _functions(spec_files: Sequence[str]) -> dict[str, AddedFunction]:
+    specs = {Path(path).parent.name: ScoreSpec.read(path) for path in spec_files}
     return {
         spec.added.name: AddedFunction(spec.added, spec.parameters, spec.time_limit_s, version)
         for version, spec in specs.items()

@@ -4,7 +4,6 @@ import json
 import platform
 import shlex
 from collections.abc import Sequence
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -34,27 +33,26 @@ _QUICK = "This was a quick run: its samples are too small for the verdicts and r
 _FAILURES_SHOWN = 10
 
 
-def write_report(spec_file: str, folder_name: str, section_files: Sequence[str]) -> None:
-    folder = Path(folder_name)
+def write_report(spec_file: str, sections: Sequence[str], folder: Path) -> None:
     spec = ReportSpec.read(spec_file)
     settings, run = spec.values, spec.settings.of(Run)
-    sections = [_read(path) for path in section_files]
-    claims = [claim for section in sections for claim in section["claims"]]
+    studies = [json.loads(Path(path).read_bytes()) for path in sections]
+    claims = [claim for section in studies for claim in section["claims"]]
     write_csv(folder / "claims.csv", CLAIM_COLUMNS, ([c[k] for k in CLAIM_COLUMNS] for c in claims))
     brief = ["id", "dataset", "published", "verdict", "kind"]
     caption = "Published claims and their verdicts; claims.csv has their wording."
     write_latex(folder / "claims.tex", brief, ([c[k] for k in brief] for c in claims), caption)
 
-    papers, failures, absent = papers_of(sections), _failures(sections), _absent(sections, run)
+    papers, failures, absent = papers_of(studies), _failures(studies), _absent(studies, run)
     untested = UNTESTED if papers and not run.sensitivity else ""
     # The leaderboard's picture shows the method that we advise.
-    pictures = (s["picture"] for s in sorted(sections, key=lambda s: not s["boards"]))
-    versions = {"fetalbench": version("fetalbench"), "Python": platform.python_version()}
+    pictures = (s["picture"] for s in sorted(studies, key=lambda s: not s["boards"]))
+    versions = {"fetalbench": spec.version, "Python": platform.python_version()}
     page = render_page(
-        sections=sections,
+        sections=studies,
         papers=papers,
-        boards=[board for section in sections for board in section["boards"]],
-        examples=[example for section in sections for example in section["examples"]],
+        boards=[board for section in studies for board in section["boards"]],
+        examples=[example for section in studies for example in section["examples"]],
         picture=next(filter(None, pictures), None),
         absent=absent,
         failures=failures,
@@ -68,15 +66,10 @@ def write_report(spec_file: str, folder_name: str, section_files: Sequence[str])
     )
     notes = [f"Warning: {failure}" for failure in failures]
     notes += [" ".join(absent.values()).strip(), untested, _QUICK * run.quick]
-    summary = headlines(sections, papers, list(filter(None, notes)))
+    summary = headlines(studies, papers, list(filter(None, notes)))
     for name, text in (("summary.txt", summary), ("index.html", page)):
         with whole_file(folder / name) as scratch:
             scratch.write_text(text, encoding="utf-8")
-
-
-def _read(path: str) -> dict[str, Any]:
-    content: dict[str, Any] = json.loads(Path(path).read_text(encoding="utf-8"))
-    return content
 
 
 def _absent(sections: list[dict[str, Any]], run: Run) -> dict[str, str]:

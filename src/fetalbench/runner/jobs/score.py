@@ -1,5 +1,6 @@
-"""The job that runs methods on a shard of records and scores them. No signal goes to disk."""
+"""The job that runs methods on a shard of records and scores them."""
 
+import json
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
@@ -7,6 +8,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from fetalbench.datasets.keep import kept_record
 from fetalbench.evaluate.columns import COLUMNS
 from fetalbench.evaluate.loop import Scored, evaluate, score_rows
 from fetalbench.evaluate.scoring import Entry, Note, Trial
@@ -22,13 +24,20 @@ TIMED_RECORDS = 5  # on these, where a study wants run times, methods share no w
 Lineup = Callable[[Trial, str], Sequence[Method | Entry[Trial]]]  # of a trial and a track
 
 
-def score_shard(spec_file: str, part: str, output: str, denoised: Sequence[str] = ()) -> None:
-    """`part` is "REPLICATE.SHARD". `denoised` has an added rule's output for each track."""
+def score_shard(
+    spec_file: str,
+    replicate: int,
+    shard: int,
+    scores: str,
+    simulated: Sequence[str] = (),
+    denoised: Sequence[str] = (),
+) -> None:
+    """`simulated` lists the records' files. `denoised` is an added rule's output on each track."""
     spec = ScoreSpec.read(spec_file)
     eval_set, settings, scoring = spec.eval_set, spec.settings, spec.eval_set.scoring
 
     def found(lineup: Lineup) -> Iterator[Scored | Note]:
-        for index, trial in _trials(spec, part):
+        for index, trial in _trials(spec, replicate, shard, simulated):
             if isinstance(trial, Note):
                 yield trial
                 continue
@@ -39,31 +48,37 @@ def score_shard(spec_file: str, part: str, output: str, denoised: Sequence[str] 
 
     with ExitStack() as stack:
         results = found(_added(spec, denoised, stack) if spec.added else _built_in(spec))
-        write_csv(
-            output,
-            COLUMNS,
-            score_rows(eval_set.name, int(part.split(".")[0]), results, eval_set.timed),
-        )
+        write_csv(scores, COLUMNS, score_rows(eval_set.name, replicate, results, eval_set.timed))
 
 
-def export_shard(spec_file: str, part: str, track: str, output: str) -> None:
+def export_shard(
+    spec_file: str, replicate: int, shard: int, track: str, noisy: str, simulated: Sequence[str]
+) -> None:
     """Write the observations that a method applies to, if it is added as a rule."""
     spec = ScoreSpec.read(spec_file)
     assert spec.added is not None
     method = spec.added.method(lambda _: None)
-    trials = (trial for _, trial in _trials(spec, part) if isinstance(trial, Trial))
+    trials = (
+        trial for _, trial in _trials(spec, replicate, shard, simulated) if isinstance(trial, Trial)
+    )
     seen = (
         (t.record, t.observation(track)) for t in trials if not method.lacks(t.noisy, t.thoracic)
     )
-    write_noisy(Path(output), seen, method.task, spec.parameters)
+    write_noisy(Path(noisy), seen, method.task, spec.parameters)
 
 
-def _trials(spec: ScoreSpec, part: str) -> Iterator[tuple[int, Trial | Note]]:
+def _trials(
+    spec: ScoreSpec, replicate: int, shard: int, simulated: Sequence[str]
+) -> Iterator[tuple[int, Trial | Note]]:
     """Methods that the study does not name get only the open trials."""
-    replicate, shard = map(int, part.split("."))
-    is_further = bool(spec.added or spec.family)
-    for index in range(spec.eval_set.size)[shard * spec.per_shard : (shard + 1) * spec.per_shard]:
-        for trial in spec.eval_set.trials(index, spec.settings, replicate):
+    eval_set, is_further, listed = spec.eval_set, bool(spec.added or spec.family), []
+    if simulated and eval_set.is_simulated:
+        listed = json.loads(Path(simulated[0]).read_bytes())[eval_set.dataset.name]
+    for index in range(eval_set.size)[shard * spec.per_shard : (shard + 1) * spec.per_shard]:
+        record = kept_record(**listed[index]) if listed else None
+        if listed and not record:
+            print(f"{listed[index]['file']} was changed or removed, so it is simulated in memory.")
+        for trial in eval_set.trials(index, spec.settings, replicate, record):
             if not is_further or (isinstance(trial, Trial) and trial.is_open):
                 yield index, trial
 

@@ -30,20 +30,18 @@ def kept_table(block: Path, table: str) -> Path:
     return block / f"{table}.csv{'.gz' * (table in TABLES[:2])}"
 
 
-def test_block(spec_file: str, output: str, score_files: Sequence[str]) -> None:
-    """Write the folder `output`: each of `TABLES`, and in first.csv all rows of replicate 0."""
+def test_block(spec_file: str, scores: Sequence[str], analysis: str) -> None:
+    """Write the folder `analysis`: each of `TABLES`, and in first.csv all rows of replicate 0."""
     spec = StudySpec.read(spec_file)
     metrics = spec.part("study").metrics
     names = [eval_set.name for eval_set in spec.eval_sets]
     for claim in spec.part("analysis").claims:
         for name in claim.datasets:
             require_choice(f"A data set of the claim {claim.id}", name, [*names, OWN])
-    with whole_file(output) as folder:
+    with whole_file(analysis) as folder:
         pieces = folder / "pieces"
         replicates = []
-        for replicate, files in groupby(
-            score_files, key=lambda path: Path(path).name.split(".")[0]
-        ):
+        for replicate, files in groupby(scores, key=lambda path: Path(path).name.split(".")[0]):
             rows = read_scores(files)
             if replicate == "0":
                 write_csv(folder / "first.csv", columns.COLUMNS, rows.itertuples(index=False))

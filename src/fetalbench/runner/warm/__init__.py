@@ -43,8 +43,3 @@ def start_server() -> str:
     atexit.register(server.communicate)
     atexit.register(server.terminate)
     return address
-
-
-def offer_server(is_local: bool) -> None:
-    """To the jobs that start from now on. A cluster's must stay within what they were granted."""
-    os.environ[ADDRESS] = start_server() if is_local else ""

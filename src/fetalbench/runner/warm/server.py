@@ -23,7 +23,7 @@ from typing import Any
 from fetalbench.runner.spec import ScoreSpec, StudySpec
 from fetalbench.studies.registry import module_of
 
-_PARTS = {"test": ("study", "analysis"), "plot": ("study", "section")}
+_PARTS = {"simulate": (), "test": ("study", "analysis"), "plot": ("study", "section")}
 # These are slow to import, so the code that needs them does so at the last moment.
 _LATE = {
     "test": ("pingouin", "statsmodels.stats.diagnostic"),
@@ -40,30 +40,24 @@ def load_for(script: str, spec_file: str) -> None:
             eval_sets, modules = [spec.eval_set], [spec.family, *_LATE.get(spec.eval_set.task, ())]
         else:
             whole = StudySpec.read(spec_file)
-            eval_sets, modules = (
-                whole.eval_sets,
-                [module_of(whole.study, part) for part in _PARTS[job]],
-            )
-        modules += [
-            name
-            for eval_set in eval_sets
-            for name in (eval_set.dataset_module, eval_set.scoring_module)
-        ]
-        for module in filter(
-            None, [*modules, f"fetalbench.runner.jobs.{job}", *_LATE.get(job, ())]
-        ):
+            eval_sets = whole.eval_sets
+            modules = [module_of(whole.study, part) for part in _PARTS[job]]
+        modules += [name for one in eval_sets for name in (one.dataset_module, one.scoring_module)]
+        modules += [f"fetalbench.runner.jobs.{job}", *_LATE.get(job, ())]
+        for module in filter(None, modules):
             import_module(module)
         if job == "plot":
             _draw_something()
 
 
 def load_for_scoring() -> None:
-    """A run begins with scores, so this can be done while Snakemake plans."""
+    """Most jobs are scores, and this can be done while Snakemake plans."""
     with suppress(Exception):
         import numpy as np
 
         import_module("fetalbench.runner.jobs.score")
         import_module("fetalbench.runner.process")
+        import_module("scipy.io")
         # Numba sets itself up at the first call of any kernel.
         import_module("fetalbench.dsp.filters").highpass(np.zeros(2), 4.0, 1.0)
 

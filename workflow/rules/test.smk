@@ -1,0 +1,32 @@
+# Stage 3: make the papers' statistical tests on the scores, and judge each published claim.
+#
+# A plain run has the block 0. With --sensitivity, stages 2 and 3 also run once for each option of
+# each assumption, in folders whose names start with `if-`. A few cheap ones are in every run.
+
+for STUDY in studies():
+
+    rule:
+        name:
+            f"test_{STUDY}"
+        input:
+            spec=lambda w: PLAN.test_spec(w.study, w.block),
+            scores=lambda w: collect(
+                "results/work/{study}/{s.dataset}/{s.methods}/{s.replicate}.{s.shard}.csv.gz",
+                study=w.study,
+                s=PLAN.shards(w.study, w.block),
+            ),
+        output:
+            # metrics.csv.gz, tests.csv.gz, claims.csv, notes.csv, and first.csv for the figures.
+            analysis=directory("results/work/{study}/analysis/{block}"),
+        log:
+            "results/logs/{study}/test/{block}.log",
+        wildcard_constraints:
+            **WILDCARDS | {"study": STUDY},
+        priority: 2
+        conda:
+            JOB_ENVIRONMENT
+        params:
+            script=job_script("test.py"),
+        shell:
+            "{params.script} {input.spec:q} --scores {input.scores:q}"
+            " --analysis {output.analysis:q} > {log:q} 2>&1"
