@@ -13,10 +13,10 @@ from fetalbench.auto.denoise.rhythm import EDGE_S
 from fetalbench.auto.denoise.series import smooth_times
 from fetalbench.auto.denoise.shrinkage import (
     Bands,
+    above_drift,
     band_edges_hz,
     local_noise,
     shrink,
-    without_drift,
 )
 from fetalbench.auto.denoise.variation import Departures, qrs_extent, variation
 from fetalbench.auto.denoise.whiten import Whitener, believed
@@ -36,7 +36,7 @@ def rough_model(x: Floats, fs: float, beats: Ints) -> Floats:
     """The mean beat, repeated: enough to leave a residual that shows the noise."""
     times, classes = _with_edge_beats(beats, np.zeros_like(beats), len(x), fs)
     cycles = Cycles(times, WARPS[1], len(x), fs)
-    rows = cycles.cut(without_drift(x, fs))
+    rows = cycles.cut(above_drift(x, fs))
     energy = rows**2 @ cycles.window
     weights = 1 / (np.maximum(energy, np.median(energy)) + _TINY)
     return cycles.join(cycles.levelled(_class_means(rows, cycles, classes, weights)))
@@ -55,10 +55,8 @@ def model_heart(
     noise = _noise_per_beat(cycles.cut(whiten(residual)), cycles, whiten)
     cycles = _aligned(whiten(x), fs, cycles, classes, noise)
 
-    rows = cycles.levelled(
-        _class_means(cycles.cut(without_drift(x, fs)), cycles, classes, 1 / noise)
-    )
-    residual = without_drift(x - cycles.join(rows), fs)
+    rows = cycles.levelled(_class_means(cycles.cut(above_drift(x, fs)), cycles, classes, 1 / noise))
+    residual = above_drift(x - cycles.join(rows), fs)
     band_noise = np.median(local_noise(Bands(residual, fs).energy, fs), axis=1, keepdims=True)
     plain, white = cycles.cut(residual), cycles.cut(whiten(residual))
     noise = _noise_per_beat(white, cycles, whiten)

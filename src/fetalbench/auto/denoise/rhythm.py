@@ -49,7 +49,7 @@ _START_COST = 9.0  # of the first beat, and of the first after a pause
 _MOST_PREDECESSORS = 48
 
 
-def around(x: Floats, centres: Ints, half: int) -> Floats:
+def windows_at(x: Floats, centres: Ints, half: int) -> Floats:
     """(centres, 2 * half + 1) windows of `x`, with zeros beyond its ends."""
     at = centres[:, None] + np.arange(-half, half + 1)
     return np.where((at >= 0) & (at < len(x)), x.take(at, mode="clip"), 0.0)
@@ -79,7 +79,7 @@ def with_beats_in_gaps(beats: Ints, model: Floats, residual: Floats, whiten: Whi
     fs = whiten.fs
     response = _generic_response(whiten(residual), whiten, _ECTOPIC_WIDTH_S)
     of_model = np.abs(_generic_response(whiten(model), whiten, _ECTOPIC_WIDTH_S))
-    usual = np.median(around(of_model, beats, round(0.02 * fs)).max(axis=1))
+    usual = np.median(windows_at(of_model, beats, round(0.02 * fs)).max(axis=1))
     deviation = np.sqrt(local_variance(response.real, fs))
     due = np.zeros(len(residual), dtype=bool)
     due[beats] = True
@@ -143,7 +143,7 @@ def _refine(white: Floats, beats: Ints, fs: float, penalty: float) -> tuple[Ints
     """Learn the filter from `beats`, and find them anew with it."""
     half = round(QRS_HALF_S * fs)
     taper = signal.windows.tukey(2 * half + 1, 0.7)
-    windows = around(white, beats, half)
+    windows = windows_at(white, beats, half)
     energy = windows**2 @ taper
     weights = 1 / np.maximum(energy, np.median(energy))
     weights /= weights.sum()
@@ -153,7 +153,7 @@ def _refine(white: Floats, beats: Ints, fs: float, penalty: float) -> tuple[Ints
     # A beat's own noise is in the template. Left in, it would confirm beats found in pure noise.
     for lag in range(-round(_OWN_LAG_S * fs), round(_OWN_LAG_S * fs) + 1):
         at = np.clip(beats + lag, 0, len(white) - 1)
-        own = weights * ((around(white, at, half) * windows) @ taper)
+        own = weights * ((windows_at(white, at, half) * windows) @ taper)
         response[at] = (response[at] - own) / (1 - weights)
     heights = response[beats]
     weak = running_percentile(heights, _WEAK_PERCENTILE, 11)

@@ -82,7 +82,7 @@ class Bands:
         return fft.irfft(spectrum, kept.shape[1])[self._inside]
 
 
-def running_median(values: Floats, window: float) -> Floats:
+def coarse_median(values: Floats, window: float) -> Floats:
     """The median of 1-D `values` over about `window` samples, from 64 or so, for linear time."""
     step = max(1, int(window / 64))
     coarse = values[step // 2 :: step]
@@ -97,7 +97,7 @@ def local_noise(energy: Floats, fs: float) -> Floats:
     noise = np.empty_like(energy)
     for band, edge_hz in enumerate(band_edges_hz(fs)):
         window_s = max(_NOISE_WINDOW_S, _NOISE_WINDOW_CYCLES / edge_hz)
-        medians = running_median(energy[band], window_s * fs)
+        medians = coarse_median(energy[band], window_s * fs)
         noise[band] = np.maximum(medians, _QUIETEST * np.median(medians[::16]))
     return noise / np.log(2)  # the energy of Gaussian noise is exponential
 
@@ -120,7 +120,7 @@ def shrink(
     return bands.rebuild(signal / (signal + noise))
 
 
-def without_drift(x: Floats, fs: float) -> Floats:
+def above_drift(x: Floats, fs: float) -> Floats:
     """`x` without what is slower than any heart.
 
     The ends are mirrored: a recursive filter's odd extension rings when a lead starts on a QRS.
@@ -154,7 +154,7 @@ def _with_swells(noise: Floats, energy: Floats, fs: float) -> Floats:
     edges_hz = band_edges_hz(fs)
     usual = np.median(noise[:, ::16], axis=1, keepdims=True) + np.finfo(float).tiny
     fast = int(np.searchsorted(edges_hz, _FREE_OF_WAVES_HZ))
-    swell = running_median(energy[fast], _SWELL_S * fs) / usual[fast]
+    swell = coarse_median(energy[fast], _SWELL_S * fs) / usual[fast]
     return np.maximum(noise, _SWELL_GAIN * swell * usual * (edges_hz >= _QRS_EDGES_HZ[0])[:, None])
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
-from fetalbench.auto.denoise.shrinkage import running_median
+from fetalbench.auto.denoise.shrinkage import coarse_median
 from fetalbench.recording import Floats
 
 _HIGHEST_HZ = 130.0  # above this a QRS has next to nothing
@@ -80,7 +80,7 @@ def believed(local: Floats, usual: float, scatter: float) -> Floats:
 def local_variance(x: Floats, fs: float) -> Floats:
     """(samples,): the variance of one lead's noise around each sample, unmoved by sparse waves."""
     squares = x**2
-    medians = running_median(squares, _POWER_WINDOW_S * fs)
+    medians = coarse_median(squares, _POWER_WINDOW_S * fs)
     medians = believed(medians, float(np.median(squares)), scatter=1.3)
-    medians = np.maximum(medians, running_median(squares, _SWELL_WINDOW_S * fs) / _SWELL_SCATTER)
+    medians = np.maximum(medians, coarse_median(squares, _SWELL_WINDOW_S * fs) / _SWELL_SCATTER)
     return (medians + 1e-4 * squares.mean() + _SILENCE) / MEDIAN_OF_SQUARED_NORMAL
