@@ -33,9 +33,9 @@ def address():
     assert not Path(address).parent.exists()
 
 
-def start(code, address, folder, **variables):
-    (script := folder / "job.py").write_text(code)
-    command = [sys.executable, "-P", "-S", HOME / "workflow/scripts/start.py", script, "it's ä"]
+def start(code, address, folder, name="job.py", spec="it's ä", **variables):
+    (script := folder / name).write_text(code)
+    command = [sys.executable, "-P", "-S", HOME / "workflow/scripts/start.py", script, spec]
     variables = os.environ | {ADDRESS: address, "OMP_NUM_THREADS": "1"} | variables
     return subprocess.Popen(command, cwd=folder, env=variables, text=True, **PIPES)
 
@@ -116,3 +116,10 @@ def test_everything_that_the_server_preloads_exists(tmp_path, monkeypatch):
     server.load_for("plot.py", plan.plot_spec("fecg"))
     jobs = {f"fetalbench.runner.jobs.{job}" for job in ("simulate", "score", "test", "plot")}
     assert jobs <= set(sys.modules)
+
+
+def test_a_job_in_another_folder_than_the_servers_is_preloaded(address, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    spec = Plan(load_settings(tmp_path, {"quick": True}), []).simulate_spec("fecg")
+    code = "import sys; print('fetalbench.runner.jobs.simulate' in sys.modules)"
+    assert start(code, address, tmp_path, "simulate.py", spec).communicate()[0] == "True\n"

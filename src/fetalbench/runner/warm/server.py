@@ -32,7 +32,7 @@ _LATE = {
 }
 
 
-def load_for(script: str, spec_file: str) -> None:
+def load_for(script: str, spec_file: str | Path) -> None:
     """A fault is left to the job, which meets it too and has a log for it."""
     with suppress(Exception):
         if (job := Path(script).stem) == "score":
@@ -98,7 +98,8 @@ def _start(caller: socket.socket, others: list[socket.socket]) -> BaseProcess:
     try:
         with caller.makefile("rb") as lines:
             request = json.loads(lines.readline())
-        load_for(*request["argv"][:2])
+        script, spec_file = request["argv"][:2]
+        load_for(script, Path(request["folder"], spec_file))
         gc.freeze()  # or else each job would copy every page of memory, only to search it
         fork = multiprocessing.get_context("fork")
         job = fork.Process(target=_run, args=[request, outputs, [caller, *others]])
