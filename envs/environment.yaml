@@ -1,7 +1,7 @@
 # The libraries that fetalbench uses, in the versions of requirements.txt. `--sdm conda` builds this
 # for the workflow's jobs. Snakemake copies the file elsewhere to do so, so it must name no other.
 name: fetalbench
-channels: [conda-forge, nodefaults]
+channels: [conda-forge]
 dependencies:
   - python=3.11
   - pip
