@@ -29,8 +29,10 @@ rule all:
 
 
 onstart:
-    launch.withdraw_report(workflow)
-    launch.offer_server(workflow)
+    launch.withdraw_report(workflow)  # so that the old one cannot be taken for this run's
+    launch.offer_server(
+        workflow
+    )  # local jobs start as copies of a process with the imports done
 
 
 onsuccess:

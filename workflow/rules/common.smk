@@ -5,7 +5,8 @@
 # the settings that it reads, and digests of the library code and the recordings behind it. It is
 # named after its content, so a change in any of these reruns the job, and no other.
 #
-# The stages' priorities fall from first to last, so that short jobs fill the cores at the end.
+# Earlier stages have higher priorities, so that the short jobs fill the cores at the end.
+# `snakemake --dry-run --printshellcmds` lists every file and command of a run.
 
 import os
 import sys
@@ -22,8 +23,9 @@ from fetalbench.support.home import METHODS
 
 with plain_errors():
     SETTINGS = load_settings(Path(), overrides=config)
-    launch.take_charge(workflow)
-    ADDED = function_methods(METHODS)  # the .py files of workflow/methods/
+    launch.claim_run(workflow)  # refuses a second run in this folder
+    launch.share_resources(workflow, simulate="simulate", analyse="test", summarise="plot")
+    ADDED = function_methods(METHODS)  # each .py file there that is not a rule's script
 
 # The .smk files of workflow/methods/ use these two, `RUN_METHOD` and `method`.
 PYTHON = sys.executable
@@ -31,7 +33,7 @@ GUARD = guard_command(SETTINGS.values["time_limit_s"])
 
 
 def method(*given, **named):
-    """Declares a method from its .smk file, and returns its input, output and log."""
+    """Declares a method from its .smk file, and returns its paths; see workflow/templates/."""
     return launch.declare_rule(ADDED, SETTINGS, RULE_FILE, *given, **named)
 
 
@@ -44,7 +46,7 @@ with plain_errors():
     launch.require_declared(rule_files(METHODS), ADDED)
     PLAN = Plan(SETTINGS, ADDED)
 
-# `--sdm conda` builds this, and runs every job in it.
+# `--sdm conda` builds this, and runs our rules' jobs in it. A user's rule names its own.
 JOB_ENVIRONMENT = "../../envs/environment.yaml" if launch.is_conda_for_all() else None
 
 WILDCARDS = {
@@ -60,6 +62,6 @@ WILDCARDS = {
 
 
 def job_script(name):
-    """The command that runs workflow/scripts/`name`."""
+    """`python workflow/scripts/NAME`: conda's, or else this one by way of scripts/start.py."""
     # Snakemake does not compare a parameter that takes `input`, so a moved checkout reruns nothing.
     return lambda wildcards, input: launch.script_command(workflow, name)

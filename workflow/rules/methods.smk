@@ -3,10 +3,11 @@
 # A job is a family of methods on a shard of records, since starting a job takes far longer than
 # running one method. The methods' outputs stay in memory, and only the scores are written.
 #
-# `simulated` lists the files of stage 1. It is empty for real recordings, which the spec lists, and
-# for further replicates and varied assumptions, which are simulated in memory to spare the disk.
-# The jobs depend on that list and not on the files, so deleting the files, or making them again,
-# reruns no method. `ancient()` cannot do that: Snakemake then overlooks the jobs' other changes.
+# The input `simulated` is stage 1's list of its files. A job has none if its records are real,
+# which the spec lists, or belong to a further replicate or a varied assumption, which are
+# simulated in memory to spare the disk. Jobs depend on that list and not on the files, so deleting
+# the files, or making them again, reruns no method. `ancient()` cannot do that: Snakemake then
+# overlooks the jobs' other changes.
 
 for STUDY in studies():
 
@@ -37,7 +38,8 @@ for STUDY in studies():
 
 
 # The last two rules run only if workflow/methods/ adds a method. For a Python function, score_added
-# does it all. A method that is a rule of its own turns each `noisy` file into a `denoised` one:
+# does it all. A method that is a rule of its own turns each `noisy` file into a `denoised` one,
+# which for a detector holds beats:
 #
 #   export_shard -> the user's rule -> score_added
 

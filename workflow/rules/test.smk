@@ -10,6 +10,7 @@ for STUDY in studies():
             f"test_{STUDY}"
         input:
             spec=lambda w: PLAN.test_spec(w.study, w.block),
+            # All of the block's scores. For a user's method, `s.methods` is added/METHOD.
             scores=lambda w: collect(
                 "results/work/{study}/{s.dataset}/{s.methods}/{s.replicate}.{s.shard}.csv.gz",
                 study=w.study,

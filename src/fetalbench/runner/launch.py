@@ -42,13 +42,16 @@ _SNAKEMAKES = Path(".snakemake/locks")
 _held: list[IO[str]] = []  # open for the life of the process
 
 
-def take_charge(workflow: Any) -> None:
+def claim_run(workflow: Any) -> None:
     """Refuse to run beside a live run. Dry runs and a cluster's jobs need no claim."""
     if workflow.is_main_process and not workflow.output_settings.dryrun:
         claim_folder(unlock="--unlock" in sys.argv)
-    # A profile may ask for a stage's resources in all studies at once, under these names.
+
+
+def share_resources(workflow: Any, **stages: str) -> None:
+    """What a profile's `set-resources` asks under a keyword goes to that stage of every study."""
     requests = dict(workflow.resource_settings.overwrite_resources)
-    for name, stage in {"simulate": "simulate", "analyse": "test", "summarise": "plot"}.items():
+    for name, stage in stages.items():
         for study in study_names() if name in requests else ():
             requests.setdefault(f"{stage}_{study}", requests[name])
     workflow.resource_settings.overwrite_resources = requests

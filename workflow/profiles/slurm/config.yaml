@@ -24,7 +24,8 @@ set-resources:
   score_leaderboard: {mem_mb: 1500 * attempt, runtime: 60 * attempt}
   export_shard: {mem_mb: 1200 * attempt, runtime: 10 * attempt}
   score_added: {mem_mb: 2000 * attempt, runtime: 60 * attempt}
-  # These three stand for the rules simulate_STUDY, test_STUDY and plot_STUDY of every study.
+  # These three stand for the rules simulate_STUDY, test_STUDY and plot_STUDY of every study:
+  # workflow/rules/common.smk passes them on.
   simulate: {mem_mb: 1000 * attempt, runtime: 15 * attempt}
   analyse: {mem_mb: 800 * attempt, runtime: 15 * attempt}
   summarise: {mem_mb: 1200 * attempt, runtime: 10 * attempt}
