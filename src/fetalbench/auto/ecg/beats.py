@@ -70,14 +70,14 @@ def find_rhythms(residual: Floats, fs: float, hers: Ints | None) -> list[Rhythm]
             first = slow
         elif first is None or not _is_usual(first.beats):
             first = search.likeliest(PACE)  # the wide search finds more in noise too
-    if first is None or not (found := _credible(first, mother, fs)):
+    if first is None or not (found := _as_fetus(first, mother, fs)):
         return []
     if not _is_clear(first):
         return [found]
     second = Search(_without(x, first), live, mother).likeliest(PACE)
     if second is None or np.median(support_of(second)) < TWIN_SUPPORT:
         return [found]
-    other = _credible(second, mother, fs)
+    other = _as_fetus(second, mother, fs)
     is_own = not follows_mother(second.beats, first.beats) and not at_her_rate(
         second.beats, first.beats, WORKING_HZ
     )
@@ -86,7 +86,7 @@ def find_rhythms(residual: Floats, fs: float, hers: Ints | None) -> list[Rhythm]
     return [found]
 
 
-def _credible(series: Series, mother: Ints, fs: float) -> Rhythm | None:
+def _as_fetus(series: Series, mother: Ints, fs: float) -> Rhythm | None:
     """The series as a `Rhythm` at `fs`, if it is credible. `mother` is at 250 Hz.
     A clear series may have her rate, as long as it does not keep step with her."""
     kept = where_present(series)
@@ -145,7 +145,7 @@ def detect_in_abdominal(abdominal: Floats, fs: float) -> FetalRhythm:
 def find_fetal_beats(
     residual: Floats, fs: float, maternal_beats: Ints | None = None
 ) -> FetalRhythm:
-    """Fetal beats in finite (samples, leads), a minute at a time.
+    """Fetal beats in finite (samples, leads), a minute at a time, without `ecg`'s wider search.
 
     Give `maternal_beats` where they are known. A series that keeps step with them or has their
     rate is rejected, and so is any in a minute that has none, since it might be hers. Without
