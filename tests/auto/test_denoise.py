@@ -205,7 +205,7 @@ def test_follows_scale_sign_and_offset(scale, offset):
 
 
 def test_blocks_join_without_a_seam(monkeypatch):
-    monkeypatch.setattr(auto, "_LONGEST_BLOCK_S", 10.0)
+    monkeypatch.setattr(auto, "_LONGEST_SEGMENT_S", 10.0)
     noisy, clean = plain_lead("blocks", 30.0, 6.0)
     output = denoise_auto(noisy, FS)
     for joint in (10_000, 20_000):

@@ -5,7 +5,7 @@ import pytest
 
 import fetalbench
 from fetalbench.auto.ecg.beats import Rhythm
-from fetalbench.auto.ecg.tracker import Thread
+from fetalbench.auto.ecg.tracker import FetusTracker
 from fetalbench.metrics.beats import match_beats
 from fetalbench.simulate.heart_sounds import SoundSettings, simulate_sounds
 from fetalbench.simulate.pregnancy import simulate_pregnancy
@@ -88,8 +88,8 @@ def test_twins_are_reported_and_one_is_followed_though_the_other_grows(monkeypat
 
 def test_one_point_of_the_complex_is_marked_within_and_across_blocks():
     whole = woman(140)
-    x, beats, thread = whole.abdominal(whole.fetal), whole.fetal_beats[1:-1], Thread()
+    x, beats, tracker = whole.abdominal(whole.fetal), whole.fetal_beats[1:-1], FetusTracker()
     slipped = beats + 10 * (np.abs(np.arange(len(beats)) - 20) < 5)
     for given in (slipped, beats - 8):
-        [followed] = thread.follow(x, FS, [Rhythm(given, 1.0)])
+        [followed] = tracker.follow(x, FS, [Rhythm(given, 1.0)])
         assert followed.beats == pytest.approx(beats, abs=1)
