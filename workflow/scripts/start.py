@@ -1,4 +1,4 @@
-"""start.py SCRIPT ORDER ...: runs a job's script, through `fetalbench.runner.warm` if it can.
+"""start.py SCRIPT SPEC ...: runs a job's script, through `fetalbench.runner.warm` if it can.
 
 It imports nothing of ours, since it must start at once.
 """

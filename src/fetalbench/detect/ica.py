@@ -11,7 +11,7 @@ INERTIA = 0.02
 
 
 def independent_sources(x: Floats, most: int) -> Floats:
-    """Damped symmetric FastICA with the log-cosh contrast, from the principal components."""
+    """(samples, leads) -> (samples, sources), by damped symmetric FastICA with log-cosh."""
     white = _whitened(x, most)
     unmixing = np.eye(len(white))
     for _ in range(ITERATIONS if len(white) > 1 else 0):
@@ -27,7 +27,7 @@ def independent_sources(x: Floats, most: int) -> Floats:
 
 
 def _whitened(x: Floats, most: int) -> Floats:
-    """(components, samples): at most `most` principal ones, each of unit variance."""
+    """(components, samples): at most `most` principal ones of unit variance, ICA's first guess."""
     variances, axes = np.linalg.eigh(x.T @ x / len(x))
     kept = np.flatnonzero(variances > RANK_TOLERANCE * variances[-1])[::-1][:most]
     white = (axes[:, kept] / np.sqrt(variances[kept])).T @ x.T

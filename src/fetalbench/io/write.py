@@ -80,7 +80,7 @@ def write_signal_csv(path: str | Path, recording: Recording) -> None:
 def write_time_series(
     path: str | Path, times_s: Floats, columns: Sequence[tuple[str, Floats]] = ()
 ) -> None:
-    """Write `time_s`, then the named columns."""
+    """Write the 1-D `times_s` as `time_s`, then the named columns, each of that length."""
     rows = np.column_stack([times_s, *(values for _, values in columns)])
     _write_rows(path, ["time_s", *(name for name, _ in columns)], [rows])
 

@@ -41,7 +41,7 @@ def run_all(
                 command, stdin=pipe, stdout=pipe, text=True, env=environment
             )
             started.append(own.worker)
-        order = [
+        request = [
             str(assignment.file),
             str(assignment.folder),
             assignment.key,
@@ -49,7 +49,7 @@ def run_all(
             cores // count,
         ]
         with suppress(OSError, ValueError):
-            print(json.dumps(order), file=own.worker.stdin, flush=True)
+            print(json.dumps(request), file=own.worker.stdin, flush=True)
             return assignment, str(json.loads(own.worker.stdout.readline()))
         ending = f"its process ended with status {own.worker.wait()}"
         return assignment, f"{assignment.file}: {ending}. If memory ran out, give fewer --cores."
@@ -70,7 +70,7 @@ def run_all(
 
 
 def serve() -> None:
-    """Reads orders, and answers each with "" or with why it failed."""
+    """Reads requests, and answers each with "" or with why it failed."""
     answers = os.fdopen(os.dup(1), "w")
     os.dup2(2, 1)  # an added method may print
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the batch decides
