@@ -125,7 +125,7 @@ def repeated_mean_beat(x: Floats, beats: Ints) -> Floats:
     if len(beats) == 0:
         return np.zeros_like(x)
     samples = np.arange(len(x))
-    offsets = samples - beats[np.searchsorted((beats[:-1] + beats[1:]) / 2, samples)]
+    offsets = samples - nearest(beats, samples)
     offsets -= offsets.min()
     return np.bincount(offsets, x)[offsets] / np.bincount(offsets)[offsets]
 

@@ -7,13 +7,14 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
-from fetalbench.auto.denoise.rhythm import QRS_HALF_S, windows_at
+from fetalbench.auto.denoise.rhythm import QRS_HALF_S
 from fetalbench.auto.denoise.whiten import (
     MEDIAN_OF_SQUARED_NORMAL,
     Whitener,
     local_variance,
 )
 from fetalbench.dsp.running import running_median
+from fetalbench.dsp.windows import cut
 from fetalbench.recording import Bools, Floats, Ints
 
 UNIQUE = -1  # the class of a beat that is like no other
@@ -45,12 +46,12 @@ class _Complexes:
         half, self.reach = round(QRS_HALF_S * whiten.fs), round(_SHIFT_S * whiten.fs)
         after = round(_AFTER_S * whiten.fs)
         width = half + after + 1
-        spans = windows_at(white, beats, after + self.reach)[:, after - half :]
+        spans = cut(white, beats, half + self.reach, after + self.reach)
         self.windows = sliding_window_view(spans, width, axis=1)
         self.energy = np.einsum("bst,bst->bs", self.windows, self.windows)
         # Noise that swells for less than a second must not pass for a new shape.
         flanks = np.delete(
-            windows_at(white, beats, 3 * half), np.s_[2 * half : 4 * half + 1], axis=1
+            cut(white, beats, 3 * half, 3 * half), np.s_[2 * half : 4 * half + 1], axis=1
         )
         nearby = np.median(np.abs(flanks), axis=1) ** 2 / MEDIAN_OF_SQUARED_NORMAL
         variance = np.maximum(local_variance(white, whiten.fs)[beats], nearby / 1.1)

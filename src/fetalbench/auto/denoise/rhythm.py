@@ -11,6 +11,7 @@ from scipy import fft, ndimage, signal
 from fetalbench.auto.denoise.whiten import Whitener, fit_whitener, local_variance
 from fetalbench.dsp.peaks import spaced_peaks
 from fetalbench.dsp.running import running_percentile
+from fetalbench.dsp.windows import cut
 from fetalbench.recording import Bools, Floats, Ints
 from fetalbench.support.jit import compiled
 
@@ -49,12 +50,6 @@ _START_COST = 9.0  # of the first beat, and of the first after a pause
 _MOST_PREDECESSORS = 48
 
 
-def windows_at(x: Floats, centres: Ints, half: int) -> Floats:
-    """(centres, 2 * half + 1) windows of `x`, with zeros beyond its ends."""
-    at = centres[:, None] + np.arange(-half, half + 1)
-    return np.where((at >= 0) & (at < len(x)), x.take(at, mode="clip"), 0.0)
-
-
 def find_rhythm(x: Floats, fs: float) -> Ints:
     """The beats of the most likely rhythm in a lead; none if it could be noise."""
     if len(x) < FEWEST_BEATS * SHORTEST_RR_S * fs:
@@ -79,7 +74,8 @@ def with_beats_in_gaps(beats: Ints, model: Floats, residual: Floats, whiten: Whi
     fs = whiten.fs
     response = _generic_response(whiten(residual), whiten, _ECTOPIC_WIDTH_S)
     of_model = np.abs(_generic_response(whiten(model), whiten, _ECTOPIC_WIDTH_S))
-    usual = np.median(windows_at(of_model, beats, round(0.02 * fs)).max(axis=1))
+    half = round(0.02 * fs)
+    usual = np.median(cut(of_model, beats, half, half).max(axis=1))
     deviation = np.sqrt(local_variance(response.real, fs))
     due = np.zeros(len(residual), dtype=bool)
     due[beats] = True
@@ -143,7 +139,7 @@ def _refine(white: Floats, beats: Ints, fs: float, penalty: float) -> tuple[Ints
     """Learn the filter from `beats`, and find them anew with it."""
     half = round(QRS_HALF_S * fs)
     taper = signal.windows.tukey(2 * half + 1, 0.7)
-    windows = windows_at(white, beats, half)
+    windows = cut(white, beats, half, half)
     energy = windows**2 @ taper
     weights = 1 / np.maximum(energy, np.median(energy))
     weights /= weights.sum()
@@ -153,7 +149,7 @@ def _refine(white: Floats, beats: Ints, fs: float, penalty: float) -> tuple[Ints
     # A beat's own noise is in the template. Left in, it would confirm beats found in pure noise.
     for lag in range(-round(_OWN_LAG_S * fs), round(_OWN_LAG_S * fs) + 1):
         at = np.clip(beats + lag, 0, len(white) - 1)
-        own = weights * ((windows_at(white, at, half) * windows) @ taper)
+        own = weights * ((cut(white, at, half, half) * windows) @ taper)
         response[at] = (response[at] - own) / (1 - weights)
     heights = response[beats]
     weak = running_percentile(heights, _WEAK_PERCENTILE, 11)

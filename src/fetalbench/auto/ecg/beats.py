@@ -25,7 +25,7 @@ from fetalbench.detect.sources import (
 )
 from fetalbench.dsp.gaps import bridge
 from fetalbench.dsp.running import running_median
-from fetalbench.dsp.windows import cut, overlapping_segments
+from fetalbench.dsp.windows import beats_in, cut, overlapping_segments
 from fetalbench.recording import Bools, Floats, Ints
 
 ANY_PACE = replace(PACE, shortest_s=0.18, longest_s=1.35)
@@ -157,8 +157,8 @@ def find_fetal_beats(
     segments = overlapping_segments(len(residual), fs, SEGMENT_S, OVERLAP_S)
     for span, own in segments if len(residual) >= SHORTEST_S * fs else ():
         x, live = working_copy(residual[span], fs, BAND_HZ)
-        hers = mother[slice(*np.searchsorted(mother, [span.start, span.stop]))]
-        hers = ((hers - span.start) * WORKING_HZ / fs).astype(np.int64)
+        hers = beats_in(mother, span.start, span.stop - span.start)
+        hers = (hers * WORKING_HZ / fs).astype(np.int64)
         if not x.size or (maternal_beats is not None and len(hers) < FEWEST_MATERNAL_BEATS):
             continue
         series = Search(x, live, hers).likeliest()
