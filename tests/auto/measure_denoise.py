@@ -1,7 +1,16 @@
 """Print the figures of docs/auto.md: python tests/auto/measure_denoise.py"""
 
 import numpy as np
-from test_denoise import ECTOPICS, FS, NORMAL, beat_times, correlation, render, with_noise
+from test_denoise import (
+    ECTOPICS,
+    FS,
+    NORMAL,
+    beat_times,
+    correlation,
+    render,
+    t_change_shown,
+    with_noise,
+)
 
 from fetalbench.auto.denoise.denoiser import denoise_auto
 from fetalbench.auto.denoise.rhythm import find_rhythm
@@ -29,16 +38,6 @@ def one_ectopic(rng, early_s, snr_db):
     shapes[14] = SHAPES[rng.integers(len(SHAPES))]
     clean = render(times_s, 12.0, shapes)
     return [correlation(denoise_auto(with_noise(rng, clean, snr_db), FS), clean, times_s[14])]
-
-
-def t_change_shown(rng, factor):
-    times_s, changed = beat_times(rng, 30.0), NORMAL.copy()
-    changed[4, 2] *= factor
-    clean = render(times_s, 30.0, [NORMAL] * 35 + [changed] * (len(times_s) - 35))
-    output = denoise_auto(with_noise(rng, clean, 0), FS)
-    at = np.round(times_s[[25, 44]] * FS).astype(int)
-    before, after = output[at + 160] - output[at + 270]
-    return [(after - before) / (NORMAL[4, 2] * (factor - 1))]
 
 
 def height_in_pause(rng, missing, snr_db, noise):

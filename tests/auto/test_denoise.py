@@ -143,16 +143,20 @@ def test_keeps_ectopic_beats(shape, early_s, places):
     assert min(correlation(output, clean, times_s[beat]) for beat in places) >= 0.9
 
 
-@pytest.mark.parametrize("factor", [2.5, -1.0])
-def test_shows_a_changed_t_wave_within_ten_beats(factor):
-    rng = stream(1000, "t wave")
+def t_change_shown(rng, factor):
     times_s, changed = beat_times(rng, 30.0), NORMAL.copy()
     changed[4, 2] *= factor
     clean = render(times_s, 30.0, [NORMAL] * 35 + [changed] * (len(times_s) - 35))
     output = denoise_auto(with_noise(rng, clean, 0), FS)
     at = np.round(times_s[[25, 44]] * FS).astype(int)
     before, after = output[at + 160] - output[at + 270]
-    assert (after - before) / (NORMAL[4, 2] * (factor - 1)) == pytest.approx(1, abs=0.3)
+    return [(after - before) / (NORMAL[4, 2] * (factor - 1))]
+
+
+@pytest.mark.parametrize("factor", [2.5, -1.0])
+def test_shows_a_changed_t_wave_within_ten_beats(factor):
+    [shown] = t_change_shown(stream(1000, "t wave"), factor)
+    assert shown == pytest.approx(1, abs=0.3)
 
 
 @pytest.mark.parametrize("missing", [1, 8, 25])
