@@ -29,10 +29,10 @@ rule all:
 
 
 onstart:
-    launch.withdraw_report(workflow)  # so that the old one cannot be taken for this run's
-    launch.offer_server(
-        workflow
-    )  # local jobs start as copies of a process with the imports done
+    # The old report must not be taken for this run's.
+    launch.withdraw_report(workflow)
+    # Local jobs start as copies of a process that has done the imports.
+    launch.offer_server(workflow)
 
 
 onsuccess:
