@@ -46,3 +46,10 @@ def test_each_fault_is_reported_once(method, words):
 def test_an_unknown_kind_is_refused():
     with pytest.raises(InputError, match="one of fecg, fpcg, extract"):
         check_method(lambda x, *_: x, "eeg")
+
+
+@pytest.mark.parametrize("kind", ["detect", "detect-sounds"])
+def test_a_detector_that_never_finds_a_beat_fails(kind):
+    (problem,) = check_method(lambda *_: [], kind)
+    assert "finds no beat" in problem
+    assert check_method(lambda x, *_: [5] if x.any() else [], kind) == []

@@ -37,10 +37,14 @@ def check_runs(runner: Runner, method: Method) -> list[str]:
     given = [deepcopy(seen) for seen in cases.values() for _ in range(2)]
     calls = runner(given)
     first_case: dict[str, str] = {}
+    sizes: list[int] = []
     for number, (case, seen) in enumerate(cases.items()):
-        both = slice(2 * number, 2 * number + 2)
-        for fault in _faults(method.task, seen, given[both], calls[both]):
+        both, outputs = slice(2 * number, 2 * number + 2), list[Any]()
+        for fault in _faults(method.task, seen, given[both], calls[both], outputs):
             first_case.setdefault(fault, case)
+        sizes += map(len, outputs)
+    if sizes and not any(sizes):
+        first_case["finds no beat; see whether it hides an error of its own"] = "every signal"
     return [f"On {case}, it {fault}." for fault, case in first_case.items()]
 
 
@@ -76,9 +80,13 @@ def _cases(task: Task) -> dict[str, Observation]:
 
 
 def _faults(
-    task: Task, seen: Observation, copies: Sequence[Observation], calls: Sequence[Callable[[], Any]]
+    task: Task,
+    seen: Observation,
+    copies: Sequence[Observation],
+    calls: Sequence[Callable[[], Any]],
+    outputs: list[Any],
 ) -> Iterator[str]:
-    outputs = []
+    """What the calls return is added to `outputs`."""
     for copy, call in zip(copies, calls, strict=True):
         try:
             with warnings.catch_warnings(action="ignore"):
