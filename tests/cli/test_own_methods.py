@@ -85,3 +85,11 @@ def test_a_faulty_method_is_named_and_nothing_is_written(command, file, text, me
     succeed(command, "simulate ecg --out a.npz --duration 5")
     status, printed = command("denoise a.npz --out b.csv --method m")
     assert (status, message in printed, Path("b.csv").exists()) == (2, True, False), printed
+
+
+@pytest.mark.parametrize("task", ["fecg", "detect"])
+def test_an_underscore_switches_a_rule_off_with_its_script(cli, tmp_path, task):
+    cli("new-method", "own", "--task", task, "--rule", cwd=tmp_path)
+    (tmp_path / "workflow/methods/own.smk").rename(tmp_path / "workflow/methods/_own.smk")
+    done = cli("methods", cwd=tmp_path)
+    assert done.returncode == 0 and "added in" not in done.stdout

@@ -100,14 +100,15 @@ def _plain_arguments(call: str) -> dict[str, Any]:
 
 
 def function_methods(folder: Path, named: str | None = None) -> list[AddedMethod]:
-    """The Python files that are not the script of a rule."""
+    """The Python files that are not the script of a rule, even of one that is switched off."""
     rules = " ".join(f"{path.stem}.py {read_text(path)}" for path in rule_files(folder))
+    off = " ".join(map(read_text, folder.glob("_*.smk")))
     files = [
         path
         for path in sorted(folder.glob("*.py"))
         if not path.name.startswith(("_", "."))
         and named in (None, path.stem.lower())
-        and not re.search(rf"(?<![\w-]){re.escape(path.name)}", rules)
+        and not re.search(rf"(?<![\w-]){re.escape(path.name)}", f"{rules} {off}")
     ]
     return [declared(path, path.stem, **_declarations(path)) for path in files]
 
