@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -38,6 +39,30 @@ def enabled():
             pytest.skip(f"needs {needs}: set FETALBENCH_{name}=1, as .ci/run does")
 
     return require
+
+
+@pytest.fixture
+def latex(enabled, tmp_path):
+    """Compiles files as one `article`. The test fails on an error, or on what leaves the page."""
+    enabled("LATEX", "pdflatex")
+
+    def compile_all(files, packages="booktabs,adjustbox"):
+        (folder := tmp_path / "latex").mkdir()
+        for number, file in enumerate(files):
+            shutil.copy(file, folder / f"{number}-{file.name}")
+        body = "".join(rf"\input{{{n}-{file.name}}}\clearpage " for n, file in enumerate(files))
+        start = rf"\documentclass{{article}}\usepackage{{{packages}}}\begin{{document}}"
+        (folder / "all.tex").write_text(rf"{start}{body}\end{{document}}")
+        command = ["pdflatex", "-interaction=nonstopmode", "all.tex"]
+        done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
+        faults = re.findall(r"(?m)^!.*|.*(?:Float too large|multiply defined).*", done.stdout)
+        # A line of prose that LaTeX cannot hyphenate may stand out by a letter or two.
+        faults += [
+            pt for pt in re.findall(r"Overfull .*?([\d.]+)pt", done.stdout) if float(pt) > 10
+        ]
+        assert (done.returncode, faults) == (0, []), done.stdout[-3000:]
+
+    return compile_all
 
 
 @pytest.fixture(scope="session")

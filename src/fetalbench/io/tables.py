@@ -1,4 +1,4 @@
-"""Tables as CSV and LaTeX, in which a user's text stays text."""
+"""Tables as CSV, in which a user's text stays text."""
 
 import csv
 import gzip
@@ -11,16 +11,6 @@ from typing import IO, Any, cast
 
 from fetalbench.io.text.cells import from_spreadsheet, spreadsheet_safe, to_number
 from fetalbench.support.atomic import whole_file
-
-_LATEX = str.maketrans(
-    {character: "\\" + character for character in "&%$#_{}"}
-    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "\n": " "}
-    | {"[": "{[}", "]": "{]}", "*": "{*}"}  # after a line break, LaTeX would take these as options
-    | {"µ": r"$\mu$", "±": r"$\pm$", "−": "$-$", "–": "--", "×": r"$\times$", "Δ": r"$\Delta$"}
-    | {"≤": r"$\le$", "≥": r"$\ge$", "≈": r"$\approx$", "σ": r"$\sigma$", "→": r"$\to$"}
-    | {"²": "$^2$", "†": r"\dag{}", "‡": r"\ddag{}"}
-)
 
 
 @lru_cache(maxsize=4096)  # names fill most of a table
@@ -68,30 +58,3 @@ def join_csv(path: str | Path, parts: Sequence[Path]) -> None:
                 header = file.readline()
                 joined.write(header if position == 0 else b"")
                 shutil.copyfileobj(file, joined)
-
-
-def write_latex(
-    path: str | Path,
-    columns: Sequence[str],
-    rows: Iterable[Sequence[str]],
-    caption: str,
-    fit: bool = False,
-) -> None:
-    """A `table` environment that needs booktabs; and adjustbox, if it must `fit` the line."""
-
-    def line(cells: Sequence[str]) -> str:
-        return " & ".join(cell.translate(_LATEX) for cell in cells) + r" \\"
-
-    lines = [
-        r"\begin{table}",
-        r"\centering\small",
-        rf"\caption{{{caption.translate(_LATEX)}}}",
-        *[r"\begin{adjustbox}{max width=\linewidth}"] * fit,
-        rf"\begin{{tabular}}{{{'l' * len(columns)}}}",
-        *(r"\toprule", line(columns), r"\midrule", *map(line, rows), r"\bottomrule"),
-        r"\end{tabular}",
-        *[r"\end{adjustbox}"] * fit,
-        r"\end{table}",
-    ]
-    with whole_file(path) as scratch:
-        scratch.write_text("\n".join(lines) + "\n", encoding="utf-8")

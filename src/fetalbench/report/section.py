@@ -6,7 +6,8 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from fetalbench.io.tables import write_csv, write_latex
+from fetalbench.io.latex import write_latex
+from fetalbench.io.tables import write_csv
 from fetalbench.report.drawing import Drawing, Store, save
 from fetalbench.report.gist import Gist
 from fetalbench.stats.wording import number
@@ -15,8 +16,8 @@ from fetalbench.stats.wording import number
 class Section:
     """Call its methods in reading order. All text is plain; the page escapes it."""
 
-    def __init__(self, folder: Path, store: Store) -> None:
-        self.folder, self.store = folder, store
+    def __init__(self, study: str, folder: Path, store: Store) -> None:
+        self.study, self.folder, self.store = study, folder, store
         self.findings: list[str] = []
         self.blocks: list[dict[str, Any]] = []
         self.drawings: dict[Path, Drawing] = {}
@@ -72,7 +73,8 @@ class Section:
             [float(f"{v:.6g}") if isinstance(v, float) else v for v in row] for row in values
         )
         write_csv(self.folder / "tables" / f"{name}.csv", columns, rounded)
-        write_latex(self.folder / "tables" / f"{name}.tex", columns, shown, caption, fit)
+        label = f"{self.study}-{name}"
+        write_latex(self.folder / "tables" / f"{name}.tex", columns, shown, caption, label, fit)
         self.blocks.append(
             {"kind": "table", "name": name, "caption": caption, "folded": folded, "key": key}
             | {"columns": columns, "rows": shown}

@@ -60,7 +60,7 @@ def plot_study(
     )
     store = Store(section.with_name("kept"), spec.code)
     with whole_file(folder / "drawn") as scratch:
-        written = Section(scratch, store)
+        written = Section(spec.study, scratch, store)
         spec.part("section")(written, results)
         if spec.sensitivity and varied:
             write_sensitivity(written, results.claims, pd.DataFrame(varied), study.papers)

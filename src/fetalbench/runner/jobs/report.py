@@ -11,7 +11,8 @@ import yaml
 
 from fetalbench.datasets.registry import downloads
 from fetalbench.evaluate.columns import LEFT_OUT
-from fetalbench.io.tables import write_csv, write_latex
+from fetalbench.io.latex import write_latex
+from fetalbench.io.tables import write_csv
 from fetalbench.report.gist import listed
 from fetalbench.report.headlines import headlines
 from fetalbench.report.page import papers_of, render_page
