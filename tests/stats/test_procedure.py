@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 from statsmodels.stats.weightstats import DescrStatsW
 
-from fetalbench.stats import procedure
+from fetalbench.stats import describe, procedure
 from fetalbench.stats.describe import differences, median, median_interval, percentiles
 from fetalbench.stats.procedure import rank_biserial, rank_sum, signed_rank
 
@@ -163,3 +163,10 @@ def test_every_test_has_an_outcome_on_very_few_records(count):
         procedure.equivalence(a, 1),
     ]
     assert all(outcome == procedure.TOO_FEW or 0 < outcome.p <= 1 for outcome in outcomes)
+
+
+@pytest.mark.parametrize("bounds", [describe.mean_interval, describe.median_interval])
+def test_five_subjects_give_no_interval_however_many_records(bounds):
+    x = np.arange(30.0)
+    assert np.isnan(bounds(x, x % 5, 200, 0)).all()
+    assert np.isfinite(bounds(x, x % 6, 200, 0)).all()

@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike
 
 from fetalbench.recording import Floats
 
+# With two, an interval of 95 % holds the truth about half of the time.
+FEWEST_SUBJECTS = 6
 _HUGE = 1e300  # stands for infinity, between which and anything no percentile can interpolate
 
 
@@ -55,7 +57,7 @@ def mean_interval(
 ) -> tuple[float, float]:
     """A 95 % interval for the mean of finite values, made as in `median_interval`."""
     names, owners = np.unique(np.asarray(subjects), return_inverse=True)
-    if len(names) < 2:
+    if len(names) < FEWEST_SUBJECTS:
         return np.nan, np.nan
     weights = _draws(len(names), samples, seed)[:, owners]
     low, high = percentiles(weights @ values / weights.sum(axis=1), [2.5, 97.5])
@@ -65,9 +67,9 @@ def mean_interval(
 def median_interval(
     values: Floats, subjects: ArrayLike, samples: int, seed: int
 ) -> tuple[float, float]:
-    """A 95 % interval for the median, from resampling whole subjects; NaN with only one."""
+    """A 95 % interval for the median, from resampling whole subjects; NaN with too few."""
     names, owners = np.unique(np.asarray(subjects), return_inverse=True)
-    if len(names) < 2:
+    if len(names) < FEWEST_SUBJECTS:
         return np.nan, np.nan
     order = np.argsort(values, kind="stable")
     ranked = np.clip(values[order], -_HUGE, _HUGE)
