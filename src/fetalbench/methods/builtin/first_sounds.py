@@ -8,6 +8,8 @@ from fetalbench.methods.builtin.sound_filters.grid import PAPER_FILTERS, PAPER_S
 from fetalbench.methods.method import Method, Observation
 from fetalbench.methods.tasks import DETECT_SOUNDS
 
+CONSTANT_BPM = 140.6  # the median rate of the protocol's training women
+
 
 def _delineate(before: Method, seen: Observation) -> Any:
     from fetalbench.detect.delineator import find_s1
@@ -18,7 +20,7 @@ def _delineate(before: Method, seen: Observation) -> Any:
 def _constant(seen: Observation) -> Any:
     from fetalbench.dsp.windows import steady_beats
 
-    return steady_beats(len(seen.x), seen.fs, 143.0)
+    return steady_beats(len(seen.x), seen.fs, CONSTANT_BPM)
 
 
 METHODS = [
@@ -34,5 +36,12 @@ METHODS = [
     for before in sound_filters([PAPER_FILTERS["F1"]], PAPER_SETTINGS)
 ]
 METHODS.append(
-    Method("constant", DETECT_SOUNDS, "a constant 143 bpm", _constant, colour="grey", control=True)
+    Method(
+        "constant",
+        DETECT_SOUNDS,
+        f"a constant {CONSTANT_BPM:g} bpm",
+        _constant,
+        colour="grey",
+        control=True,
+    )
 )
