@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import wfdb
 
-from fetalbench.datasets.public import fecgsyndb, matonia
+from fetalbench.datasets.public import fecgsyndb, matonia, mitdb
 from fetalbench.datasets.women import was_seen
 from fetalbench.errors import InputError
 
@@ -75,3 +75,16 @@ def test_a_fecgsyn_mixture_is_the_sum_of_all_its_parts(tmp_path):
     (folder / "sub07_snr03dB_l1_c2_noise2.hea").unlink()
     with pytest.raises(InputError, match=r"noise2\.hea is missing"):
         fecgsyndb.DATASET.load(source, None)
+
+
+def test_mitdb_gives_five_minutes_of_each_adult_at_a_tenth_of_their_size(tmp_path):
+    (folder := tmp_path / "mitdb").mkdir()
+    millivolts = np.repeat(np.arange(21.0), 600)[:, None] * [1, -1]  # the minute, at 10 Hz
+    wfdb.wrsamp("202", 10, ["mV"] * 2, ["MLII", "V1"], millivolts, fmt=["16"] * 2, write_dir=folder)
+    *whole, cut = mitdb.DATASET.sources(tmp_path)
+    assert {(source.subject, source.has_fetus) for source in whole} == {("201", False)}
+    for source, minute in zip(whole, (2, 5, 12, 20), strict=True):
+        samples = mitdb.DATASET.load(source, None).recording.samples
+        assert samples == pytest.approx(np.full((600, 2), [100 * minute, -100 * minute]), abs=0.1)
+    with pytest.raises(InputError, match="cut short"):
+        mitdb.DATASET.load(cut, None)

@@ -3,6 +3,7 @@ import pytest
 
 from fetalbench.measure.rhythm import rate_trace, share_close, short_term_variability
 from fetalbench.metrics.beats import heart_rate_score, interval_score, timing_error
+from fetalbench.metrics.fidelity import scale_free
 
 
 def steady(bpm, duration_s=60):
@@ -53,3 +54,15 @@ def test_variability_is_the_step_between_epochs_and_skips_empty_minutes():
 
 def test_a_last_beat_just_past_the_last_label_costs_nothing():
     assert heart_rate_score(steady(140, 9) + 0.002, steady(140, 9)) < 0.01
+
+
+def test_the_scale_invariant_snr_is_the_snr_of_the_projection_whatever_the_gain():
+    clean, noise = np.random.default_rng(0).normal(size=(2, 500))
+    clean, output = clean - clean.mean(), clean + noise - (clean + noise).mean()
+    part = clean * (output @ clean) / (clean @ clean)
+    expected = 10 * np.log10(np.sum(part**2) / np.sum((output - part) ** 2))
+    for gain in (1, -0.01, 300):
+        found = scale_free(gain * output + 7, clean)
+        assert found["si_snr"] == pytest.approx(expected)
+        assert found["correlation"] == pytest.approx(np.corrcoef(gain * output, clean)[0, 1])
+    assert scale_free(0 * output, clean) == {"si_snr": -np.inf, "correlation": 0}

@@ -99,8 +99,8 @@ class Simulated(Dataset):
 @dataclass(frozen=True, kw_only=True)
 class Recorded(Dataset):
     pattern: str = ""  # matches one file of each recording
-    # From that file's path alone: its subject, leads, labels and faults.
-    describe: Callable[[Path], Source] = lambda path: Source(path.stem, str(path), path.stem)
+    # From that file's path alone: its subject, leads, labels and faults; or those of its excerpts.
+    describe: Callable[[Path], Source | list[Source]] = lambda p: Source(p.stem, str(p), p.stem)
     load: Callable[[Source, Settings], Record] = lambda source, _: read_record(source)
     citation: str = ""
     licence: str = "none is stated"
@@ -113,5 +113,5 @@ class Recorded(Dataset):
 
     def sources(self, data: Path) -> list[Source]:
         """Whatever records are under `data`/`name`. No file is read, so planning stays quick."""
-        found = files_under(data / (self.folder or self.name), self.pattern)
-        return [self.describe(path) for path in found]
+        found = map(self.describe, files_under(data / (self.folder or self.name), self.pattern))
+        return [one for each in found for one in (each if isinstance(each, list) else [each])]

@@ -9,6 +9,8 @@ import numpy as np
 
 from fetalbench.recording import Floats, Ints
 
+FEWEST_FOR_A_FETUS = 10  # beats, from which a method counts as having reported one
+STRICT_S = 0.03  # the tolerance of some papers, where most have 50 ms
 _RATES, _DROPPED = 12, 2
 _FIRST_RATE_BPM, _FIRST_SPREAD_BPM = 80.0, 40.0
 

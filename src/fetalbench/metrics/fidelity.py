@@ -17,6 +17,12 @@ def true_snr(output: Floats, clean: Floats) -> float:
     return decibels(deviation(clean), deviation(output - clean))
 
 
+def scale_free(output: Floats, clean: Floats) -> dict[str, float]:
+    """Two scores that forgive a wrong gain: Pearson's r, and the scale-invariant SNR in dB."""
+    r = min(max(float(correlations(output, clean)), -1.0), 1.0)
+    return {"si_snr": decibels(abs(r), np.sqrt(1 - r * r)), "correlation": r}
+
+
 def signal_kept(output: Floats, clean: Floats) -> float:
     """The least-squares gain of the clean signal in the output: 1 if none of it was removed."""
     centred = clean - clean.mean()

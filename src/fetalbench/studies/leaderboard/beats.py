@@ -12,7 +12,14 @@ from fetalbench.measure.rhythm import rate_trace, share_close, short_term_variab
 from fetalbench.methods.builtin.auto_ecg import auto_beats
 from fetalbench.methods.builtin.baselines import DETECTORS
 from fetalbench.methods.method import Method
-from fetalbench.metrics.beats import heart_rate_score, interval_score, match_beats, timing_error
+from fetalbench.metrics.beats import (
+    FEWEST_FOR_A_FETUS,
+    STRICT_S,
+    heart_rate_score,
+    interval_score,
+    match_beats,
+    timing_error,
+)
 from fetalbench.recording import Ints
 from fetalbench.settings.block import Settings
 from fetalbench.studies.leaderboard.leads import LeadsTrial, Trials, alone, together
@@ -21,7 +28,7 @@ from fetalbench.studies.leaderboard.settings import RankingDetector
 
 def _labelled(trials: Trials, record: Record, settings: Settings) -> Iterator[LeadsTrial | Note]:
     for trial in trials(record, settings):
-        if isinstance(trial, LeadsTrial) and trial.beats is None:
+        if isinstance(trial, LeadsTrial) and trial.beats is None and trial.has_fetus:
             raise InputError("the leaderboard needs reference beats or a reference heart rate")
         yield trial
 
@@ -38,6 +45,8 @@ def reference_for(found: Ints, trial: LeadsTrial, tolerance_s: float) -> Ints:
 
 
 def measure(trial: LeadsTrial, found: Ints, settings: Settings) -> dict[str, float]:
+    if not trial.has_fetus:
+        return {"fetus_reported": float(len(found) >= FEWEST_FOR_A_FETUS)}
     fs, tolerance_s = trial.fs, settings.of(RankingDetector).tolerance_s
     reference, duration_s = reference_for(found, trial, tolerance_s), len(trial.noisy) / fs
     matches, both_s = match_beats(found, reference, fs, tolerance_s), (found / fs, reference / fs)
@@ -52,6 +61,7 @@ def measure(trial: LeadsTrial, found: Ints, settings: Settings) -> dict[str, flo
         "challenge_hr": heart_rate_score(*both_s),
         "challenge_rr": interval_score(*both_s),
         "answered": float(len(found) > 1),
+        "f1_30ms": match_beats(found, reference, fs, STRICT_S).f1,
     }
 
 

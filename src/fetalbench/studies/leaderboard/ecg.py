@@ -13,7 +13,7 @@ from fetalbench.methods.builtin.stationary import wavelet_methods
 from fetalbench.methods.method import Method
 from fetalbench.methods.tasks import FECG
 from fetalbench.metrics.amplitude import paper_snr
-from fetalbench.metrics.fidelity import beat_likeness, true_snr, wave_errors
+from fetalbench.metrics.fidelity import beat_likeness, scale_free, true_snr, wave_errors
 from fetalbench.recording import Floats
 from fetalbench.settings.block import Settings
 from fetalbench.studies.ecg import EcgTrial, detection, known_truth
@@ -38,6 +38,7 @@ def measure(trial: EcgTrial, output: Floats, settings: Settings) -> dict[str, fl
         "f1": detection(output, fs, beats, settings.of(RankingDetector)).f1,
         **wave_errors(output, clean, fs, beats),
         "snr": paper_snr(output, fs, beats, averaged=False),
+        **scale_free(output, clean),
     }
     if trial.unusual_beats is not None and len(trial.unusual_beats):
         scores["unusual_pearson"] = beat_likeness(output, clean, fs, trial.unusual_beats)

@@ -13,7 +13,7 @@ from fetalbench.measure.rhythm import rate_trace, short_term_variability
 from fetalbench.methods.builtin import first_sounds
 from fetalbench.methods.builtin.auto_sounds import FINDER
 from fetalbench.methods.method import Method
-from fetalbench.metrics.beats import match_beats, timing_error
+from fetalbench.metrics.beats import FEWEST_FOR_A_FETUS, STRICT_S, match_beats, timing_error
 from fetalbench.recording import Ints
 from fetalbench.settings.block import Settings
 from fetalbench.studies.fpcg import scoring as fpcg
@@ -52,10 +52,13 @@ def measure(trial: HeardTrial, found: Ints, settings: Settings) -> dict[str, flo
     trace = rate_trace(found / trial.fs, len(trial.noisy) / trial.fs)
     known, scores = trace[np.isfinite(trace)], {}
     if not trial.has_fetus:
-        return {"fetus_reported": float(len(known) > 0)}
+        return {"fetus_reported": float(len(found) >= FEWEST_FOR_A_FETUS)}
     if trial.beats is not None:
         compared = (found, trial.beats, trial.fs, settings.of(Fpcg).delineator.tolerance_s)
-        scores = {"f1": match_beats(*compared).f1, "timing_error": timing_error(*compared)}
+        matches = match_beats(*compared)
+        scores = {"f1": matches.f1, "timing_error": timing_error(*compared)}
+        scores |= {"tpr": matches.tpr, "precision": matches.precision}
+        scores["f1_30ms"] = match_beats(*compared[:3], STRICT_S).f1
         both_s, duration_s = (found / trial.fs, trial.beats / trial.fs), len(trial.noisy) / trial.fs
         scores["stv_error"] = float(
             np.ptp([short_term_variability(at, duration_s) for at in both_s])

@@ -27,6 +27,7 @@ class LeadsTrial(Trial):
     names: tuple[str, ...]
     twin_beats: Ints | None = None
     maternal_removed: bool = False
+    has_fetus: bool = True
 
     def lead(self, column: int) -> "LeadsTrial":
         """One lead, without the others and without the chest."""
@@ -76,6 +77,7 @@ def together(record: Record, settings: Settings) -> Iterator[LeadsTrial | Note]:
         beats=beats,
         twin_beats=twin,
         maternal_removed=source.maternal_removed,
+        has_fetus=source.has_fetus,
     )
 
 

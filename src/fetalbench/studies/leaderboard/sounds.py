@@ -8,6 +8,7 @@ from fetalbench.methods.builtin.controls import KNOCK, gate
 from fetalbench.methods.builtin.raw import raw
 from fetalbench.methods.method import Method
 from fetalbench.methods.tasks import FPCG
+from fetalbench.metrics.fidelity import scale_free
 from fetalbench.recording import Floats
 from fetalbench.settings.block import Settings
 from fetalbench.studies.fpcg import scoring as fpcg
@@ -25,7 +26,8 @@ def lineup(trial: SoundTrial, settings: Settings) -> list[Method | Entry[SoundTr
 def measure(trial: SoundTrial, output: Floats, settings: Settings) -> dict[str, float]:
     scores = fpcg.measure(trial, output, settings)
     wanted = ("true_snr", "f1", "fhr_abs_error", "snr")
-    return {metric: scores[metric] for metric in wanted if metric in scores}
+    kept = {metric: scores[metric] for metric in wanted if metric in scores}
+    return kept | scale_free(output, np.asarray(trial.clean))
 
 
 SCORING = Scoring(trials, lineup, measure)

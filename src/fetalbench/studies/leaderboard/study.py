@@ -93,6 +93,7 @@ STUDY = Study(
             about="Real beat shapes: scalp leads with added noise",
         ),
         *(way.on(dataset) for dataset in _ABDOMINAL for way in _RAW_LEADS),
+        *(way.on("mitdb") for way in _RAW_LEADS if way.task is DETECT),
         *(
             _FIRST_SOUNDS.on(name)
             for name in ("first_sounds", "sufhsdb", "sufhsdb_mothers", "iisc")
@@ -132,5 +133,9 @@ STUDY = Study(
         Metric("rate_error", "Rate error", "bpm", "lower"),
         Metric("coverage", "Coverage"),
         Metric("fetus_reported", "Share with a fetus reported", better="lower"),
+        Metric("f1_30ms", "F1 at 30 ms"),
+        Metric("best_lead_f1", "F1 of the best lead"),
+        Metric("si_snr", "Scale-invariant SNR", "dB"),
+        Metric("correlation", "Correlation"),
     ),
 )

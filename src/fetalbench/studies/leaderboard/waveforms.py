@@ -19,7 +19,7 @@ from fetalbench.methods.builtin.raw import raw
 from fetalbench.methods.method import Method
 from fetalbench.methods.tasks import EXTRACT
 from fetalbench.metrics.beats import match_beats
-from fetalbench.metrics.fidelity import true_snr
+from fetalbench.metrics.fidelity import scale_free, true_snr
 from fetalbench.recording import Floats
 from fetalbench.settings.block import Settings
 from fetalbench.studies.leaderboard.beats import reference_for
@@ -56,6 +56,7 @@ def measure(lead: LeadsTrial, output: Floats, settings: Settings) -> dict[str, f
     output = highpass(output, fs, HIGHPASS_HZ)
     if lead.clean is not None:
         scores["true_snr"] = true_snr(output, lead.clean[:, 0])
+        scores |= scale_free(output, lead.clean[:, 0])
     if lead.beats is None:
         return scores
     found = jqrs(output, fs, **options.model_dump(exclude={"tolerance_s"}))
