@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from fetalbench.evaluate.loop import evaluate
-from fetalbench.evaluate.scoring import Entry, Trial, yardstick
+from fetalbench.evaluate.scoring import Contender, Trial, yardstick
 from fetalbench.methods.method import Member, Method, Observation
 from fetalbench.methods.tasks import DETECT, EXTRACT, FECG
 from fetalbench.settings.block import Settings
@@ -91,7 +91,7 @@ def test_leads_are_run_together_and_scored_one_after_the_other():
 
 def test_an_entry_brings_its_own_scores():
     lineup = [
-        Entry(method(lambda seen: seen.x), lambda *_: {"a": 1}),
+        Contender(method(lambda seen: seen.x), lambda *_: {"a": 1}),
         yardstick("b", lambda: {"b": 2}),
     ]
     assert [result.scores for result in run(lineup)] == [{"a": 1}, {"b": 2}]

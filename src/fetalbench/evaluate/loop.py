@@ -17,7 +17,7 @@ from fetalbench.evaluate.columns import (
     REMARK,
     SECONDS,
 )
-from fetalbench.evaluate.scoring import Entry, Measure, Note, SomeTrial, Trial
+from fetalbench.evaluate.scoring import Contender, Measure, Note, SomeTrial, Trial
 from fetalbench.methods.method import Member, Method, Observation, Timed
 from fetalbench.settings.block import Settings
 
@@ -44,24 +44,27 @@ class Scored:
 def evaluate(
     trial: SomeTrial,
     track: str,
-    lineup: Iterable[Method | Entry[SomeTrial]],
+    lineup: Iterable[Method | Contender[SomeTrial]],
     measure: Measure[SomeTrial],
     settings: Settings,
     alone: bool = False,
     overall: Measure[SomeTrial] | None = None,
 ) -> list[Scored]:
     """Each output is scored and dropped before the next is made. A failure keeps its rows."""
-    entries = [entry if isinstance(entry, Entry) else Entry(entry) for entry in lineup]
-    attempts = run_methods([entry.method for entry in entries], trial, track, alone)
+    contenders = [
+        contender if isinstance(contender, Contender) else Contender(contender)
+        for contender in lineup
+    ]
+    attempts = run_methods([contender.method for contender in contenders], trial, track, alone)
     leads = cast(Sequence[SomeTrial], trial.leads) or [trial]
     by_lead: list[list[Scored]] = [[] for _ in leads]
-    for entry, attempt in zip(entries, attempts, strict=True):
-        method, failure = entry.method, attempt.failure
+    for contender, attempt in zip(contenders, attempts, strict=True):
+        method, failure = contender.method, attempt.failure
         output = method.task.blank(trial.noisy) if failure else attempt.output
         shared = overall(trial, output, settings) if overall else {}
         for column, lead in enumerate(leads):
             part = output[:, column].copy() if trial.leads else output
-            scores = {**(entry.measure or measure)(lead, part, settings), **shared}
+            scores = {**(contender.measure or measure)(lead, part, settings), **shared}
             scores = dict.fromkeys(scores, math.nan) if failure else scores
             by_lead[column].append(Scored(lead, track, method, scores, failure, attempt.seconds))
     return [result for results in by_lead for result in results]

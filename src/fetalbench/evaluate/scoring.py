@@ -53,7 +53,7 @@ Measure = Callable[[SomeTrial, Any, Settings], Mapping[str, float]]
 
 
 @dataclass(frozen=True)
-class Entry(Generic[SomeTrial]):
+class Contender(Generic[SomeTrial]):
     """A method that is scored in a way of its own."""
 
     method: Method
@@ -64,7 +64,7 @@ class Entry(Generic[SomeTrial]):
 class Scoring(Generic[SomeTrial]):
     # A record's signals. An `InputError` leaves a real recording out, with its message.
     trials: Callable[[Record, Settings], Iterable[SomeTrial | Note]]
-    lineup: Callable[[SomeTrial, Settings], Iterable[Method | Entry[SomeTrial]]]
+    lineup: Callable[[SomeTrial, Settings], Iterable[Method | Contender[SomeTrial]]]
     measure: Measure[SomeTrial]  # an output's scores by name; NaN where one is undefined
     # For a trial that is scored lead by lead: scores of all leads together, which each one gets.
     overall: Measure[SomeTrial] | None = None
@@ -72,7 +72,7 @@ class Scoring(Generic[SomeTrial]):
 
 def yardstick(
     name: str, scores: Callable[[], Mapping[str, float]], control: bool = False
-) -> Entry[Any]:
+) -> Contender[Any]:
     """A row that no method makes, such as the scores of the clean signal itself."""
     nothing = Method(name, Task("", ""), "", lambda _: None, colour="grey", control=control)
-    return Entry(nothing, lambda *_: scores())
+    return Contender(nothing, lambda *_: scores())

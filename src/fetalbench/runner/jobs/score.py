@@ -11,7 +11,7 @@ from typing import Any
 from fetalbench.datasets.keep import kept_record
 from fetalbench.evaluate.columns import COLUMNS
 from fetalbench.evaluate.loop import Scored, evaluate, score_rows
-from fetalbench.evaluate.scoring import Entry, Note, Trial
+from fetalbench.evaluate.scoring import Contender, Note, Trial
 from fetalbench.io.tables import write_csv
 from fetalbench.methods.added.exchange import Answer, read_answers, write_noisy
 from fetalbench.methods.added.worker import Worker
@@ -21,7 +21,7 @@ from fetalbench.runner.spec import ScoreSpec
 
 TIMED_RECORDS = 5  # on these, where a study wants run times, methods share no work
 
-Lineup = Callable[[Trial, str], Sequence[Method | Entry[Trial]]]  # of a trial and a track
+Lineup = Callable[[Trial, str], Sequence[Method | Contender[Trial]]]  # of a trial and a track
 
 
 def score_shard(
@@ -91,9 +91,11 @@ def _built_in(spec: ScoreSpec) -> Lineup:
     ]
 
     def lineup(trial: Trial, _: str) -> list[Any]:
-        entries = listed if spec.family else spec.eval_set.scoring.lineup(trial, spec.settings)
+        contenders = listed if spec.family else spec.eval_set.scoring.lineup(trial, spec.settings)
         return [
-            e for e in entries if (e.method if isinstance(e, Entry) else e).name not in spec.taken
+            e
+            for e in contenders
+            if (e.method if isinstance(e, Contender) else e).name not in spec.taken
         ]
 
     return lineup

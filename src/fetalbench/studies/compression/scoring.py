@@ -9,7 +9,7 @@ from fetalbench.abdominal.steps import Leads, after_template, with_maternal_beat
 from fetalbench.datasets.abdominal import abdominal_of
 from fetalbench.datasets.record import Record
 from fetalbench.dsp.windows import FETAL_QRS_S, MATERNAL_QRS_S, beats_in
-from fetalbench.evaluate.scoring import Entry, Note, Scoring, Trial, yardstick
+from fetalbench.evaluate.scoring import Contender, Note, Scoring, Trial, yardstick
 from fetalbench.methods.method import Method
 from fetalbench.metrics.compression import coding_error, peak_errors
 from fetalbench.metrics.fidelity import true_snr
@@ -75,7 +75,7 @@ def trials(record: Record, settings: Settings) -> Iterator[CodingTrial | Note]:
         )
 
 
-def lineup(trial: CodingTrial, settings: Settings) -> list[Method | Entry[CodingTrial]]:
+def lineup(trial: CodingTrial, settings: Settings) -> list[Method | Contender[CodingTrial]]:
     x = trial.noisy
     truth = {} if trial.clean is None else {"true_snr": true_snr(x, trial.clean)}
     return [

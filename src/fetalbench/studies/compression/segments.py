@@ -7,7 +7,7 @@ import numpy as np
 
 from fetalbench.datasets.record import Record
 from fetalbench.dsp.windows import beats_in
-from fetalbench.evaluate.scoring import Entry, Note, Scoring
+from fetalbench.evaluate.scoring import Contender, Note, Scoring
 from fetalbench.methods.method import Method
 from fetalbench.settings.block import Settings
 from fetalbench.studies.compression import names, scoring
@@ -42,7 +42,7 @@ def _like(span: slice, lead: CodingTrial) -> slice:
     return slice(0, length)
 
 
-def lineup(trial: CodingTrial, settings: Settings) -> list[Method | Entry[CodingTrial]]:
+def lineup(trial: CodingTrial, settings: Settings) -> list[Method | Contender[CodingTrial]]:
     if trial.group in names.SEGMENTS:
         return [*segment_coders(settings.of(Compression).segments)]
     return scoring.lineup(trial, settings)

@@ -16,7 +16,7 @@ from fetalbench.datasets.abdominal import abdominal_of, formed
 from fetalbench.datasets.record import Record
 from fetalbench.dsp.windows import FETAL_QRS_S, MATERNAL_QRS_S, beat_windows, beats_in, correlations
 from fetalbench.errors import InputError
-from fetalbench.evaluate.scoring import Entry, Note, Scoring, Trial
+from fetalbench.evaluate.scoring import Contender, Note, Scoring, Trial
 from fetalbench.methods.builtin.cancellers import cancellers
 from fetalbench.methods.builtin.raw import raw
 from fetalbench.methods.builtin.stationary import denoise_all
@@ -112,11 +112,15 @@ def compared(settings: Settings) -> list[Method]:
     return [raw(CANCEL), *cancellers(options.taps, options.forgetting)]
 
 
-def lineup(trial: LeadTrial, settings: Settings) -> list[Method | Entry[LeadTrial]]:
+def lineup(trial: LeadTrial, settings: Settings) -> list[Method | Contender[LeadTrial]]:
     untouched, *others = compared(settings)
     depth = None if trial.clean is None else settings.of(Extraction).chain_depth
     alone, chains = with_chains(others, settings.of(Fecg).grid.cells(depth) if depth else [])
-    return [Entry(untouched, _before), *alone, *(Entry(chain, _against_truth) for chain in chains)]
+    return [
+        Contender(untouched, _before),
+        *alone,
+        *(Contender(chain, _against_truth) for chain in chains),
+    ]
 
 
 def _against_truth(trial: LeadTrial, output: Floats, _: Settings) -> dict[str, float]:

@@ -12,7 +12,7 @@ from fetalbench.datasets.record import Record
 from fetalbench.dsp.filters import resample
 from fetalbench.dsp.windows import FETAL_QRS_S, alike, beat_windows, beats_in, between_beats
 from fetalbench.errors import InputError
-from fetalbench.evaluate.scoring import Entry, Note, Scoring
+from fetalbench.evaluate.scoring import Contender, Note, Scoring
 from fetalbench.methods.builtin.raw import raw
 from fetalbench.methods.builtin.stationary import wavelet_methods
 from fetalbench.methods.builtin.stationary.denoiser import METHOD_FS
@@ -99,13 +99,13 @@ def _as_in_2019(trial: EcgTrial, guard_s: float) -> EcgTrial:
     )
 
 
-def lineup(trial: EcgTrial, settings: Settings) -> list[Method | Entry[EcgTrial]]:
+def lineup(trial: EcgTrial, settings: Settings) -> list[Method | Contender[EcgTrial]]:
     cells = settings.of(Fecg).grid.cells()
     if trial.is_open:
         # The paper measures the raw QRS on the average beat, and a denoised one on single beats.
-        return [Entry(raw(FECG), partial(measure, averaged=True)), *wavelet_methods(cells)]
+        return [Contender(raw(FECG), partial(measure, averaged=True)), *wavelet_methods(cells)]
     four = wavelet_methods(cell for cell in cells if cell.name in PRECURSOR)
-    return [Entry(method, _measure_2019) for method in (raw(FECG), *four)]
+    return [Contender(method, _measure_2019) for method in (raw(FECG), *four)]
 
 
 def measure(

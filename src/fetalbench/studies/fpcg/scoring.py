@@ -11,7 +11,7 @@ from fetalbench.datasets.record import Record
 from fetalbench.detect.delineator import find_s1, find_s2
 from fetalbench.dsp.gaps import bridge, is_dead
 from fetalbench.errors import InputError
-from fetalbench.evaluate.scoring import Entry, Note, Scoring, Trial, yardstick
+from fetalbench.evaluate.scoring import Contender, Note, Scoring, Trial, yardstick
 from fetalbench.io.leads import select_leads
 from fetalbench.methods.builtin.auto_sounds import CLEANER, TRACKER
 from fetalbench.methods.builtin.raw import raw
@@ -90,12 +90,12 @@ def filters(settings: Settings, scale: str = "") -> list[Method]:
     return sound_filters(options.grid.cells(), options.shared(scale))
 
 
-def lineup(trial: SoundTrial, settings: Settings) -> list[Method | Entry[SoundTrial]]:
+def lineup(trial: SoundTrial, settings: Settings) -> list[Method | Contender[SoundTrial]]:
     """Our cleaning is scored like any filter, and also by the rate that its own tracker finds."""
     readings = settings.of(Fpcg).delineator.readings()
     reference = yardstick(REFERENCE, lambda: {f"fhr{r}": trial.reference_fhr for r in readings})
     bandpass, *_ = papers = filters(settings)
-    ours: list[Method | Entry[SoundTrial]] = [CLEANER, Entry(TRACKER, _measure_tracker)]
+    ours: list[Method | Contender[SoundTrial]] = [CLEANER, Contender(TRACKER, _measure_tracker)]
     controls = [(NOISE, bandpass), *((FILTERED_NOISE, one) for one in papers if one.name == BEST)]
     noises = [_noise(name, one, trial.record, settings.seed) for name, one in controls]
     return [reference, raw(FPCG), *papers, *ours, *noises]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from fetalbench.datasets.record import Record
-from fetalbench.evaluate.scoring import Entry, Scoring, yardstick
+from fetalbench.evaluate.scoring import Contender, Scoring, yardstick
 from fetalbench.methods.builtin.auto_denoise import AUTO
 from fetalbench.methods.builtin.controls import ECG_CONTROLS
 from fetalbench.methods.builtin.raw import raw
@@ -25,7 +25,7 @@ def trials(record: Record, settings: Settings) -> Iterator[EcgTrial]:
     return known_truth(record, settings.of(Fecg).guard_s)
 
 
-def lineup(trial: EcgTrial, settings: Settings) -> list[Method | Entry[EcgTrial]]:
+def lineup(trial: EcgTrial, settings: Settings) -> list[Method | Contender[EcgTrial]]:
     clean = yardstick("clean", lambda: measure(trial, np.asarray(trial.clean), settings), True)
     wavelets = wavelet_methods(settings.of(Fecg).grid.cells())
     return [raw(FECG), AUTO, clean, *ECG_CONTROLS, *wavelets]

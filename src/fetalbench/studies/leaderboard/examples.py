@@ -15,7 +15,7 @@ from fetalbench.datasets.simulated.stress import CONDITIONS
 from fetalbench.dsp.filters import highpass
 from fetalbench.errors import InputError
 from fetalbench.evaluate.loop import outputs_of
-from fetalbench.evaluate.scoring import BLIND, Entry, Trial
+from fetalbench.evaluate.scoring import BLIND, Contender, Trial
 from fetalbench.methods.added.worker import Worker
 from fetalbench.methods.method import Method
 from fetalbench.methods.registry import builtin_methods
@@ -93,8 +93,11 @@ class _Example:
 
     def _methods(self) -> list[Method]:
         eval_set, settings = self.board.eval_set, self.board.results.settings
-        entries = eval_set.scoring.lineup(self.trial, settings)
-        own = [entry.method if isinstance(entry, Entry) else entry for entry in entries]
+        contenders = eval_set.scoring.lineup(self.trial, settings)
+        own = [
+            contender.method if isinstance(contender, Contender) else contender
+            for contender in contenders
+        ]
         named = {method.name for method in own}
         further = [m for m in builtin_methods().values() if m.listed and m.name not in named]
         return [method for method in own + further if method.task.name == eval_set.task]

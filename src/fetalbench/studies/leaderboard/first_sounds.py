@@ -8,7 +8,7 @@ import numpy as np
 
 from fetalbench.datasets.record import Record
 from fetalbench.dsp.windows import beats_in
-from fetalbench.evaluate.scoring import Entry, Note, Scoring
+from fetalbench.evaluate.scoring import Contender, Note, Scoring
 from fetalbench.measure.rhythm import rate_trace, short_term_variability
 from fetalbench.methods.builtin import first_sounds
 from fetalbench.methods.builtin.auto_sounds import FINDER
@@ -41,10 +41,10 @@ def trials(record: Record, settings: Settings) -> Iterator[HeardTrial | Note]:
             yield trial
 
 
-def lineup(trial: HeardTrial, settings: Settings) -> list[Method | Entry[HeardTrial]]:
+def lineup(trial: HeardTrial, settings: Settings) -> list[Method | Contender[HeardTrial]]:
     """On real recordings, also the rates that `pcg` and the paper's chain report."""
     is_real = trial.clean is None and trial.has_fetus
-    reported = [Entry[HeardTrial](m, rates.measure) for m in rates.lineup(settings) if is_real]
+    reported = [Contender[HeardTrial](m, rates.measure) for m in rates.lineup(settings) if is_real]
     return [FINDER, *reported, *first_sounds.METHODS]
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fetalbench.evaluate.scoring import Entry, Scoring, yardstick
+from fetalbench.evaluate.scoring import Contender, Scoring, yardstick
 from fetalbench.methods.builtin.auto_sounds import CLEANER
 from fetalbench.methods.builtin.controls import KNOCK, gate
 from fetalbench.methods.builtin.raw import raw
@@ -16,7 +16,7 @@ from fetalbench.studies.fpcg.scoring import SoundTrial, trials
 from fetalbench.studies.leaderboard.settings import Filters
 
 
-def lineup(trial: SoundTrial, settings: Settings) -> list[Method | Entry[SoundTrial]]:
+def lineup(trial: SoundTrial, settings: Settings) -> list[Method | Contender[SoundTrial]]:
     bandpass, *_ = filters = fpcg.filters(settings, settings.of(Filters).scale)
     clean = yardstick("clean", lambda: measure(trial, np.asarray(trial.clean), settings), True)
     gated = gate(FPCG, lambda seen: fpcg.delineate(bandpass.run(seen), seen.fs, settings))
