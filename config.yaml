@@ -151,7 +151,12 @@ compression: # The study of Almagro 2006; see docs/compression.md.
   peak_shift_ms: 4 # the limit for a move in time, as the one above is for the height
 
 leaderboard: # It ranks all methods; see docs/tasks.md and docs/leaderboard.md.
-  full: false # true simulates ten times the subjects for extract, detect and detect-sounds
+  # What to score, by name; empty lists take everything. The rest of the report stays as it is.
+  tasks: [] # such as [detect]
+  datasets: [] # such as [cinc2013, mitdb]
+  methods: [] # such as [mine]; the built-in ones that are not run show their published scores
+  single_leads: true # false leaves out the trials in which a method gets each lead alone
+  full: false # true adds nine times the protocol's simulated subjects for the three tasks below
   hard: # raw leads for extract and detect; as many again with the noise of nstdb, if it is present
     records: 12 # subjects, who take the six cases in turn
     duration_s: 30 # the length of each record

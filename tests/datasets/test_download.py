@@ -184,3 +184,17 @@ def test_niferca_needs_no_flag_and_only_its_filtered_leads_and_labels_are_unpack
     assert [source.record for source in downloads()["niferca"].sources(tmp_path)] == ["r3"]
     assert {path.stem for path in tmp_path.rglob("*.mat")} == {"aECG_filtered_3", "fQRS_3"}
     command(["niferca"], tmp_path, server.url)
+
+
+def test_the_protocol_fetches_just_its_records(server, tmp_path):
+    published = {
+        "cinc2013": ["set-a/a26.dat", "set-a/a26.fqrs", "set-a/a33.dat"],
+        "adfecgdb": ["r01.edf", "r01.edf.qrs", "r07.edf"],
+        "mitdb": ["102.dat", "101.dat"],
+        "sufhsdb": ["f2.wav", "m12.wav", "FetalPCGSpreadsheet.xlsx", "f20.wav"],
+    }
+    for name, files in published.items():
+        server.publish(downloads()[name].origin, dict.fromkeys(files, b"content"))
+    command(["protocol"], tmp_path, server.url)
+    wanted = {file.rpartition("/")[2] for files in published.values() for file in files[:-1]}
+    assert contents(tmp_path).keys() == wanted

@@ -113,3 +113,13 @@ def test_a_run_through_slurm_equals_a_local_one(slurm, finished, tmp_path):
         "15",
     ]
     assert folder.tables() == finished.tables()
+
+
+def test_a_protocol_score_through_slurm_equals_a_local_one(slurm, empty, tmp_path):
+    folders = (empty, type(empty)(tmp_path / "cluster", empty._cli))
+    for folder, more in zip(folders, ([], ["--slurm", "--", *WITHOUT_ACCOUNTING]), strict=True):
+        folder.cli("new-method", "mine", "--task", "detect")
+        folder.cli("run", "--method", "mine", "--dataset", "hard", "--no-single-leads", *more)
+    assert slurm.read_text().count("JobState=COMPLETED") == 4  # simulate, score, rank, plot
+    here, there = (folder.tables()["leaderboard/protocol.csv"] for folder in folders)
+    assert here == there and b"detect,hard,mine,run,f1," in there

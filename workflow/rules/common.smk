@@ -18,6 +18,7 @@ from fetalbench.runner import launch
 from fetalbench.runner.plan import Plan
 from fetalbench.runner.process import plain_errors
 from fetalbench.runner.settings import load_settings
+from fetalbench.studies.leaderboard.entries import entry_files
 from fetalbench.studies.registry import studies
 from fetalbench.support.home import METHODS
 
@@ -52,8 +53,8 @@ JOB_ENVIRONMENT = "../../envs/environment.yaml" if launch.is_conda_for_all() els
 WILDCARDS = {
     "study": r"\w+",
     "dataset": r"[\w+-]+",  # such as cinc2013, or hard+detect where a study scores it in two ways
-    "methods": r"[\w-]+",  # `builtin`, a further family of methods, or `if-ASSUMPTION-OPTION`
-    "method": r"[\w-]+",  # one that a user has added
+    "methods": r"[\w+-]+",  # `builtin`, a further family, `only-METHOD`, or `if-ASSUMPTION-OPTION`
+    "method": r"[\w-]+(/[0-9a-f]+)?",  # one that a user has added, and one set of its parameters
     "track": r"\w+",  # `blind`, or `annotated`, on which a method is given the reference beats
     "replicate": r"\d+",  # 0, and with --replicates the same simulation under further seeds
     "shard": r"\d+",  # a few records, as many as the setting `shard_size` says

@@ -15,7 +15,8 @@ def command(
     datasets: Annotated[
         list[str],
         typer.Argument(
-            metavar="DATASET...", help="Names such as cinc2013, which docs/data.md lists; or all."
+            metavar="DATASET...",
+            help="Names from docs/data.md; all; or protocol, for just its records.",
         ),
     ],
     data: Annotated[
@@ -40,7 +41,7 @@ def command(
     from fetalbench.datasets.registry import downloads, find_download
 
     check_mirror(mirror)
-    chosen = [find_download(name) for name in datasets if name != "all"]
+    chosen = [find_download(name) for name in datasets if name not in ("all", "protocol")]
     for dataset in chosen:
         if (large := dataset.origin and dataset.origin.large) and large.subset and subset == whole:
             raise InputError(
@@ -48,6 +49,9 @@ def command(
                 "or --whole."
             )
     wanted, failed = list(downloads().values() if "all" in datasets else dict.fromkeys(chosen)), []
+    files = _of_protocol() if "protocol" in datasets else {}
+    files = {name: stems for name, stems in files.items() if downloads()[name] not in wanted}
+    wanted += [downloads()[name] for name in files]
     publishers = {dataset.origin.server for dataset in wanted if dataset.origin}
     for dataset in wanted:
         origin = dataset.origin
@@ -57,6 +61,7 @@ def command(
             continue
         if origin.large and origin.large.subset and subset:
             origin = replace(origin, only=origin.large.subset)
+        origin = replace(origin, stems=files.get(dataset.name, ()))
         print(f"{dataset.name}: {dataset.title}\n  Licence: {dataset.licence}")
         print("".join(f"  Cite: {text}\n" for text in dataset.citations), end="", flush=True)
         progress = partial(track, description=f"  {dataset.name}", console=Console(stderr=True))
@@ -76,3 +81,14 @@ def command(
             failed.append(dataset.name)
     if failed:
         raise InputError(f"Not downloaded: {', '.join(failed)}. The reasons are above.")
+
+
+def _of_protocol() -> dict[str, tuple[str, ...]]:
+    """By folder: the names of the files, without their suffixes. An excerpt is RECORD_PLACE."""
+    from fetalbench.studies.leaderboard.protocol import protocol
+
+    files: dict[str, tuple[str, ...]] = {}
+    for data in (data for data in protocol().datasets.values() if data.folder):
+        stems = (*(record.partition("_")[0] for record in data.records), *data.also)
+        files[data.folder] = files.get(data.folder, ()) + stems
+    return files

@@ -16,6 +16,8 @@ COMMANDS = (
     "run",
     "methods",
     "new-method",
+    "export-task",
+    "score",
     "download",
     "simulate",
     "info",

@@ -42,18 +42,20 @@ def _described(method: "Method") -> str:
 
 def _all_pass(workdir: Path) -> bool:
     from fetalbench.methods.added.files import added_methods, rule_files
-    from fetalbench.methods.added.standalone import runner_of
+    from fetalbench.methods.added.standalone import runner_of, variants_in
     from fetalbench.methods.checks import check_runs
 
     added, passed = added_methods(workdir / METHODS), True
     if not added:
         print(f"{workdir / METHODS} has no method to check.")
-    for method in added:
+    varied = (pair for method in added for pair in variants_in(method, workdir).items())
+    for method, parameters in varied:
         try:
-            problems = check_runs(runner_of(method, workdir), method.method(lambda _: None))
+            runner = runner_of(method, parameters, workdir)
+            problems = check_runs(runner, method.method(lambda _: None))
         except InputError as error:
             problems = [str(error)]
-        print(f"{method.name}: " + ("\n  ".join(["fails", *problems]) if problems else "passes"))
+        print(f"{method.label}: " + ("\n  ".join(["fails", *problems]) if problems else "passes"))
         passed &= not problems
     for path in sorted(set(rule_files(workdir / METHODS)) - {method.file for method in added}):
         print(f"{path.stem}: not checked, since the arguments of its method(...) are computed")

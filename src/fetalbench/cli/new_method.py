@@ -66,6 +66,4 @@ def command(
     if lang == Language.OCTAVE and not shutil.which("octave"):
         print("Octave is not on the PATH. Install it, or call MATLAB in the rule.")
     place = "" if workdir == Path() else f" --workdir {workdir}"
-    print(
-        f"Edit {next(iter(files))}, then: fetalbench run {f'{task} ' * denoises}leaderboard{place}"
-    )
+    print(f"Edit {next(iter(files))}, then: fetalbench run leaderboard --method {name}{place}")

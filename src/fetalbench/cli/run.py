@@ -27,6 +27,19 @@ def command(
             show_default=False,
         ),
     ] = None,
+    task: Annotated[
+        list[str] | None, typer.Option(help="Score only this task of the leaderboard; repeatable.")
+    ] = None,
+    dataset: Annotated[
+        list[str] | None, typer.Option(help="Score only on this data set; repeatable.")
+    ] = None,
+    method: Annotated[
+        list[str] | None,
+        typer.Option(help="Score only this method, beside the published scores; repeatable."),
+    ] = None,
+    no_single_leads: Annotated[
+        bool, typer.Option("--no-single-leads", help="Do not score each lead alone too.")
+    ] = False,
     quick: Annotated[bool, typer.Option("--quick", help="Every study in miniature.")] = False,
     workdir: Annotated[Path, typer.Option(help="Where results/ is written.")] = Path(),
     data: Annotated[
@@ -63,6 +76,14 @@ def command(
     passed_on = sys.argv[sys.argv.index("--") + 1 :] if "--" in sys.argv else []
     overrides = _overrides(words[: len(words) - len(passed_on)], quick, data, replicates)
     overrides |= {"sensitivity": True} if sensitivity else {}
+    chosen = {"tasks": task, "datasets": dataset, "methods": method}
+    selection: dict[str, Any] = {key: names for key, names in chosen.items() if names}
+    if selection and "leaderboard" not in overrides.setdefault("studies", ["leaderboard"]):
+        raise InputError(
+            "--task, --dataset and --method select within the study leaderboard. Name it."
+        )
+    selection |= {"single_leads": False} if no_single_leads else {}
+    overrides |= {"leaderboard": selection} if selection else {}
     settings = load_settings(workdir, overrides, config)
     if slurm and not shutil.which("sbatch"):
         raise InputError("--slurm needs sbatch on the PATH. Run it on a cluster's login node.")

@@ -64,11 +64,13 @@ class Origin:
     server: str = PHYSIONET
     only: str = ""  # a regular expression; if given, files of such names are taken at any depth
     large: Large | None = None
+    stems: tuple[str, ...] = ()  # if any, only the files of these records are taken
 
     def takes(self, path: PurePosixPath) -> bool:
         is_placed = path.parent == PurePosixPath(self.folder)
         is_named = bool(re.fullmatch(self.only, path.name, re.ASCII)) if self.only else is_placed
-        return is_named and path.suffix in self.suffixes
+        is_wanted = not self.stems or path.name.partition(".")[0] in self.stems
+        return is_named and is_wanted and path.suffix in self.suffixes
 
     @property
     def is_physionet(self) -> bool:

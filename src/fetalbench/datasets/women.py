@@ -1,7 +1,11 @@
 """Which records come from one woman, and which women a method was developed on."""
 
+import difflib
 import re
 from collections.abc import Iterable
+from itertools import pairwise
+
+from fetalbench.errors import InputError
 
 # PhysioNet names more women than this. But the median complexes of both hearts correlate at 0.97
 # or more within each of these groups, on all leads, and clearly less between them.
@@ -27,6 +31,7 @@ _WOMAN_OF = {
     for dataset, records in hers.items()
     for record in records.split()
 }
+_TESTED = ("cinc2013", "mitdb", "sufhsdb", "sufhsdb-mothers")  # the protocol's real test sets
 _RANGE = re.compile(r"(.*?)(\d+)-\1(\d+)")
 
 
@@ -45,8 +50,17 @@ def was_seen(declared: Iterable[str], dataset: str, subject: str, records: Itera
     return any(_covers(text, *place) for text in declared for place in hers)
 
 
-def dataset_in(declaration: str) -> str:
-    return _words(declaration)[0]
+def check_declaration(text: str, known: Iterable[str], place: object) -> None:
+    """Any words may describe private data. But a test set must not hide among them."""
+    if (words := _words(text))[0] in {*known, "private:"}:
+        return
+    joined = ["".join(pair) for pair in pairwise(words)]
+    for word in (*re.findall(r"[\w-]+", " ".join(words)), *joined):
+        for meant in difflib.get_close_matches(word, _TESTED, n=1, cutoff=0.85):
+            raise InputError(
+                f'{place}: developed_on has {text!r}. If that means {meant}, write "{meant}" and '
+                'then any records. If not, begin it with "private:".'
+            )
 
 
 def _words(declaration: str) -> list[str]:
@@ -56,6 +70,8 @@ def _words(declaration: str) -> list[str]:
 def _covers(text: str, dataset: str, record: str) -> bool:
     name, *words = _words(text)
     record = record.lower()
+    if name in _TESTED and not any(re.fullmatch(r"[afm]?\d\w*(-\w+)?", word) for word in words):
+        words = []  # such as "set-a", which names no record and so may mean all
     return name == dataset.lower() and (not words or any(_names(word, record) for word in words))
 
 

@@ -6,6 +6,7 @@ from importlib import import_module
 from typing import Any
 
 from fetalbench.datasets.dataset import Item, Recorded, Simulated
+from fetalbench.datasets.digest import digest_of
 from fetalbench.datasets.record import Record, Source
 from fetalbench.datasets.sheet import in_study_terms
 from fetalbench.errors import InputError
@@ -29,6 +30,7 @@ class EvaluationSet:
     is_further: bool = False  # the study does not name it: a user's, or one that joins
     task: str = ""
     single: bool = False
+    is_pinned: bool = False  # a protocol may list it, so its records are digested
     folder: str = ""  # of the recordings from which a simulated set is made
 
     @property
@@ -67,6 +69,8 @@ class EvaluationSet:
             return
         try:
             record = record or self.record(index, settings, replicate)
+            if self.is_pinned:
+                yield Note(record.source.record, digest_of(record), is_digest=True)
             yield from self.scoring.trials(record, settings)
         except InputError as error:
             if source is None:

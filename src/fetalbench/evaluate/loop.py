@@ -11,9 +11,11 @@ from fetalbench.errors import reason_of
 from fetalbench.evaluate.columns import (
     ADDED,
     CONTROL,
+    DIGEST,
     LEFT_OUT,
     METHOD,
     NOT_APPLICABLE,
+    PACE,
     REMARK,
     SECONDS,
 )
@@ -128,7 +130,7 @@ def score_rows(
     start, described = (dataset, replicate), set()
     for result in found:
         if isinstance(result, Note):
-            kind = LEFT_OUT if result.left_out else REMARK
+            kind = DIGEST if result.is_digest else LEFT_OUT if result.left_out else REMARK
             yield (*start, result.record, "", "", "", kind, math.nan, "", result.text)
             continue
         trial, method = result.trial, result.method
@@ -138,7 +140,9 @@ def score_rows(
                 (*start, "", "", "", method.name, METHOD, math.nan, *f) for f in _facts(method)
             )
         place = (*start, trial.record, trial.subject, result.track, method.name)
-        timing = {SECONDS: result.seconds} if timed and result.seconds is not None else {}
+        timing = {}
+        if timed and (seconds := result.seconds) is not None:
+            timing = {SECONDS: seconds, PACE: seconds * 60 * trial.fs / len(trial.noisy)}
         for metric, value in {**result.scores, **timing}.items():
             yield (*place, metric, float(value), trial.group, result.failure)
 

@@ -9,8 +9,10 @@ from fetalbench.evaluate.columns import (
     ADDED,
     COLUMNS,
     CONTROL,
+    DIGEST,
     LEFT_OUT,
     METHOD,
+    PACE,
     REMARK,
     SECONDS,
     SUFFIX,
@@ -48,8 +50,8 @@ class Scores:
         self.source = self.dataset.partition(SUFFIX)[0]
         self.replicate = int(rows["replicate"].iloc[0])
         self.notes = rows[rows["metric"].isin([LEFT_OUT, REMARK])]
-        self.timings = rows[rows["metric"] == SECONDS]
-        self.table = rows[~rows["metric"].isin([LEFT_OUT, REMARK, SECONDS, METHOD])]
+        self.timings = rows[rows["metric"].isin([SECONDS, PACE])]
+        self.table = rows[~rows["metric"].isin([LEFT_OUT, REMARK, SECONDS, PACE, DIGEST, METHOD])]
         self._facts: dict[tuple[str, str], dict[str, None]] = {}
         for row in rows[rows["metric"] == METHOD].itertuples():
             self._facts.setdefault((row.method, row.group), {})[row.note] = None
@@ -84,6 +86,11 @@ class Scores:
 
     def metrics(self) -> list[str]:
         return list(self.table["metric"].unique())
+
+    def digests(self) -> dict[str, str]:
+        """By record, of those that were read."""
+        rows = self.rows[self.rows["metric"] == DIGEST]
+        return dict(zip(rows["record"], rows["note"], strict=True))
 
     def metric(self, name: str) -> Metric:
         """As the study describes it; by its bare name if it does not."""

@@ -46,6 +46,7 @@ class Note:
     record: str
     text: str
     left_out: bool = False
+    is_digest: bool = False  # then it is for the protocol's check, and not for the report
 
 
 SomeTrial = TypeVar("SomeTrial", bound=Trial)

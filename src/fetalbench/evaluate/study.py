@@ -72,6 +72,7 @@ class Study:
     # If set, the families of methods that its scoring runs. All others join in jobs of their own.
     open_beyond: tuple[str, ...] | None = None
     replicated: bool = True
+    has_protocol: bool = False  # then its test job ranks methods, and a run may select among them
     position: int = 100  # in the report
 
     def evaluations_of(self, dataset: Dataset) -> tuple[Evaluation, ...]:

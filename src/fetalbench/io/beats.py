@@ -19,8 +19,8 @@ from fetalbench.io.formats.variables import damage_named, list_variables
 from fetalbench.io.formats.wfdb import read_header
 from fetalbench.io.formats.workbook import as_text
 from fetalbench.io.options import SECONDS_PER, ReadOptions
-from fetalbench.io.text.cells import snake_case
-from fetalbench.io.text.decoding import existing_file, first_bytes, is_text
+from fetalbench.io.text.cells import snake_case, to_number
+from fetalbench.io.text.decoding import existing_file, first_bytes, is_text, read_text
 from fetalbench.io.text.table import read_columns
 from fetalbench.io.units import known_unit, split_unit
 from fetalbench.recording import Floats, Ints
@@ -58,7 +58,7 @@ def _beat_column(path: Path, columns: Columns, unit: str | None) -> int:
 
 
 def _listed(
-    path: Path, kind: str | None, unit: str | None, variable: str | None
+    path: Path, kind: str | None, unit: str | None, variable: str | None, keep_missing: bool = False
 ) -> tuple[Floats, str | None]:
     """The numbers in a list, and the unit that its heading states."""
     if kind == formats.ARRAYS:
@@ -77,11 +77,14 @@ def _listed(
     index = _beat_column(path, columns, unit)
     values = columns.values[:, index]
     rows = ~columns.empty_rows if columns.empty_rows is not None else np.ones(len(values), bool)
+    stated = _stated_unit(columns.names[index], columns.units[index])
+    if keep_missing:
+        return values[rows], stated
     if missing := int(np.sum(rows & ~np.isfinite(values))):
         warnings.warn(
             f"{path}: {missing} beat(s) have no value, and are left out.", InputWarning, 3
         )
-    return values[np.isfinite(values)], _stated_unit(columns.names[index], columns.units[index])
+    return values[np.isfinite(values)], stated
 
 
 def _in_samples(
@@ -139,6 +142,21 @@ def read_beats(
     if np.any(np.diff(beats) <= 0):
         warnings.warn(f"{path}: beats out of order or repeated were put right.", InputWarning, 2)
     return np.unique(beats)
+
+
+def read_times(path: Path) -> Floats:
+    """The column `time_s` of a table, in seconds, with nothing put right. It may have no rows."""
+    kind, remedy = formats.format_by_content(path), "Head its column of seconds time_s."
+    if not kind:
+        words = re.findall(r"[^\s,;\"'#%]+", read_text(path)[:4096].lower())
+        if "time_s" in words and not any(to_number(word) is not None for word in words):
+            return np.empty(0)
+        if not words:
+            raise InputError(f"{path} is empty. For no beats, write the heading time_s alone.")
+    values, unit = _listed(path, kind, None, None, keep_missing=True)
+    if unit not in SECONDS_PER:
+        raise InputError(f"{path} does not state a unit of time. {remedy}")
+    return values * SECONDS_PER[unit]
 
 
 def is_wfdb_annotation(path: Path) -> bool:

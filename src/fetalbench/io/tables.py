@@ -38,7 +38,7 @@ def write_csv(path: str | Path, columns: Sequence[str], rows: Iterable[Sequence[
     """Numbers at full precision, NaN as an empty cell, and no cell that runs as a formula."""
     with whole_file(path) as scratch, _opened(scratch, "wt", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(map(_csv_cell, columns))
+        writer.writerows([map(_csv_cell, columns)] if columns else [])
         writer.writerows(map(_csv_cell, row) for row in rows)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 IN_DETAIL = "\nIn detail\n"  # the terminal stops here
+EARLIER = "The report keeps the results of an earlier run for"
 
 
 def headlines(

@@ -16,7 +16,7 @@ from fetalbench.stats.describe import percentiles
 
 BLUE, ORANGE, GREEN, PURPLE, SKY, RED = PALETTE
 GREY = "#A6A6A6"
-_COLOURS = {"grey": GREY, "blue": BLUE, "orange": ORANGE, "green": GREEN, "purple": PURPLE}
+COLOURS = {"grey": GREY, "blue": BLUE, "orange": ORANGE, "green": GREEN, "purple": PURPLE}
 WIDTH_IN = 7.5  # a journal's two columns
 
 
@@ -29,7 +29,7 @@ def panels(rows: int, columns: int, height_in: float, **sharing: Any) -> tuple[F
 
 def method_colour(scores: Scores, method: str) -> str:
     """As the method declares it, so the same in every figure."""
-    return _COLOURS[scores.facts(method, "colour")[0]]
+    return COLOURS[scores.facts(method, "colour")[0]]
 
 
 def boxes(axes: Axes, samples: Mapping[str, pd.Series], label: str, colours: Sequence[str]) -> None:

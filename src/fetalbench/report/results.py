@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -42,6 +43,7 @@ class Results:
     eval_sets: Mapping[str, EvaluationSet]  # by data set, to draw example signals from
     added: Sequence[str]  # the names of the user's methods
     functions: Mapping[str, AddedFunction] = field(default_factory=dict)  # those that are functions
+    boards: Sequence[Path] = ()  # what a study with a protocol has in place of `scores`
 
     def tests_of(self, dataset: str, *analyses: str) -> pd.DataFrame:
         tests = self.tests

@@ -24,6 +24,7 @@ class Section:
         # For the top of the page, and the terminal.
         self.gists: dict[str, Gist] = {}  # by paper
         self.yours: list[str] = []  # sentences on the user's methods
+        self.remarks: list[str] = []  # on what keeps this run's results from counting
         self.picture: dict[str, str] = {}  # as `sketch.before_and_after` makes it
         self.boards: list[dict[str, Any]] = []
         self.examples: list[dict[str, Any]] = []
@@ -40,10 +41,11 @@ class Section:
     def text(self, text: str) -> None:
         self.blocks.append({"kind": "text", "text": text})
 
-    def paragraph(self, name: str, text: str) -> None:
-        """Text that is also saved, as tables/`name`.txt."""
-        (self.folder / "tables" / f"{name}.txt").write_text(text + "\n", encoding="utf-8")
-        self.text(text)
+    def files(self, texts: dict[str, str]) -> None:
+        """Saved by their names in tables/, and linked to."""
+        for name, text in texts.items():
+            (self.folder / "tables" / name).write_text(text + "\n", encoding="utf-8")
+        self.blocks.append({"kind": "files", "names": list(texts)})
 
     def figure(self, name: str, figure: Drawing | Figure, caption: str, key: bool = False) -> None:
         """Saved as figures/`name`.png and .pdf. A `key` figure is also published."""

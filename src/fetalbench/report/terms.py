@@ -93,12 +93,11 @@ TERMS = [
          "where the beats are, as in the papers."),
     Term("Control", r"[Cc]ontrols?",
          "Not a method to use. It is trivial or harmful, and shows what a score rewards."),
-    Term("Developed on", r"developed on|held-out",
-         "A method does unfairly well on the subjects that shaped it. Ranks therefore rest only on "
-         "the others, which are called held out."),
-    Term("Mean rank", r"mean rank",
-         "A method's places on the data sets, averaged over those where it has one. Lower is "
-         "better."),
+    Term("Developed on", r"developed on",
+         "A method does unfairly well on the subjects that shaped it, so it gets no rank on them."),
+    Term("Protocol", r"protocol",
+         "A fixed list of the records to train on, the records to test on, and the scores. A "
+         "method's score depends only on the method and the protocol, so papers can compare it."),
     Term("auto", r"auto",
          "The name of fetalbench's own method for each task. The commands fetalbench ecg, pcg and "
          "denoise use it by default."),

@@ -1,29 +1,41 @@
 """The jobs of a run: the wildcards of their files, and their specs. Rules hold the paths."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from dataclasses import replace
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from fetalbench.datasets.registry import datasets
-from fetalbench.datasets.women import dataset_in
-from fetalbench.errors import InputError, require_choice
+from fetalbench.datasets.women import check_declaration
+from fetalbench.errors import InputError, warn
 from fetalbench.evaluate.evaluation_set import EvaluationSet
 from fetalbench.methods.added.declared import AddedMethod
-from fetalbench.methods.added.files import check_parameters
+from fetalbench.methods.added.parameters import variants
 from fetalbench.methods.registry import builtin_methods, families
+from fetalbench.runner import earlier
 from fetalbench.runner.scope import evaluation_sets, recordings_of, variations
-from fetalbench.runner.spec import ReportSpec, ScoreSpec, StudySpec
+from fetalbench.runner.selection import ONLY, Selected
+from fetalbench.runner.spec import Lineup, RankSpec, ReportSpec, ScoreSpec, StudySpec
 from fetalbench.settings.block import Block, Settings
 from fetalbench.settings.shared import Run, Statistics
+from fetalbench.studies.leaderboard import entries
+from fetalbench.studies.leaderboard.settings import Selection
 from fetalbench.studies.registry import module_of, studies
-from fetalbench.support.fingerprint import digest_code, digest_data, module_file
-from fetalbench.support.home import RESULTS
+from fetalbench.support.fingerprint import (
+    digest,
+    digest_code,
+    digest_data,
+    digest_sources,
+    module_file,
+)
+from fetalbench.support.home import ENTRIES, METHODS, RESULTS, WORK
 
 REPLICATES_PER_TEST = 20
 REAL_WEIGHT = 4  # a real recording costs about as much as this many simulated ones
 OWN_LINEUP = "builtin"  # the folder of the methods that a study itself names
+ADDED = "added/"  # starts the folder of an added method
 
 
 class Shard(NamedTuple):
@@ -38,14 +50,21 @@ class Shard(NamedTuple):
 class Plan:
     def __init__(self, settings: Settings, added: list[AddedMethod]) -> None:
         self.settings, self.run = settings, settings.of(Run)
-        self.added = _by_name(added, self.run)
+        self.known = {dataset.name for _, dataset in datasets().values()}
+        self.known |= {own.name.lower() for own in self.run.own_data}
+        self.parameters = _with_parameters(added, self.run, self.known)
+        self.added = {method.key: method for method in self.parameters}
         self.studies = [study for study in studies() if study in self.run.studies]
         # Snakemake asks again for every job.
         self.eval_sets = cache(lambda study: evaluation_sets(study, settings))
         self.variations = cache(lambda study: variations(study, self.eval_sets(study), settings))
-        self.score_spec = cache(self._score_spec)
+        self.score_spec = cache(lambda *job, **named: self._score_spec(*job, **named).write())
+        self._data = cache(lambda eval_set: digest_data(recordings_of(eval_set, self.run)))
+        self._own_code = cache(lambda method: (method.files(), method.code_digest()))
+        self.rank_spec = cache(self._rank_spec)
         # This reads the sample sheets too, so that a fault in one stops the run before any job.
         self.largest_study = max(self.studies, key=lambda study: len(self.eval_sets(study)))
+        self.selected = {s: self._select(s) for s in self.studies if studies()[s].has_protocol}
 
     def simulate_spec(self, study: str) -> str:
         simulated = [one for one in self.eval_sets(study).values() if one.is_simulated and one.size]
@@ -76,26 +95,38 @@ class Plan:
 
     def _score_spec(
         self, study: str, dataset: str, family: str = OWN_LINEUP, method: str = ""
-    ) -> str:
+    ) -> ScoreSpec:
         """For scoring the study's own methods, one more built-in `family` or one added `method`.
 
-        A variation's key, as `family`, scores the study's own methods under that variation.
+        As `family`, a variation's key scores the study's own methods under that variation, and
+        `only-NAME` scores one built-in method.
         """
         eval_set, added = self.eval_sets(study)[dataset], self.added.get(method)
+        if only := family.removeprefix(ONLY) * family.startswith(ONLY):
+            named = (
+                f
+                for f in self._families(study, eval_set)
+                if only in (m.name for m in families()[f])
+            )
+            family = next(named, OWN_LINEUP)
         further = [] if family not in families() else [f"fetalbench.methods.builtin.{family}"]
-        users = [(eval_set.task, name.lower()) for name in self._added_to(eval_set) if not added]
+        users = [(eval_set.task, m.name.lower()) for m in self._added_to(eval_set) if not added]
+        files, own_code = self._own_code(added) if added else ((), "")
         return ScoreSpec(
             values=self._values(study, [eval_set], family),
-            code=_code("score", [*_modules([eval_set]), *further], added.files() if added else ()),
+            code=_code("score", [*_modules([eval_set]), *further], files) + own_code,
             eval_set=eval_set,
             per_shard=self._per_shard(eval_set),
-            data=digest_data(recordings_of(eval_set, self.run)),
+            data=self._data(eval_set),
             family="".join(further),
+            only=only,
+            has_notes=studies()[study].has_protocol,
             taken=[builtin_methods()[key].name for key in users if key in builtin_methods()],
-            added=added,
-            parameters=self.run.methods.get(method, {}),
+            # The rank job learns what it was developed on, so that an edit there scores nothing.
+            added=added and replace(added, developed_on=()),
+            parameters=self.parameters[added] if added else {},
             time_limit_s=self.run.time_limit_s if added else 0,
-        ).write()
+        )
 
     def exchange(self, study: str, dataset: str, method: str) -> dict[str, Any]:
         """The further wildcards of the files that an added rule writes. A function has no files."""
@@ -121,7 +152,7 @@ class Plan:
             for replicate in range(first, first + REPLICATES_PER_TEST)
             for name, eval_set in eval_sets.items()
             if replicate < self._replicates(study, eval_set)
-            for methods in self._lineups(study, eval_set)
+            for methods in self._wanted(study, eval_set)
             for shard in self._numbers(eval_set)
         ]
 
@@ -131,62 +162,145 @@ class Plan:
 
     def test_spec(self, study: str, block: str) -> str:
         code = _code("test", [module_of(study, "study"), module_of(study, "analysis")])
-        return self._study_spec(study, block, code=code)
+        return StudySpec(**self._of_study(study, block), code=code).write()
+
+    def _select(self, study: str) -> Selected:
+        found = entries.users_entries(entries.entry_files(ENTRIES))
+        for file, entry in found.items():
+            for text in entry.developed_on:
+                check_declaration(text, self.known, file)
+            for method in (m for m in self.added.values() if entry.is_of(m.task, m.label)):
+                if method.code_digest() != entry.code_digest:
+                    warn(f"{file} is passed over, since {method.file} adds a method of its name.")
+        eval_sets, users = list(self.eval_sets(study).values()), list(self.added.values())
+        return Selected(self.settings.of(Selection), eval_sets, users, found)
+
+    def _rank_spec(self, study: str) -> str:
+        selected, eval_sets = self.selected[study], self.eval_sets(study)
+        lineups = {
+            (name, methods): self._lineup(study, eval_set, methods)
+            for name, eval_set in eval_sets.items()
+            for methods in (self._wanted(study, eval_set) if eval_set.size else ())
+        }
+        for old in earlier.lineups(study) if selected.is_partial else ():
+            eval_set = eval_sets.get(old.dataset)
+            if eval_set and self._is_known(study, eval_set, old.methods):
+                now = self._lineup(study, eval_set, old.methods)
+                # Recordings that this run was not told of have not changed for that.
+                if old.made_by == now.made_by and (old.data == now.data or not eval_set.size):
+                    lineups.setdefault((old.dataset, old.methods), old)
+        return RankSpec(
+            **self._of_study(study),
+            code=_code("rank", []),
+            data=digest_sources(selected.entries),
+            shipped=digest_sources(entries.shipped_files()),
+            lineups=[
+                lineups[key] for key in sorted(lineups, key=lambda k: (k[1] != OWN_LINEUP, k))
+            ],
+            selected=[name for name, eval_set in eval_sets.items() if selected.takes(eval_set)],
+            tasks=sorted(selected.tasks() | {eval_sets[name].task for name, _ in lineups}),
+            users=[(method, self._declared(method)) for method in self.added.values()],
+            max_recordings=self.run.max_recordings,
+            version=version("fetalbench"),
+        ).write()
+
+    def _declared(self, method: AddedMethod) -> entries.Declared:
+        return entries.Declared(
+            method=entries.one_line(method.label)[:120],
+            developed_on=[entries.one_line(text) for text in method.developed_on],
+            needs_thoracic=method.needs_thoracic,
+            fewest_leads=method.fewest_leads,
+            parameters=self.parameters[method],
+            code_digest=self._own_code(method)[1],
+            weights_bytes=method.weights_bytes() or None,
+        )
+
+    def _lineup(self, study: str, eval_set: EvaluationSet, methods: str) -> Lineup:
+        method = methods.removeprefix(ADDED) * methods.startswith(ADDED)
+        spec = self._score_spec(study, eval_set.name, methods, method)
+        folder = WORK / study / eval_set.name / methods
+        return Lineup(
+            dataset=eval_set.name,
+            methods=methods,
+            files=[str(folder / f"0.{shard}.csv.gz") for shard in self._numbers(eval_set)],
+            made_by=digest(spec.model_dump_json(exclude={"eval_set", "data", "per_shard"})),
+            data=digest(spec.data + repr(eval_set)),
+        )
 
     def plot_spec(self, study: str) -> str:
         modules = [module_of(study, "study"), module_of(study, "section")]
-        return self._study_spec(
-            study,
+        return StudySpec(
+            **self._of_study(study),
             code=_code("plot", [*modules, *_modules(self.eval_sets(study).values())]),
             variations=[variation for variation, _ in self.variations(study).values()],
             sensitivity=self.run.sensitivity,
-        )
+        ).write()
 
     def function_specs(self, study: str) -> list[str]:
         """For each added function a spec that scores it, by which the plot job can run it too."""
         eval_sets = self.eval_sets(study).values()
         by_task = {one.task: one.name for one in eval_sets if one.is_simulated and one.size}
         return [
-            self.score_spec(study, by_task[added.task], method=name)
-            for name, added in self.added.items()
+            self.score_spec(study, by_task[added.task], method=key)
+            for key, added in self.added.items()
             if added.task in by_task and not added.is_rule
         ]
 
     def report_spec(self) -> str:
+        others = [study for study in studies() if study not in self.studies]
+        kept = {study: path for study in others if (path := earlier.section(study))}
         return ReportSpec(
             values=dict(self.settings.values),
             code=_code("report", []),
-            not_run=[study for study in studies() if study not in self.studies],
+            data=digest_data(kept.values()),
+            earlier=list(map(str, kept.values())),
+            not_run=[study for study in others if study not in kept],
             version=version("fetalbench"),
         ).write()
 
-    def _study_spec(self, study: str, block: str = "", **more: Any) -> str:
+    def _of_study(self, study: str, block: str = "") -> dict[str, Any]:
         eval_sets = list(self.eval_sets(study).values())
-        added = {name for eval_set in eval_sets for name in self._added_to(eval_set)}
-        return StudySpec(
-            values=self._values(study, eval_sets, block, Statistics, *studies()[study].judged_by),
-            study=study,
-            eval_sets=eval_sets,
-            added=[] if block in self.variations(study) else sorted(added),
-            **more,
-        ).write()
+        added = {method.label for eval_set in eval_sets for method in self._added_to(eval_set)}
+        judged_by = (block for block in studies()[study].judged_by if block is not Selection)
+        return {
+            "values": self._values(study, eval_sets, block, Statistics, *judged_by),
+            "study": study,
+            "eval_sets": eval_sets,
+            "added": [] if block in self.variations(study) else sorted(added),
+            "quick": self.run.quick,
+        }
 
     def _folder(self, study: str, dataset: str, key: str) -> str:
         """A variation that changes only how scores are judged shares those of the plain run."""
         is_same = self.score_spec(study, dataset, key) == self.score_spec(study, dataset)
         return OWN_LINEUP if is_same else key
 
-    def _lineups(self, study: str, eval_set: EvaluationSet) -> list[str]:
+    def _families(self, study: str, eval_set: EvaluationSet) -> list[str]:
+        """Those that join the study's own methods."""
         own = studies()[study].open_beyond
-        further = [
+        return [
             family
             for family, methods in ({} if own is None else families()).items()
             if family not in (own or ()) and any(m.task.name == eval_set.task for m in methods)
         ]
-        return [OWN_LINEUP, *further, *(f"added/{name}" for name in self._added_to(eval_set))]
 
-    def _added_to(self, eval_set: EvaluationSet) -> list[str]:
-        return [name for name, method in self.added.items() if method.task == eval_set.task]
+    def _wanted(self, study: str, eval_set: EvaluationSet) -> list[str]:
+        """The folders of the lineups that this run scores."""
+        built_in, added = [OWN_LINEUP, *self._families(study, eval_set)], self._added_to(eval_set)
+        if selected := self.selected.get(study):
+            built_in, added = selected.among(eval_set, built_in, added)
+        return [*built_in, *(ADDED + method.key for method in added)]
+
+    def _is_known(self, study: str, eval_set: EvaluationSet, methods: str) -> bool:
+        added = (ADDED + method.key for method in self._added_to(eval_set))
+        return methods.startswith(ONLY) or methods in (
+            OWN_LINEUP,
+            *self._families(study, eval_set),
+            *added,
+        )
+
+    def _added_to(self, eval_set: EvaluationSet) -> list[AddedMethod]:
+        return [method for method in self.added.values() if method.task == eval_set.task]
 
     def _per_shard(self, eval_set: EvaluationSet) -> int:
         return max(1, self.run.shard_size // (1 if eval_set.is_simulated else REAL_WEIGHT))
@@ -211,32 +325,31 @@ def _modules(eval_sets: Iterable[EvaluationSet]) -> list[str]:
     return [module for one in eval_sets for module in (one.dataset_module, one.scoring_module)]
 
 
-def _code(job: str, modules: Iterable[str], files: Iterable[Path] = ()) -> str:
+def _code(job: str, modules: Iterable[str], users: Collection[Path] = ()) -> str:
     found = {name: module_file(name) for name in (f"fetalbench.runner.jobs.{job}", *modules)}
     for name in (name for name, file in found.items() if file is None):
         raise InputError(f"A study needs the module {name}, which does not exist. Add it.")
-    return digest_code([*found.values(), *files])
+    return digest_code(found.values(), users)
 
 
-def _by_name(added: list[AddedMethod], run: Run) -> dict[str, AddedMethod]:
+def _with_parameters(
+    added: list[AddedMethod], run: Run, known: set[str]
+) -> dict[AddedMethod, dict[str, Any]]:
+    """Each variant of each method."""
     seen: dict[str, AddedMethod] = {}
     for method in sorted(added, key=lambda method: method.name):
         if other := seen.get(method.name.lower()):
             raise InputError(f"{other.file} and {method.file} both add {method.name}. Rename one.")
         seen[method.name.lower()] = method
-    by_name = {method.name: method for method in seen.values()}
-    for name in run.methods.keys() - by_name.keys():
-        raise InputError(
-            f"methods.{name} sets parameters, but workflow/methods/ adds no method of that name "
-            f"(it adds: {', '.join(by_name) or 'none'}). Correct the name, or remove the block."
-        )
-    for name, parameters in run.methods.items():
-        check_parameters(by_name[name], parameters)
-    known = {*(d.name for _, d in datasets().values()), *(own.name.lower() for own in run.own_data)}
-    for method in by_name.values():
-        # A misspelt name would let the method be ranked on the data that it was developed on.
         for text in method.developed_on:
-            require_choice(
-                f"{method.file}: a data set in developed_on", dataset_in(text), sorted(known)
+            check_declaration(text, known, method.file)
+    names = [method.name for method in seen.values()]
+    for name in (name for name in run.methods if name not in names):
+        if not any((METHODS / f"_{name}{suffix}").is_file() for suffix in (".py", ".smk")):
+            raise InputError(
+                f"methods.{name} sets parameters, but workflow/methods/ adds no method of that "
+                f"name (it adds: {', '.join(names) or 'none'}). Correct the name, or remove the "
+                "block."
             )
-    return by_name
+    found = (variants(method, run.methods.get(method.name, {})) for method in seen.values())
+    return {variant: parameters for each in found for variant, parameters in each.items()}

@@ -74,6 +74,7 @@ def _with_records(
         is_further=is_further,
         task=evaluation.task.name if evaluation.task else "",
         single=evaluation.single,
+        is_pinned=studies()[study].has_protocol and not is_further,
     )
     if isinstance(dataset, Simulated):
         folder = Path(run.data, dataset.folder)

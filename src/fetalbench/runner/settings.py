@@ -49,6 +49,11 @@ def load_settings(
     return Settings(values)
 
 
+def default_settings(**changes: Any) -> Settings:
+    """The protocol's, whatever any config.yaml says."""
+    return Settings(_checked({"studies": list(studies())} | changes, "the defaults"))
+
+
 def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
     """With other values at keys such as "fpcg.scale"."""
     values = dict(settings.values)

@@ -5,7 +5,7 @@ Neither Snakemake nor numba follows imports, so this does.
 
 import ast
 import hashlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
@@ -82,9 +82,13 @@ def code_behind(files: Iterable[Path | None]) -> set[Path]:
     return found
 
 
-def digest_sources(files: Iterable[Path | None]) -> str:
-    """Changes when any code behind `files` does, but not when the checkout is moved."""
-    parts = sorted(f"{path.name}:{_digest_file(path)}" for path in code_behind(files))
+def digest_sources(files: Iterable[Path | None], users: Collection[Path] = ()) -> str:
+    """Changes when any code behind `files` does, but not when the checkout is moved.
+
+    Of the files of `users`, only the library's code that they reach counts.
+    """
+    reached = code_behind([*files, *users]) - set(users)
+    parts = sorted(f"{path.name}:{_digest_file(path)}" for path in reached)
     return digest(" ".join(parts))
 
 
@@ -104,9 +108,9 @@ def library_versions() -> dict[str, str]:
     return {name: version(name) for name in _LIBRARIES}
 
 
-def digest_code(files: Iterable[Path | None]) -> str:
+def digest_code(files: Iterable[Path | None], users: Collection[Path] = ()) -> str:
     """Of the code behind `files`, and of the versions of the libraries that it uses."""
-    return digest(" ".join([digest_sources(files), *library_versions().values()]))
+    return digest(" ".join([digest_sources(files, users), *library_versions().values()]))
 
 
 def digest_data(files: Iterable[Path]) -> str:

@@ -12,6 +12,7 @@ HOME = PACKAGE / "_home" if (PACKAGE / "_home").is_dir() else PACKAGE.parents[1]
 RESULTS = Path("results")
 WORK = RESULTS / "work"
 METHODS = Path("workflow/methods")
+ENTRIES = Path("workflow/entries")
 STATE = Path(".snakemake/fetalbench")
 
 

@@ -1,5 +1,6 @@
 """An added method as its file declares it, and the other files that it needs."""
 
+import hashlib
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,6 +9,15 @@ from typing import Any
 
 from fetalbench.methods.method import Method, Observation
 from fetalbench.methods.tasks import ADDABLE
+from fetalbench.support.fingerprint import digest
+
+_CODE = (".py", ".m", ".smk")
+_QUOTED = rb"""(?:"[^"\n]*"|'[^'\n]*')"""
+_LIST = rb"[\[(](?:[\s,]|#[^\n]*\n|%s)*[\])]" % _QUOTED
+_DECLARATION = re.compile(
+    rb"(?m)^DEVELOPED_ON\b[^=\n]*=\s*(?:%s|%s)[ \t]*(?:#.*)?$|,\s*developed_on\s*=\s*(?:%s|%s)"
+    % (_LIST, _QUOTED, _LIST, _QUOTED)
+)
 
 
 @dataclass(frozen=True)
@@ -19,10 +29,21 @@ class AddedMethod:
     developed_on: tuple[str, ...] = ()
     needs_thoracic: bool = False
     fewest_leads: int = 1
+    variant: str = ""  # the values of the parameters that the settings vary, such as "width=5"
+
+    @property
+    def label(self) -> str:
+        """Its name in the tables."""
+        return f"{self.name}({self.variant})" if self.variant else self.name
+
+    @property
+    def key(self) -> str:
+        """Its name in paths."""
+        return f"{self.name}/{digest(self.variant)[:8]}" if self.variant else self.name
 
     def method(self, run: Callable[[Observation], Any]) -> Method:
         return Method(
-            *(self.name, ADDABLE[self.task], f"added in {self.file}", run),
+            *(self.label, ADDABLE[self.task], f"added in {self.file}", run),
             developed_on=self.developed_on,
             needs_thoracic=self.needs_thoracic,
             fewest_leads=self.fewest_leads,
@@ -48,6 +69,21 @@ class AddedMethod:
                 text = path.read_bytes().decode(errors="replace")
                 waiting.extend(other for other in beside if _is_named(other, text, self.name))
         return {path for path in found if path.is_file()}
+
+    def code_digest(self) -> str:
+        """Of its files. What it was developed on changes no output, and so does not count."""
+        parts = []
+        for path in sorted(self.files()):
+            content = path.read_bytes()
+            if path == self.file and content.lower().count(b"developed_on") <= 1:
+                lines = _DECLARATION.sub(b"", content).splitlines()
+                content = b"\n".join(line for line in lines if line.strip())
+            parts.append(f"{path.name}:{hashlib.sha256(content).hexdigest()}")
+        return digest(" ".join(parts))
+
+    def weights_bytes(self) -> int:
+        """The size of its files that are not code."""
+        return sum(path.stat().st_size for path in self.files() if path.suffix not in _CODE)
 
 
 def too_slow(limit_s: float) -> str:

@@ -2,7 +2,7 @@
 
 import ast
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -116,20 +116,6 @@ def function_methods(folder: Path, named: str | None = None) -> list[AddedMethod
 def added_methods(folder: Path, named: str | None = None) -> list[AddedMethod]:
     """All of them, or the one `named` in lower case, whatever faults the others have."""
     return function_methods(folder, named) + rule_methods(folder, named)
-
-
-def check_parameters(method: AddedMethod, names: Iterable[str]) -> None:
-    """Refuse settings that a plain `def` does not take. Others fail when they load."""
-    function = ADDABLE[method.task].function
-    for node in [] if method.is_rule else ast.parse(read_text(method.file)).body:
-        if isinstance(node, ast.FunctionDef) and node.name == function:
-            taken = {argument.arg for argument in (*node.args.args, *node.args.kwonlyargs)}
-            unknown = sorted(set(names) - taken)
-            if unknown and not node.args.kwarg and not node.decorator_list:
-                raise InputError(
-                    f"methods.{method.name} sets {unknown[0]}, which {function} in {method.file} "
-                    "does not take. Add the argument, or correct the setting."
-                )
 
 
 def _declarations(path: Path) -> dict[str, Any]:

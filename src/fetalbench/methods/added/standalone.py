@@ -9,6 +9,7 @@ from typing import Any
 from fetalbench.errors import InputError
 from fetalbench.methods.added.declared import AddedMethod
 from fetalbench.methods.added.function import load_function
+from fetalbench.methods.added.parameters import variants
 from fetalbench.methods.added.rule import run_rule
 from fetalbench.methods.builtin.sound_filters.filtering import normalising_gain
 from fetalbench.methods.method import Batched, Method, Observation, Runner
@@ -27,9 +28,12 @@ def settings_in(workdir: Path) -> Run:
     return validated(Run, block, str(path))
 
 
-def runner_of(added: AddedMethod, workdir: Path) -> Runner:
+def variants_in(added: AddedMethod, workdir: Path) -> dict[AddedMethod, dict[str, Any]]:
+    return variants(added, settings_in(workdir).methods.get(added.name, {}))
+
+
+def runner_of(added: AddedMethod, parameters: dict[str, Any], workdir: Path) -> Runner:
     run, task = settings_in(workdir), ADDABLE[added.task]
-    parameters = run.methods.get(added.name, {})
     if added.is_rule:
         return partial(run_rule, added, parameters, run.time_limit_s, workdir)
     function = load_function(added.file, parameters, task)
@@ -37,7 +41,13 @@ def runner_of(added: AddedMethod, workdir: Path) -> Runner:
 
 
 def standalone(added: AddedMethod, workdir: Path) -> Method:
-    runner, task = runner_of(added, workdir), ADDABLE[added.task]
+    parameters, *others = variants_in(added, workdir).values()
+    if others:
+        raise InputError(
+            f"methods.{added.name} in {workdir / 'config.yaml'} lists several values to compare. "
+            "Keep one of them for this command."
+        )
+    runner, task = runner_of(added, parameters, workdir), ADDABLE[added.task]
     is_sound = task in (FPCG, DETECT_SOUNDS)
 
     def run_each(leads: Sequence[Observation]) -> list[Any]:

@@ -20,6 +20,7 @@ from fetalbench.report.drawing import Store
 from fetalbench.report.results import AddedFunction, Results
 from fetalbench.report.section import Section
 from fetalbench.report.sensitivity import write_sensitivity
+from fetalbench.runner.earlier import SECTION_FORMAT
 from fetalbench.runner.jobs.test import kept_table
 from fetalbench.runner.spec import ScoreSpec, StudySpec
 from fetalbench.support.atomic import whole_file
@@ -43,9 +44,13 @@ def plot_study(
     spec = StudySpec.read(spec_file)
     parts = [Path(path) for path in analyses if Path(path).name.isdigit()]
     varied = _varied(spec.variations, parts[0].parent)
-    by_dataset = read_scores([parts[0] / "first.csv"]).groupby("dataset", sort=False)
     study: Study = spec.part("study")
-    found = {str(name): Scores(rows, study.metrics) for name, rows in by_dataset}
+    first = (
+        []
+        if study.has_protocol
+        else read_scores([parts[0] / "first.csv"]).groupby("dataset", sort=False)
+    )
+    found = {str(name): Scores(rows, study.metrics) for name, rows in first}
     scored = {name: scores for name, scores in found.items() if len(scores.table)}
     claims = [_with_changes(claim, varied, spec.sensitivity) for claim in _claims(parts)]
     results = Results(
@@ -57,6 +62,7 @@ def plot_study(
         {eval_set.name: eval_set for eval_set in spec.eval_sets},
         spec.added,
         _functions(functions),
+        sorted(parts[0].glob("board*.json")),
     )
     store = Store(section.with_name("kept"), spec.code)
     with whole_file(folder / "drawn") as scratch:
@@ -71,6 +77,9 @@ def plot_study(
     for table in ("metrics", "tests", "notes"):
         join_csv(folder / f"{table}.csv", [kept_table(part, table) for part in parts])
     content = {
+        "format": SECTION_FORMAT,
+        "quick": spec.quick,
+        "sensitivity": spec.sensitivity,
         "study": spec.study,
         "title": study.title,
         "papers": dict(study.papers),
@@ -78,12 +87,13 @@ def plot_study(
         "blocks": written.blocks,
         "gists": {paper: asdict(gist) for paper, gist in written.gists.items()},
         "yours": written.yours,
+        "remarks": written.remarks,
         "picture": written.picture,
         "boards": written.boards,
         "examples": written.examples,
         "claims": claims,
         "notes": _counted_notes(parts),
-        "datasets": _datasets(spec, scored),
+        "datasets": _datasets(spec, json.loads((parts[0] / "signals.json").read_bytes())),
     }
     with whole_file(section) as scratch:
         scratch.write_text(json.dumps(content), encoding="utf-8")
@@ -92,7 +102,7 @@ def plot_study(
 def _functions(spec_files: Sequence[str]) -> dict[str, AddedFunction]:
     specs = {Path(path).parent.name: ScoreSpec.read(path) for path in spec_files}
     return {
-        spec.added.name: AddedFunction(spec.added, spec.parameters, spec.time_limit_s, version)
+        spec.added.label: AddedFunction(spec.added, spec.parameters, spec.time_limit_s, version)
         for version, spec in specs.items()
         if spec.added
     }
@@ -169,7 +179,8 @@ def _counted_notes(blocks: Sequence[Path]) -> list[dict[str, Any]]:
     return list(notes.values())
 
 
-def _datasets(spec: StudySpec, scored: dict[str, Scores]) -> list[dict[str, Any]]:
+def _datasets(spec: StudySpec, signals: dict[str, int | None]) -> list[dict[str, Any]]:
+    """A set that the run did not select has None as its count of signals."""
     return [
         {
             "name": eval_set.shown,
@@ -181,7 +192,8 @@ def _datasets(spec: StudySpec, scored: dict[str, Scores]) -> list[dict[str, Any]
             "own": eval_set.is_own,
             "guessed": eval_set.dataset.is_guessed,
             "size": eval_set.size,
-            "signals": len(scored[eval_set.name].records()) if eval_set.name in scored else 0,
+            "signals": signals.get(eval_set.name, 0),
         }
         for eval_set in spec.eval_sets
+        if signals.get(eval_set.name, 0) is not None
     ]

@@ -14,10 +14,11 @@ from fetalbench.evaluate.columns import LEFT_OUT
 from fetalbench.io.latex import write_latex
 from fetalbench.io.tables import write_csv
 from fetalbench.report.gist import listed
-from fetalbench.report.headlines import headlines
+from fetalbench.report.headlines import EARLIER, headlines
 from fetalbench.report.page import papers_of, render_page
 from fetalbench.runner.spec import ReportSpec
 from fetalbench.settings.shared import Run
+from fetalbench.studies.registry import studies as known_studies
 from fetalbench.support.atomic import whole_file
 from fetalbench.support.fingerprint import library_versions
 
@@ -37,7 +38,13 @@ _FAILURES_SHOWN = 10
 def write_report(spec_file: str, sections: Sequence[str], folder: Path) -> None:
     spec = ReportSpec.read(spec_file)
     settings, run = spec.values, spec.settings.of(Run)
-    studies = [json.loads(Path(path).read_bytes()) for path in sections]
+    found = (json.loads(Path(path).read_bytes()) for path in (*sections, *spec.earlier))
+    studies = sorted(found, key=lambda section: list(known_studies()).index(section["study"]))
+    earlier = [section for section in studies if section["study"] not in run.studies]
+    remarks = [remark for section in studies for remark in section["remarks"]]
+    if earlier:
+        names = (s["study"] + " (a quick one)" * s["quick"] for s in earlier)
+        remarks.append(f"{EARLIER} {listed(list(names))}.")
     claims = [claim for section in studies for claim in section["claims"]]
     write_csv(folder / "claims.csv", CLAIM_COLUMNS, ([c[k] for k in CLAIM_COLUMNS] for c in claims))
     brief = ["id", "dataset", "published", "verdict", "kind"]
@@ -45,7 +52,7 @@ def write_report(spec_file: str, sections: Sequence[str], folder: Path) -> None:
     write_latex(folder / "claims.tex", brief, ([c[k] for k in brief] for c in claims), caption)
 
     papers, failures, absent = papers_of(studies), _failures(studies), _absent(studies, run)
-    untested = UNTESTED if papers and not run.sensitivity else ""
+    untested = UNTESTED * any(s["claims"] and not s["sensitivity"] for s in studies)
     # The leaderboard's picture shows the method that we advise.
     pictures = (s["picture"] for s in sorted(studies, key=lambda s: not s["boards"]))
     versions = {"fetalbench": spec.version, "Python": platform.python_version()}
@@ -57,6 +64,7 @@ def write_report(spec_file: str, sections: Sequence[str], folder: Path) -> None:
         picture=next(filter(None, pictures), None),
         absent=absent,
         failures=failures,
+        remarks=remarks,
         untested=untested,
         settings=settings,
         config=yaml.safe_dump(
@@ -66,7 +74,7 @@ def write_report(spec_file: str, sections: Sequence[str], folder: Path) -> None:
         not_run=spec.not_run,
     )
     notes = [f"Warning: {failure}" for failure in failures]
-    notes += [" ".join(absent.values()).strip(), untested, _QUICK * run.quick]
+    notes += [*remarks, " ".join(absent.values()).strip(), untested, _QUICK * run.quick]
     summary = headlines(studies, papers, list(filter(None, notes)))
     for name, text in (("summary.txt", summary), ("index.html", page)):
         with whole_file(folder / name) as scratch:

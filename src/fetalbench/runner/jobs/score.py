@@ -19,7 +19,7 @@ from fetalbench.methods.method import Method
 from fetalbench.methods.tasks import ADDABLE
 from fetalbench.runner.spec import ScoreSpec
 
-TIMED_RECORDS = 5  # on these, where a study wants run times, methods share no work
+TIMED_RECORDS = 3  # on these, where a study wants run times, methods share no work
 
 Lineup = Callable[[Trial, str], Sequence[Method | Contender[Trial]]]  # of a trial and a track
 
@@ -79,7 +79,8 @@ def _trials(
         if listed and not record:
             print(f"{listed[index]['file']} was changed or removed, so it is simulated in memory.")
         for trial in eval_set.trials(index, spec.settings, replicate, record):
-            if not is_further or (isinstance(trial, Trial) and trial.is_open):
+            is_open = trial.is_open if isinstance(trial, Trial) else spec.has_notes
+            if is_open or not is_further:
                 yield index, trial
 
 
@@ -92,11 +93,8 @@ def _built_in(spec: ScoreSpec) -> Lineup:
 
     def lineup(trial: Trial, _: str) -> list[Any]:
         contenders = listed if spec.family else spec.eval_set.scoring.lineup(trial, spec.settings)
-        return [
-            e
-            for e in contenders
-            if (e.method if isinstance(e, Contender) else e).name not in spec.taken
-        ]
+        named = ((c, (c.method if isinstance(c, Contender) else c).name) for c in contenders)
+        return [c for c, name in named if name not in spec.taken and spec.only in ("", name)]
 
     return lineup
 

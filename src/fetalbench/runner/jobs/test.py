@@ -1,5 +1,6 @@
 """The job that tests a block of replicates and judges the claims, one replicate at a time."""
 
+import json
 import shutil
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import astuple
@@ -12,8 +13,9 @@ from fetalbench.evaluate import columns, comparisons
 from fetalbench.evaluate.claims import NO_DATA, REPRODUCED, Analysis, Claim, Judgement
 from fetalbench.evaluate.columns import NOT_APPLICABLE, OWN
 from fetalbench.evaluate.comparisons import Comparisons
+from fetalbench.evaluate.evaluation_set import EvaluationSet
 from fetalbench.evaluate.scores import Scores, read_scores
-from fetalbench.io.tables import join_csv, write_csv
+from fetalbench.io.tables import write_csv
 from fetalbench.runner.spec import StudySpec
 from fetalbench.support.atomic import whole_file
 
@@ -21,13 +23,17 @@ CLAIM_COLUMNS = [
     *("id", "paper", "claim", "dataset", "published", "measured", "verdict"),
     *("verdict_subjects", "caveat", "kind", "place", "ours"),
 ]
-NOTE_COLUMNS = ["dataset", "replicate", "record", "method", "kind", "note"]
-TABLES = ("metrics", "tests", "claims", "notes")
+TABLES = {
+    "metrics": [*columns.COLUMNS, "task"],
+    "tests": [*comparisons.COLUMNS, "task"],
+    "claims": CLAIM_COLUMNS,
+    "notes": ["dataset", "replicate", "record", "method", "kind", "note", "task"],
+}
 
 
 def kept_table(block: Path, table: str) -> Path:
     """The two large ones are packed, since results/ gets a plain copy of them."""
-    return block / f"{table}.csv{'.gz' * (table in TABLES[:2])}"
+    return block / f"{table}.csv{'.gz' * (table in ('metrics', 'tests'))}"
 
 
 def test_block(spec_file: str, scores: Sequence[str], analysis: str) -> None:
@@ -41,20 +47,20 @@ def test_block(spec_file: str, scores: Sequence[str], analysis: str) -> None:
                 f"A data set of the claim {claim.id}", name, [*dict.fromkeys(names), OWN]
             )
     with whole_file(analysis) as folder:
-        pieces = folder / "pieces"
-        replicates = []
+        pieces = []
         for replicate, files in groupby(scores, key=lambda path: Path(path).name.split(".")[0]):
             rows = read_scores(files)
-            if replicate == "0":
-                write_csv(folder / "first.csv", columns.COLUMNS, rows.itertuples(index=False))
             by_dataset = [
                 Scores(part, study.metrics) for _, part in rows.groupby("dataset", sort=False)
             ]
-            _write_replicate(spec, by_dataset, pieces / replicate, replicate == "0")
-            replicates.append(pieces / replicate)
-        for table in TABLES:
-            join_csv(kept_table(folder, table), [piece / f"{table}.csv" for piece in replicates])
-        shutil.rmtree(pieces)
+            if replicate == "0":
+                write_csv(folder / "first.csv", columns.COLUMNS, rows.itertuples(index=False))
+                signals = {scores.dataset: len(scores.records()) for scores in by_dataset}
+                (folder / "signals.json").write_text(json.dumps(signals))
+            pieces.append(folder / "pieces" / replicate)
+            _write_replicate(spec, by_dataset, pieces[-1], replicate == "0")
+        join_pieces(folder, pieces)
+        shutil.rmtree(folder / "pieces")
 
 
 def _write_replicate(spec: StudySpec, by_dataset: list[Scores], folder: Path, first: bool) -> None:
@@ -66,22 +72,38 @@ def _write_replicate(spec: StudySpec, by_dataset: list[Scores], folder: Path, fi
     for tests in tested.values():
         if len(tests.scores.table):
             analysis.run_tests(tests)
-    eval_sets = {eval_set.name: (eval_set.shown, eval_set.task) for eval_set in spec.eval_sets}
-
-    def write(table: str, names: list[str], rows: Iterable[Sequence[Any]]) -> None:
-        """An evaluation set's name becomes its data set, and a last column its task."""
-        at = names.index("dataset")
-        named = ((*r[:at], eval_sets[r[at]][0], *r[at + 1 :], eval_sets[r[at]][1]) for r in rows)
-        write_csv(folder / f"{table}.csv", [*names, "task"], named)
-
-    write(
-        "metrics", columns.COLUMNS, (r for s in by_dataset for r in s.table.itertuples(index=False))
+    write_piece(
+        folder,
+        spec.eval_sets,
+        metrics=(row for s in by_dataset for row in s.table.itertuples(index=False)),
+        claims=_verdicts(spec, analysis.claims, tested, first),
+        # After the claims, which add their tests at the papers' sizes to the rows.
+        tests=(astuple(row) for tests in tested.values() for row in tests.rows),
+        notes=(row for s in by_dataset for row in notes_of(s)),
     )
-    write_csv(folder / "claims.csv", CLAIM_COLUMNS, _verdicts(spec, analysis.claims, tested, first))
-    # After the claims, which add their tests at the papers' sizes to the rows.
-    test_rows = (astuple(row) for tests in tested.values() for row in tests.rows)
-    write("tests", comparisons.COLUMNS, test_rows)
-    write("notes", NOTE_COLUMNS, (row for s in by_dataset for row in _notes(s)))
+
+
+def write_piece(
+    folder: Path, eval_sets: Iterable[EvaluationSet], **tables: Iterable[Sequence[Any]]
+) -> None:
+    """Rows of each table, without headings. Where a table has a task, it is added to each row,
+    and an evaluation set's name becomes that of its data set."""
+    names = {eval_set.name: (eval_set.shown, eval_set.task) for eval_set in eval_sets}
+    for table, rows in tables.items():
+        if "task" in TABLES[table]:
+            at = TABLES[table].index("dataset")
+            rows = ((*r[:at], names[r[at]][0], *r[at + 1 :], names[r[at]][1]) for r in rows)
+        write_csv(kept_table(folder, table), [], rows)
+
+
+def join_pieces(folder: Path, pieces: Sequence[Path]) -> None:
+    """Packed files can be joined as they are."""
+    for table, headings in TABLES.items():
+        write_csv(kept_table(folder, table), headings, [])
+        with kept_table(folder, table).open("ab") as joined:
+            for piece in pieces:
+                with kept_table(piece, table).open("rb") as file:
+                    shutil.copyfileobj(file, joined)
 
 
 def _verdicts(
@@ -109,7 +131,7 @@ def _verdicts(
             )
 
 
-def _notes(found: Scores) -> Iterator[tuple[Any, ...]]:
+def notes_of(found: Scores) -> Iterator[tuple[Any, ...]]:
     """Records left out or remarked on, and methods that failed."""
     for row in found.notes.itertuples():
         yield found.dataset, found.replicate, row.record, "", row.metric, row.note

@@ -23,7 +23,7 @@ from typing import Any
 from fetalbench.runner.spec import ScoreSpec, StudySpec
 from fetalbench.studies.registry import module_of
 
-_PARTS = {"simulate": (), "test": ("study", "analysis"), "plot": ("study", "section")}
+_PARTS = {"simulate": (), "rank": (), "test": ("study", "analysis"), "plot": ("study", "section")}
 # These are slow to import, so the code that needs them does so at the last moment.
 _LATE = {
     "test": ("pingouin", "statsmodels.stats.diagnostic"),
@@ -40,7 +40,7 @@ def load_for(script: str, spec_file: str | Path) -> None:
             eval_sets, modules = [spec.eval_set], [spec.family, *_LATE.get(spec.eval_set.task, ())]
         else:
             whole = StudySpec.read(spec_file)
-            eval_sets = whole.eval_sets
+            eval_sets = [] if job == "rank" else whole.eval_sets
             modules = [module_of(whole.study, part) for part in _PARTS[job]]
         modules += [name for one in eval_sets for name in (one.dataset_module, one.scoring_module)]
         modules += [f"fetalbench.runner.jobs.{job}", *_LATE.get(job, ())]

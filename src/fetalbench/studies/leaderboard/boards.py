@@ -1,138 +1,126 @@
-"""One task on one data set: its standings in plain numbers, and as tables to read."""
+"""One task on one data set, as the rank job leaves it for the report: plain numbers."""
 
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+import json
+import math
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, NamedTuple
 
-import numpy as np
-import pandas as pd
+from pydantic import BaseModel
 
 from fetalbench.evaluate.columns import DEVELOPED_ON, NOT_APPLICABLE
-from fetalbench.evaluate.evaluation_set import EvaluationSet
-from fetalbench.evaluate.scores import Scores
-from fetalbench.report.results import Results
-from fetalbench.settings.shared import Statistics
-from fetalbench.stats.describe import mean_interval, median_interval
-from fetalbench.stats.wording import interval, number, p_value, with_minus_signs
-from fetalbench.studies.leaderboard import standings
-from fetalbench.studies.leaderboard.standings import AVERAGED, by_record, by_subject, typical
+from fetalbench.evaluate.scoring import BLIND
+from fetalbench.metrics.metric import Metric
+from fetalbench.stats.wording import interval, number, with_minus_signs
+from fetalbench.studies.leaderboard.entries import RUN, Declared
+from fetalbench.studies.leaderboard.study import STUDY
 
-SHOWN = (
-    *("true_snr", "f1", "qt_error", "qt_measured", "t_qrs_error", "pr_error", "qrs_length_error"),
-    *("lead_f1", "timing_error", "within_5_bpm"),
-    *(
-        "tpr",
-        "precision",
-        "stv_error",
-        "challenge_hr",
-        "challenge_rr",
-        "rate_error",
-        "coverage",
-        "fetus_reported",
-    ),
-    "answered",
-)
+CLEAN = "clean"  # the row of the clean signal itself
+NO_FETUS = "fetus_reported"
+NOT_RANKED = "not ranked"
+METRICS = {metric.name: metric for metric in STUDY.metrics}
 
 
-@dataclass(frozen=True, eq=False)
-class Board:
-    results: Results
-    scores: Scores  # of all records
+class Score(NamedTuple):
+    """Over subjects, with its 95 % interval."""
 
-    @property
-    def eval_set(self) -> EvaluationSet:
-        return self.results.eval_sets[self.scores.dataset]
+    value: float = math.nan
+    low: float = math.nan
+    high: float = math.nan
+    subjects: int = 0
 
-    @property
-    def drawn_from(self) -> tuple[object, ...]:
-        return self.eval_set.name, self.table, self.scores.added, self.scores.controls
+    def __str__(self) -> str:
+        return "" if math.isnan(self.value) else interval(*self[:3]).replace("inf", "∞")
 
-    @cached_property
-    def held(self) -> Scores:
-        return standings.held_out(self.scores)
 
-    @cached_property
-    def metric(self) -> str:
-        return standings.headline(self.held)
+class Standing(BaseModel):
+    """One method on one track."""
 
-    @cached_property
-    def metrics(self) -> list[str]:
-        return [metric for metric in SHOWN if metric in self.held.metrics()]
+    declared: Declared
+    owner: str = ""  # of a user's method: its name without the values of its parameters
+    rank: int = 0
+    note: str = ""  # why it has no rank
+    fault: str = ""  # why its scores are not the protocol's
+    scores: dict[str, Score] = {}
+    by_record: dict[str, float] = {}  # the board's own metric
+    records: int = 0
+    failures: dict[str, str] = {}
+    p_adjusted: float = math.nan  # against the leader, like the next
+    behind_leader: float = math.nan
+    seconds: float = math.nan  # for a signal
+    seconds_per_minute: float = math.nan
 
     @property
-    def subjects(self) -> int:
-        return int(self.held.table["subject"].nunique())
+    def method(self) -> str:
+        return self.declared.method
 
-    @cached_property
-    def table(self) -> pd.DataFrame:
-        """A row per method, indexed by it: the ranked ones in order, then the others."""
-        held, eval_set, settings = self.held, self.eval_set, self.results.settings
-        ranks, reasons = standings.ranks(held), standings.why_unranked(held)
-        tests = {t.a: t for t in self.results.tests_of(held.dataset, "ranking").itertuples()}
-        draws = (settings.of(Statistics).bootstrap_samples, settings.seed)
-        failures = held.table[held.table["note"] != ""].groupby("method")["record"].nunique()
-        rows = []
-        for method in dict.fromkeys(
-            [*ranks, *sorted(held.methods("blind"), key=lambda m: reasons.get(m, ""))]
-        ):
-            rank = str(ranks.get(method) or reasons.get(method, "not ranked"))
-            row: dict[str, Any] = {
-                "task": eval_set.task,
-                "dataset": eval_set.shown,
-                "method": method,
-            }
-            row |= {"rank": rank, "subjects": self.subjects, "ranked_by": self.metric}
-            row |= dict.fromkeys(["score", "ci_low", "ci_high", "p_adjusted", *SHOWN], np.nan)
-            row["failed"] = 0 if rank == NOT_APPLICABLE else int(failures.get(method, 0))
-            if rank not in (NOT_APPLICABLE, DEVELOPED_ON):
-                row |= {m: typical(by_subject(held, m, method), m) for m in self.metrics}
-                if self.metric:
-                    values = by_subject(held, self.metric, method).to_numpy()
-                    bounds = mean_interval if self.metric in AVERAGED else median_interval
-                    row["ci_low"], row["ci_high"] = bounds(values, range(len(values)), *draws)
-                    row["score"] = row[self.metric]
-                row["p_adjusted"] = tests[method].p_adjusted if method in tests else np.nan
-            rows.append(row)
-        return pd.DataFrame(rows).set_index("method", drop=False)
+    @property
+    def is_run(self) -> bool:
+        return self.declared.source == RUN
 
-    def score_of(self, method: str) -> str:
-        """With its interval; or why it has none."""
-        row = self.table.loc[method]
-        return (
-            row["rank"]
-            if np.isnan(row["score"])
-            else interval(*row[["score", "ci_low", "ci_high"]])
-        )
+    @property
+    def place(self) -> str:
+        """Its rank, or a word or two on why it has none."""
+        words = (w for w in (NOT_APPLICABLE, "control", DEVELOPED_ON) if self.note.startswith(w))
+        return str(self.rank or next(words, NOT_RANKED))
 
-    def for_reading(self) -> pd.DataFrame:
-        table = self.table
-        shown = pd.DataFrame({"Rank": table["rank"], "Method": table["method"]})
-        for metric in sorted(self.metrics, key=lambda metric: metric != self.metric):
-            label = self.held.label(metric)
-            shown[label] = table[metric].map(_cell)
-            if metric == self.metric:
-                shown[label] = [text and self.score_of(m) for m, text in shown[label].items()]
-                shown["p against the leader"] = table["p_adjusted"].map(p_value).replace("n/a", "")
-        return shown.assign(**{"Failed on": table["failed"]}) if table["failed"].any() else shown
-
-    def apart(self) -> pd.DataFrame:
-        """What decides no rank: the scores on development subjects, and over every record."""
-        scores, metric, rows = self.scores, self.metric or self.metrics[0], []
-        label = scores.label(metric)
-        for method in self.table.index[self.table["rank"] != NOT_APPLICABLE]:
-            values = by_subject(scores, metric, method)
-            seen = values[values.index.isin(standings.seen_subjects(scores, method), level=0)]
-            row = {"Method": method, "Subjects it was developed on": len(seen)}
-            row[f"{label}, on those"] = _cell(typical(seen, metric))
-            for m in (m for m in self.metrics if m == metric or m.startswith("challenge")):
-                row[f"{scores.label(m)}, all records"] = _cell(
-                    typical(by_record(scores, m, method), m)
-                )
-            for group in scores.groups():
-                row[group] = _cell(typical(by_record(scores, metric, method, group), metric))
-            rows.append(row)
-        return pd.DataFrame(rows)
+    def score(self, metric: str) -> Score:
+        return self.scores.get(metric, Score())
 
 
-def _cell(value: float) -> str:
-    return "" if np.isnan(value) else with_minus_signs(number(value))
+class Board(BaseModel):
+    name: str  # of its evaluation set
+    task: str
+    dataset: str  # as in the tables
+    single: bool
+    is_real: bool
+    in_protocol: bool
+    metrics: list[str]  # the first orders the methods
+    is_ranked: bool  # false where doing nothing would win
+    fault: str = ""  # why this run gives no rank here
+    subjects: int
+    tracks: dict[str, list[Standing]]  # best first, and controls last
+    tables: dict[str, list[dict[str, Any]]] = {}  # of what only a run knows
+
+    @property
+    def metric(self) -> Metric:
+        return METRICS[self.metrics[0]]
+
+    @property
+    def source_name(self) -> str:
+        return self.dataset.removesuffix("-single") if self.single else self.dataset
+
+    @property
+    def standings(self) -> list[Standing]:
+        return self.tracks[BLIND]
+
+    @property
+    def ranked(self) -> list[Standing]:
+        return [standing for standing in self.standings if standing.rank]
+
+    def of(self, method: str, track: str = BLIND) -> Standing | None:
+        return next((one for one in self.tracks.get(track, ()) if one.method == method), None)
+
+    def score(self, method: str, metric: str = "") -> Score:
+        return one.score(metric or self.metric.name) if (one := self.of(method)) else Score()
+
+    def amount(self, value: float) -> str:
+        """Of its metric, for a sentence."""
+        if self.metric.name == NO_FETUS:
+            return f"a fetus reported in {100 * value:.0f} %"
+        return f"{cell(value)} {self.metric.unit}" if self.metric.unit else f"F1 {cell(value)}"
+
+
+def cell(value: float) -> str:
+    return "" if math.isnan(value) else with_minus_signs(number(value)).replace("inf", "∞")
+
+
+def without_fetus(board: Board, boards: Iterable[Board]) -> Board | None:
+    """The board whose false alarms stand beside the scores of `board`."""
+    wanted = (board.task, board.single, True, NO_FETUS)
+    found = (b for b in boards if (b.task, b.single, b.in_protocol, b.metric.name) == wanted)
+    return next((other for other in found if other is not board), None)
+
+
+def read_board(path: Path) -> Board:
+    return Board.model_validate(json.loads(path.read_bytes()))

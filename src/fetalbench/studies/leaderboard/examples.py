@@ -19,12 +19,11 @@ from fetalbench.evaluate.scoring import BLIND, Contender, Trial
 from fetalbench.methods.added.worker import Worker
 from fetalbench.methods.method import Method
 from fetalbench.methods.registry import builtin_methods
-from fetalbench.report.results import AddedFunction
+from fetalbench.report.results import AddedFunction, Results
 from fetalbench.report.section import Section
 from fetalbench.report.sketch import Window
-from fetalbench.stats.wording import number, with_minus_signs
-from fetalbench.studies.leaderboard.boards import Board
-from fetalbench.studies.leaderboard.overview import TITLES
+from fetalbench.studies.leaderboard.boards import CLEAN, Board, cell
+from fetalbench.studies.leaderboard.overview import TASKS
 from fetalbench.studies.leaderboard.waveforms import HIGHPASS_HZ
 
 _LONGEST_S = 60  # that an added method may take on one record, since the report waits for it
@@ -42,13 +41,14 @@ _SHOWN = (
 
 @dataclass
 class _Example:
+    results: Results
     board: Board
     index: int
     what: str
 
     @cached_property
     def trial(self) -> Trial:
-        return next(self.board.results.trials(self.board.eval_set.name, Trial, self.index))
+        return next(self.results.trials(self.board.name, Trial, self.index))
 
     @cached_property
     def column(self) -> int:
@@ -63,7 +63,7 @@ class _Example:
 
     @property
     def has_beats(self) -> bool:
-        return self.board.eval_set.task.startswith("detect")
+        return self.board.task.startswith("detect")
 
     def lead(self, x: Any, as_scored: bool = False) -> Any:
         if x.ndim == 1:
@@ -92,7 +92,7 @@ class _Example:
         }
 
     def _methods(self) -> list[Method]:
-        eval_set, settings = self.board.eval_set, self.board.results.settings
+        eval_set, settings = self.results.eval_sets[self.board.name], self.results.settings
         contenders = eval_set.scoring.lineup(self.trial, settings)
         own = [
             contender.method if isinstance(contender, Contender) else contender
@@ -100,7 +100,12 @@ class _Example:
         ]
         named = {method.name for method in own}
         further = [m for m in builtin_methods().values() if m.listed and m.name not in named]
-        return [method for method in own + further if method.task.name == eval_set.task]
+        return [m for m in own + further if m.task.name == eval_set.task and m.name in self.run]
+
+    @cached_property
+    def run(self) -> list[str]:
+        """The built-in methods that were run here. No other is run for the picture's sake."""
+        return sorted(one.method for one in self.board.standings if one.is_run and not one.owner)
 
     def added(self, function: AddedFunction) -> dict[str, str]:
         limit_s = min(function.time_limit_s, _LONGEST_S)
@@ -110,47 +115,43 @@ class _Example:
         return {}
 
 
-def write_examples(section: Section, boards: Sequence[Board]) -> None:
-    """After the overviews, whose order of methods they take."""
-    by_name = {board.eval_set.name: board for board in boards if board.eval_set.is_simulated}
+def write_examples(section: Section, results: Results, boards: Sequence[Board]) -> None:
+    by_name = {b.name: b for b in boards if any(one.is_run for one in b.standings)}
     for name, index, what in _SHOWN:
-        if (board := by_name.get(name)) and index < board.eval_set.size:
-            _write(section, _Example(board, index, what))
+        eval_set = results.eval_sets.get(name)
+        if eval_set and eval_set.is_simulated and name in by_name and index < eval_set.size:
+            _write(section, _Example(results, by_name[name], index, what))
 
 
 def _write(section: Section, example: _Example) -> None:
-    board, scores, task = example.board, example.board.scores, example.board.eval_set.task
-    source = (board.eval_set.name, example.index, board.results.settings.values)
-    made = section.store.kept(source, example.built_in)
-    paths = {method: path for method, path in made["outputs"].items() if method not in scores.added}
-    for method in scores.added:
-        if function := board.results.functions.get(method):
+    board, results = example.board, example.results
+    source = (board.name, example.index, results.settings.values)
+    made = section.store.kept((source, example.run), example.built_in)
+    paths, yours = made["outputs"], [one.method for one in board.standings if one.owner]
+    for one in (one for one in board.standings if one.owner and one.is_run):
+        if function := results.functions.get(one.method):
             paths |= section.store.kept(
                 (source, function.version), partial(example.added, function)
             )
-    ranked = [
-        r["method"] for b in section.boards if b["task"] == task for r in b["together"]["rows"]
-    ]
     outputs = {}
-    for method in filter(paths.__contains__, ranked):
-        values = scores.values(board.metric, method, BLIND).droplevel(0)
-        if not np.isnan(value := values.get(made["record"], np.nan)):
-            score = f"{scores.label(board.metric)} = {with_minus_signs(number(value))}"
-            outputs[method] = {"method": method, "score": score, "path": paths[method]}
+    for one in (one for one in board.standings if one.method in paths and one.method != CLEAN):
+        if not np.isnan(value := one.by_record.get(made["record"], np.nan)):
+            score = f"{board.metric.axis_label} = {cell(value)}"
+            outputs[one.method] = {"method": one.method, "score": score, "path": paths[one.method]}
     if not outputs:
         return
-    caption = f"{made['what']}: record {made['record']} of {board.eval_set.shown}."
-    if missing := [method for method in scores.added if method not in outputs]:
+    caption = f"{made['what']}: record {made['record']} of {board.dataset}."
+    if missing := [method for method in yours if method not in outputs]:
         caption += (
             f" Not shown: {', '.join(missing)}. An added method is shown if it is a Python "
             f"function that answers on this record within {_LONGEST_S} s."
         )
     section.examples.append(
         {key: made[key] for key in ("input", "truth")}
-        | {"title": f"{TITLES[task]}: {made['record']}", "caption": caption}
+        | {"title": f"{TASKS[board.task].title}: {made['record']}", "caption": caption}
         | {"has_beats": example.has_beats}
         # The first two are shown at the start: the user's, and the leader.
-        | {"outputs": sorted(outputs.values(), key=lambda o: o["method"] not in scores.added[:1])}
+        | {"outputs": sorted(outputs.values(), key=lambda o: o["method"] not in yours[:1])}
     )
     if not section.picture and not example.has_beats:
         leader = next(iter(outputs))

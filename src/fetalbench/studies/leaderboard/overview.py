@@ -2,156 +2,215 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from statistics import fmean
-from typing import Any
-
-import pandas as pd
+from typing import Any, NamedTuple
 
 from fetalbench.evaluate.columns import NOT_APPLICABLE
-from fetalbench.methods.registry import builtin_methods
 from fetalbench.report.gist import listed
-from fetalbench.stats.wording import counted, interval
-from fetalbench.studies.leaderboard.boards import Board
-from fetalbench.studies.leaderboard.standings import CLEAN
+from fetalbench.report.results import Results
+from fetalbench.settings.shared import Statistics
+from fetalbench.stats.wording import counted, p_value
+from fetalbench.studies.leaderboard.boards import CLEAN, Board, Standing, cell, without_fetus
+from fetalbench.studies.leaderboard.entries import PUBLISHED, REPORTED, SUBMITTED
+from fetalbench.studies.leaderboard.protocol import protocol
 
-TITLES = {  # in the order of the page
-    "extract": "Extracting the fetal ECG",
-    "detect": "Detecting fetal beats",
-    "fecg": "Denoising the fetal ECG",
-    "fpcg": "Denoising heart sounds",
-    "detect-sounds": "Detecting fetal heart sounds",
+
+class Words(NamedTuple):
+    title: str
+    purpose: str
+    about: str  # beside the ranks
+    detail: str  # above its tables
+
+
+_DENOISERS = (
+    "The papers' scores can be won by damaging the signal. Here methods are ranked by true SNR, "
+    "on the blind track, where each finds its own beats. Controls show what a score rewards."
+)
+TASKS = {  # in the order of the page
+    "extract": Words(
+        "Extracting the fetal ECG",
+        "To get the fetal ECG out of raw leads",
+        "A method gets the raw leads and returns their fetal part. Where that part is known, the "
+        "score is the true SNR. Elsewhere it is the F1 of one fixed beat detector, jqrs, on the "
+        "output.",
+        "The control mean-beat shows that the F1 of a detector says nothing of the waveform. That "
+        "control also beats most methods in true SNR, since they remove the mother but not the "
+        "noise.",
+    ),
+    "detect": Words(
+        "Detecting fetal beats",
+        "To find the fetal beats in raw leads",
+        "A method gets the raw leads and returns the times of the fetal beats. The score is F1. "
+        "Beside it stands the share of minutes without a fetus in which the method reports one.",
+        "Found and true beats are matched one to one. The errors beside F1 cover only the records "
+        "that a method answered. The best lead is picked by the labels, as many papers do, and "
+        "gives no rank.",
+    ),
+    "fecg": Words(
+        "Denoising the fetal ECG",
+        "To denoise a fetal ECG",
+        "A method gets one lead from which the mother's ECG is gone, and removes the noise. The "
+        "score is the true SNR. Unlike in the papers, it is not told where the beats are.",
+        _DENOISERS,
+    ),
+    "fpcg": Words(
+        "Denoising heart sounds",
+        "To denoise heart sounds",
+        "A method gets a recording of sound and removes the noise. The score is the true SNR.",
+        _DENOISERS,
+    ),
+    "detect-sounds": Words(
+        "Detecting fetal heart sounds",
+        "To find the beats in heart sounds",
+        "A method gets a recording of sound and returns the times of the first sounds. Where those "
+        "are known the score is F1, and elsewhere the error of the heart rate. Beside it stands "
+        "the share of mothers' own hearts in which the method reports a fetus.",
+        "Coverage alone, and silence on the mothers' own hearts, can be had for nothing, and so "
+        "give no rank.",
+    ),
 }
-_PURPOSES = {
-    "extract": "To get the fetal ECG out of raw leads",
-    "detect": "To find the fetal beats in raw leads",
-    "fecg": "To denoise a fetal ECG",
-    "fpcg": "To denoise heart sounds",
-    "detect-sounds": "To find the beats in heart sounds",
-}
-_ABOUT = {
-    "extract": "A method gets the raw leads and returns their fetal part. Where that part is "
-    "known, the score is the true SNR. Elsewhere it is the F1 of one fixed beat detector, jqrs, "
-    "on the output.",
-    "detect": "A method gets the raw leads and returns the times of the fetal beats. The score is "
-    "F1.",
-    "fecg": "A method gets one lead from which the mother's ECG is gone, and removes the noise. "
-    "The score is the true SNR. Unlike in the papers, it is not told where the beats are.",
-    "fpcg": "A method gets a recording of sound and removes the noise. The score is the true SNR.",
-    "detect-sounds": "A method gets a recording of sound and returns the times of the first "
-    "sounds. Where those are known the score is F1, and elsewhere the error of the heart rate.",
+_SOURCES = {
+    PUBLISHED: "Published scores come with fetalbench, and were not computed in this folder.",
+    SUBMITTED: "Submitted scores were computed elsewhere. The labels are public, so they rest on "
+    "trust.",
+    REPORTED: "Reported scores are those of other researchers, from their own code.",
 }
 
 
-@dataclass(frozen=True)
-class Column:
-    board: Board
-    table: pd.DataFrame  # by method: rank, score, ci_low and ci_high
-
-    def heading(self) -> dict[str, Any]:
-        board, eval_set = self.board, self.board.eval_set
-        metric = board.held.metric(board.metric)
-        return {
-            "name": eval_set.source_name,
-            "about": board.results.about(eval_set.name),
-            "is_real": eval_set.dataset.is_real and not eval_set.is_simulated,
-            "subjects": counted(board.subjects, "subject"),
-            "score": metric.axis_label,
-            "better": metric.better,
-        }
-
-    def cell(self, method: str) -> dict[str, Any]:
-        if method not in self.table.index:
-            return {"rank": 0, "score": "", "interval": "", "value": "", "why": "not run"}
-        rank, value, low, high = self.table.loc[method, ["rank", "score", "ci_low", "ci_high"]]
-        score, _, bounds = interval(value, low, high).partition(" ")
-        return {
-            "rank": int(rank) if rank.isdecimal() else 0,
-            "score": "" if math.isnan(value) else score.replace("inf", "∞"),
-            "interval": bounds.replace("inf", "∞"),
-            "value": "" if math.isnan(value) else str(float(value)),
-            "why": "" if rank.isdecimal() else rank,
-        }
-
-
-def overview(task: str, columns: Sequence[Column]) -> dict[str, Any]:
-    """For the page. Single leads get a second table, and no say in the advice."""
+def overview(results: Results, task: str, boards: Sequence[Board]) -> dict[str, Any]:
+    """For the page. Only the protocol's tests with all leads have a say in the advice."""
     together, alone = (
-        _table(task, [column for column in columns if column.board.eval_set.single == single])
-        for single in (False, True)
+        [b for b in boards if b.in_protocol and b.single == s] for s in (False, True)
     )
-    leaders = _leaders(together["rows"])
+    outside = [board for board in boards if not board.in_protocol and board.is_ranked]
+    main = next((board for board in together if board.ranked), None)
+    leaders = [one.method for one in main.ranked if one.rank == 1] if main else []
+    sources = {one.declared.source for board in boards for one in board.standings}
     return {
         "task": task,
-        "title": TITLES[task],
-        "about": _ABOUT[task],
+        "title": TASKS[task].title,
+        "about": TASKS[task].about,
+        "protocol": protocol().number,
         "leaders": leaders,
-        "advice": _advice(_PURPOSES[task], together, leaders) if leaders else "",
-        "together": together,
-        "alone": alone,
+        "advice": _advice(results, main, together, leaders) if main else "",
+        "sources": " ".join(words for source, words in _SOURCES.items() if source in sources),
+        "together": _table(results, together),
+        "alone": _table(results, alone),
+        "outside": _table(results, outside),
     }
 
 
-def _table(task: str, columns: Sequence[Column]) -> dict[str, Any]:
-    added = {method for column in columns for method in column.board.scores.added}
-    controls = {method for column in columns for method in column.board.scores.controls}
-    rows = []
-    for method in dict.fromkeys(m for column in columns for m in column.table.index):
-        cells = [column.cell(method) for column in columns]
-        ranks = [cell["rank"] for cell in cells if cell["rank"]]
-        known = None if method in added else builtin_methods().get((task, method.lower()))
-        rows.append(
-            {
-                "method": method,
-                "about": known.about.replace("`", "") if known else "",
-                "role": "yours" if method in added else "control" if method in controls else "",
-                "mean_rank": fmean(ranks) if ranks else 0,
-                "ranked_on": len(ranks),
-                # A good place on one easy data set must not outrank good places on all.
-                "is_rated": 2 * len(ranks) >= len(columns),
-                "cells": cells,
-            }
+def in_order(boards: Sequence[Board]) -> list[Standing]:
+    """Each method once: by its score on the first board that has one, and controls last."""
+    found: dict[str, Standing] = {}
+    scored = [one for board in boards for one in board.standings if one.scores]
+    for one in (*scored, *(one for board in boards for one in board.standings)):
+        found.setdefault(one.method, one)
+    shown = (one for one in found.values() if one.method != CLEAN or one.owner)
+    return sorted(shown, key=lambda one: one.declared.control)
+
+
+def _table(results: Results, boards: Sequence[Board]) -> dict[str, Any]:
+    columns = [
+        {
+            "name": board.source_name if board.in_protocol else board.dataset,
+            "about": results.about(board.name),
+            "is_real": board.is_real,
+            "subjects": counted(board.subjects, "subject"),
+            "score": board.metric.axis_label,
+            "better": board.metric.better,
+        }
+        for board in boards
+    ]
+    rows = [
+        {
+            "method": one.method,
+            "about": one.declared.about,
+            "role": "yours" if one.owner else "control" if one.declared.control else "",
+            "cells": [_cell(board, one.method) for board in boards],
+        }
+        for one in in_order(boards)
+    ]
+    return {"columns": columns, "rows": rows}
+
+
+def _cell(board: Board, method: str) -> dict[str, Any]:
+    one, score = board.of(method), board.score(method)
+    text, _, bounds = str(score).partition(" ")
+    words = ["no score"]
+    if one:
+        is_plain = one.rank or one.declared.control or (text and not board.ranked)
+        words = [one.place] * (not is_plain) + [one.declared.source] * (
+            not one.is_run and bool(text)
         )
-    rows = [row for row in rows if row["method"] != CLEAN or row["role"] == "yours"]
-    rows.sort(key=lambda row: (not row["is_rated"], row["mean_rank"] or math.inf))
-    return {"columns": [column.heading() for column in columns], "rows": rows}
+    return {
+        "rank": one.rank if one else 0,
+        "score": text,
+        "interval": bounds,
+        "value": "" if math.isnan(score.value) else str(score.value),
+        "why": ", ".join(words),
+    }
 
 
-def _leaders(rows: Sequence[dict[str, Any]]) -> list[str]:
-    rated = [row for row in rows if row["is_rated"]]
-    return [row["method"] for row in rated if row["mean_rank"] == rated[0]["mean_rank"]]
+def first_place(results: Results, board: Board, subject: str = "") -> str:
+    """Who is first, by how much, and whether that could be chance."""
+    if not board.ranked:
+        return ""
+    first, second, *_ = board.ranked
+    best, next_best = (one.score(board.metric.name).value for one in (first, second))
+    where = f"on {board.dataset} ({board.amount(best)})"
+    if second.rank == 1:
+        tied = [one.method for one in board.ranked if one.rank == 1]
+        return f"{listed(_few(tied))} share first place {where}."
+    is_significant = second.p_adjusted < results.settings.of(Statistics).alpha
+    verdict = "significant" if is_significant else "not significant"
+    lead = f"{cell(abs(best - next_best))} {board.metric.unit}".strip()
+    return (
+        f"{subject or first.method} is first {where}. Its lead of {lead} over {second.method} is "
+        f"{verdict} (p = {p_value(second.p_adjusted)})."
+    )
 
 
-def _advice(purpose: str, table: dict[str, Any], leaders: list[str]) -> str:
-    if len(leaders) > 1:
-        named = [*leaders[:2], f"{len(leaders) - 2} others"] if leaders[3:] else leaders
-        return f"{purpose}, these data cannot choose between {listed(named)}."
-    best, *others = table["rows"]
-    wins, sets = sum(cell["rank"] == 1 for cell in best["cells"]), best["ranked_on"]
-    every = {1: "the one data set", 2: "both data sets"}.get(sets, f"all {sets} data sets")
-    some = f", and is first on {wins} of {sets} data sets" if wins else ""
-    reason = f"is first on {every}" if wins == sets else f"has the best mean rank{some}"
-    reason += " where it can be ranked" * (wins > 0 and sets < len(best["cells"]))
-    text = f"{purpose}, use {leaders[0]}. It {reason}."
-    runners = _leaders(others)
-    return f"{text} Next is {runners[0]}." if len(runners) == 1 else text
+def _few(names: list[str]) -> list[str]:
+    return [*names[:2], f"{len(names) - 2} others"] if names[3:] else names
 
 
-def your_ranks(columns: Sequence[Column]) -> list[str]:
-    """A sentence on each added method."""
+def _advice(results: Results, main: Board, boards: Sequence[Board], leaders: list[str]) -> str:
+    purpose = TASKS[main.task].purpose
+    if leaders[1:]:
+        return f"{purpose}, {main.dataset} cannot choose between {listed(_few(leaders))}."
+    text = f"{purpose}, use {leaders[0]}. {first_place(results, main, 'It')}"
+    for board in (board for board in boards if board.ranked):
+        if leaders[0] not in (one.method for one in board.ranked if one.rank == 1):
+            text += f" But {board.ranked[0].method} is first on {board.dataset}."
+    empty = without_fetus(main, boards)
+    if empty and not math.isnan(share := empty.score(leaders[0]).value):
+        text += f" It reports a fetus in {100 * share:.0f} % of the records that have none."
+    return text
+
+
+def your_ranks(boards: Sequence[Board]) -> list[str]:
+    """A line on each of the user's methods: by the protocol, and outside it."""
     lines = []
-    for method in dict.fromkeys(m for column in columns for m in column.board.scores.added):
-        places = []
-        for column in columns:
-            cell, name = column.cell(method), column.board.eval_set.shown
-            if cell["rank"]:
-                count = column.table["rank"].str.isdecimal().sum()
-                unit = column.board.held.metric(column.board.metric).unit
-                score = f"{cell['score']} {unit}" if unit else f"F1 {cell['score']}"
-                places.append(f"{cell['rank']} of {count} on {name} ({score})")
-            elif cell["why"] != NOT_APPLICABLE:
-                places.append(f"none on {name}, whose subjects it was developed on")
-        lines.append(
-            f"Your {method} ranks {'; '.join(places) or 'nowhere: no data set has its leads'}."
-        )
+    for method in (one.method for one in in_order(boards) if one.owner):
+        for inside, lead in ((True, ""), (False, ", outside the protocol,")):
+            found = ((b, b.of(method)) for b in boards if b.in_protocol == inside)
+            places = [
+                _place(board, one)
+                for board, one in found
+                if one and one.place != NOT_APPLICABLE and (inside or board.is_ranked)
+            ]
+            if places:
+                lines.append(f"Your {method}{lead} ranks {'; '.join(places)}.")
+        if not any(line.startswith((f"Your {method} ", f"Your {method},")) for line in lines):
+            lines.append(f"Your {method} ranks nowhere: no data set has the leads that it needs.")
     return lines
+
+
+def _place(board: Board, one: Standing) -> str:
+    value = one.score(board.metric.name).value
+    facts = [board.amount(value)] * (not math.isnan(value))
+    if one.rank:
+        return f"{one.rank} of {len(board.ranked)} on {board.dataset} ({facts[0]})"
+    # A fault of the run has a line of its own.
+    facts += [one.note] * (board.is_ranked and one.note != board.fault)
+    return f"none on {board.dataset}" + f" ({', '.join(facts)})" * bool(facts)

@@ -7,7 +7,7 @@ from pydantic import Field
 from fetalbench.datasets.record import Record
 from fetalbench.settings.block import Block, Quick
 from fetalbench.settings.shared import Detector
-from fetalbench.settings.values import Choice, Count, Flag, Fraction, Seconds, Whole
+from fetalbench.settings.values import Choice, Count, Flag, Fraction, Seconds, Text, Whole
 from fetalbench.studies.fpcg.settings import Scale
 
 
@@ -31,10 +31,19 @@ class Real(Block):
         return min(whole, round(self.duration_s * record.recording.fs))
 
 
-class Mode(Block):
-    """The key that an author's paragraph must own up to."""
+class Selection(Block):
+    """What a run scores. An empty list selects everything."""
 
-    quick: Flag = False
+    KEY = "leaderboard"
+
+    tasks: tuple[Choice[Text], ...] = ()
+    datasets: tuple[Choice[Text], ...] = ()
+    methods: tuple[Choice[Text], ...] = ()
+    single_leads: Flag = True
+
+    @property
+    def is_partial(self) -> bool:
+        return self != Selection()
 
 
 class RankingDetector(Detector):

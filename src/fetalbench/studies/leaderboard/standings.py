@@ -1,128 +1,124 @@
-"""Who is ranked on which subjects, and by what. A subject counts once, however many records."""
+"""From the scores of records to those of subjects. A woman counts once, however many she gave."""
 
-from functools import lru_cache
+from collections.abc import Iterable, Mapping
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from fetalbench.datasets.record import TWINS
 from fetalbench.datasets.women import was_seen
-from fetalbench.evaluate.columns import DEVELOPED_ON, NOT_APPLICABLE
+from fetalbench.evaluate.columns import NOT_APPLICABLE
 from fetalbench.evaluate.scores import Scores
-from fetalbench.stats.describe import median
+from fetalbench.evaluate.scoring import BLIND
+from fetalbench.stats.describe import FEWEST_SUBJECTS, mean_interval, median, median_interval
+from fetalbench.studies.leaderboard.boards import NO_FETUS, Score
+from fetalbench.studies.leaderboard.entries import BEST_LEAD, SHARES, Declared
 
-CLEAN = "clean"  # the row of the clean signal itself
-SHOWN = ("true_snr", "f1", "qrs_error", "tqrs_error", "fhr_abs_error", "snr", "unusual_pearson")
-
-ENOUGH_SUBJECTS = 6
-# The first of these that a data set has ranks the methods. A failure scores the worst value.
+DENOISING = ("fecg", "fpcg")
+# The first of these that a data set has ranks the methods. No score there counts as the worst.
 HEADLINES = {"true_snr": -np.inf, "f1": 0.0, "lead_f1": 0.0, "rate_error": np.inf}
-# These are averaged. The others can be infinite or far out, so their medians are taken.
-AVERAGED = {
-    *("f1", "tpr", "precision", "lead_f1", "within_5_bpm", "challenge_hr", "challenge_rr"),
-    *("coverage", "fetus_reported", "answered", "qt_measured"),
-}
+# What a failure scores. Errors in time cover only the records that a method answered.
+_WORST = HEADLINES | {"si_snr": -np.inf, NO_FETUS: 1.0}
+_WORST |= dict.fromkeys(["tpr", "precision", "f1_30ms", "correlation", "answered", "coverage"], 0.0)
+# The others can be infinite or far out, so their medians are taken.
+AVERAGED = SHARES | {"challenge_hr", "challenge_rr"}
 
 
-def papers_best(scores: Scores) -> tuple[str, str]:
-    """The method to beat, and its track. Only sounds are scored by their rate."""
-    return ("F1", "blind") if "fhr_abs_error" in scores.metrics() else ("swt-l7-han", "annotated")
+def papers_best(task: str) -> tuple[str, str]:
+    """The denoiser to beat, and its track."""
+    return ("F1", "blind") if task == "fpcg" else ("swt-l7-han", "annotated")
 
 
-def tracks(scores: Scores) -> list[str]:
-    return list(scores.table["track"].unique())
+class Sample:
+    """Rows of `Scores.table`. `records` has the record of each signal, if their names differ."""
+
+    def __init__(self, table: pd.DataFrame, records: Mapping[str, str] | None = None) -> None:
+        is_lacking = table["note"].isin(
+            [note for note in table["note"].unique() if note.startswith(NOT_APPLICABLE)]
+        )
+        self.lacking = dict(table.loc[is_lacking, ["method", "note"]].to_numpy().tolist())
+        table = table[~table["method"].isin(self.lacking)]
+        names = {r: (records or {}).get(r) or r.split(":")[0] for r in table["record"].unique()}
+        is_lost = table["value"].isna() & ((table["note"] != "") | table["metric"].isin(HEADLINES))
+        self.table = table.assign(
+            value=table["value"].mask(is_lost, table["metric"].map(_WORST)),
+            origin=table["record"].map(names),
+        )
+
+    def with_best_lead(self, metric: str) -> "Sample":
+        """Adds what papers report that pick each record's lead by the labels."""
+        leads = self.table[self.table["metric"] == metric]
+        best = leads.sort_values("value").drop_duplicates(
+            ["track", "method", "origin"], keep="last"
+        )
+        self.table = pd.concat([self.table, best.assign(metric=BEST_LEAD)])
+        return self
+
+    @cached_property
+    def _by_subject(self) -> tuple[np.ndarray, dict[tuple[str, str, str], np.ndarray]]:
+        keys = ["track", "method", "metric", "subject"]
+        pooled = self.table.groupby(keys)["value"].agg(["mean", "median"])
+        is_mean = pooled.index.get_level_values("metric").isin(AVERAGED)
+        wide = pooled["mean"].where(is_mean, pooled["median"]).unstack()
+        return wide.columns.to_numpy(), dict(zip(wide.index, wide.to_numpy(), strict=True))
+
+    def values(self, metric: str, method: str, track: str = BLIND) -> np.ndarray:
+        """One for each subject that has this score."""
+        values = self._by_subject[1].get((track, method, metric), np.empty(0))
+        return values[~np.isnan(values)]
+
+    def for_test(self, metric: str, method: str, track: str = BLIND) -> pd.Series:
+        """Indexed as tests need it: by the subject, twice."""
+        values = self._by_subject[1].get((track, method, metric))
+        return pd.Series(dtype=float) if values is None else pd.Series(values, self._index)
+
+    @cached_property
+    def _index(self) -> pd.MultiIndex:
+        return pd.MultiIndex.from_arrays([self._by_subject[0]] * 2)
+
+    def typical(self, metric: str, method: str, track: str = BLIND) -> float:
+        return typical(self.values(metric, method, track), metric)
+
+    def score(self, metric: str, method: str, track: str, samples: int, seed: int) -> Score:
+        values = self.values(metric, method, track)
+        bounds = mean_interval if metric in AVERAGED else median_interval
+        low, high = bounds(values, range(len(values)), samples, seed)
+        return Score(typical(values, metric), low, high, len(values))
+
+    @cached_property
+    def subjects(self) -> dict[str, set[str]]:
+        """Each one's records."""
+        pairs = self.table[["subject", "origin"]].drop_duplicates()
+        return {str(s): set(records) for s, records in pairs.groupby("subject")["origin"]}
 
 
-def ranked(scores: Scores, track: str) -> list[str]:
-    """By median true SNR, best first, of held-out scores. A failure counts as the worst score."""
-    unranked = why_unranked(scores)
-    competitors = [method for method in scores.methods(track) if method not in unranked]
-    return sorted(competitors, key=lambda method: -typical_snr(scores, method, track))
+def typical(values: Iterable[float], metric: str) -> float:
+    x = np.array(list(values), dtype=float)
+    x = x[~np.isnan(x)]
+    return float(x.mean()) if metric in AVERAGED and len(x) else median(x)
 
 
-def typical_snr(scores: Scores, method: str, track: str, group: str = "") -> float:
-    """The median true SNR, which a method cannot raise by failing on the hard records."""
-    return median(scores.values("true_snr", method, track, group).fillna(-np.inf))
-
-
-def is_denoising(scores: Scores) -> bool:
-    """Only the denoisers have the papers' own SNR."""
-    return "snr" in scores.metrics()
-
-
-def headline(scores: Scores) -> str:
-    """Empty where a trivial method would win, as with coverage alone."""
-    return next((metric for metric in HEADLINES if metric in scores.metrics()), "")
-
-
-def seen_subjects(scores: Scores, method: str) -> set[str]:
+def seen_subjects(method: Declared, dataset: str, subjects: Mapping[str, set[str]]) -> set[str]:
     """Those that the method was developed on, in this data set or in another."""
-    if not (declared := scores.facts(method, "developed_on")):
-        return set()
-    return {
-        str(subject)
-        for subject, records in scores.table.groupby("subject")["record"].unique().items()
-        if was_seen(declared, scores.source, str(subject), {r.split(":")[0] for r in records})
-    }
+    declared = method.developed_on
+    return {s for s, hers in subjects.items() if declared and was_seen(declared, dataset, s, hers)}
 
 
-def held_out(scores: Scores) -> Scores:
-    """The records that decide the ranks: those of subjects that no ranked method has seen.
+def held_out(scores: Scores, task: str, methods: Iterable[Declared]) -> pd.DataFrame:
+    """What ranks outside the protocol: the rows of subjects that no ranked method has seen.
 
-    All are ranked on the same subjects. A method that would leave too few of them is not ranked.
-    Twins count only for the denoisers, since the other tasks ask for one fetus.
+    A method that would leave too few of them is not ranked. Twins count only for the denoisers,
+    since the other tasks ask for one fetus.
     """
-    if set(scores.groups()) > {TWINS} and not is_denoising(scores):
-        scores = scores.without([TWINS])
-    left = set(scores.table["subject"])
-    enough = min(ENOUGH_SUBJECTS, max(1, len(left) // 2))
-    seen = {method: seen_subjects(scores, method) for method in scores.methods()}
+    table = scores.table
+    if set(scores.groups()) > {TWINS} and task not in DENOISING:
+        table = table[table["group"] != TWINS]
+    subjects = Sample(table).subjects
+    left = set(table["subject"].unique())
+    enough = min(FEWEST_SUBJECTS, max(1, len(left) // 2))
+    seen = {one.method: seen_subjects(one, scores.source, subjects) for one in methods}
     for method in sorted(seen, key=lambda method: (method in scores.added, len(seen[method]))):
         if len(left - seen[method]) >= enough:
             left -= seen[method]
-    return scores.only(scores.table.loc[scores.table["subject"].isin(left), "record"].unique())
-
-
-def why_unranked(held: Scores) -> dict[str, str]:
-    """By method, of the scores that `held_out` gives."""
-    lacking = set(held.table.loc[held.table["note"].str.startswith(NOT_APPLICABLE), "method"])
-    reasons = {method: DEVELOPED_ON for method in held.methods() if seen_subjects(held, method)}
-    return (
-        reasons | dict.fromkeys(held.controls, "control") | dict.fromkeys(lacking, NOT_APPLICABLE)
-    )
-
-
-def by_record(scores: Scores, metric: str, method: str, group: str = "") -> pd.Series:
-    values = scores.values(metric, method, "blind", group)
-    return values.fillna(HEADLINES[metric]) if metric in HEADLINES and values.hasnans else values
-
-
-@lru_cache(maxsize=4096)  # the ranks, the tests and the tables all ask
-def by_subject(scores: Scores, metric: str, method: str, group: str = "") -> pd.Series:
-    """Indexed as tests need it: by the subject, twice."""
-    each = by_record(scores, metric, method, group).droplevel(1)
-    if each.index.is_unique:
-        each = each.sort_index()
-    else:
-        subjects, values = each.groupby(level=0), each.to_numpy()
-        medians = {name: median(values[at]) for name, at in sorted(subjects.indices.items())}
-        each = subjects.mean() if metric in AVERAGED else pd.Series(medians, name=each.name)
-    return each.set_axis(pd.MultiIndex.from_arrays([each.index, each.index], names=[0, 1]))
-
-
-def typical(values: pd.Series, metric: str) -> float:
-    return float(values.mean()) if metric in AVERAGED else median(values)
-
-
-def ranks(held: Scores) -> dict[str, int]:
-    """Best first. Equal scores share a rank."""
-    if not (metric := headline(held)):
-        return {}
-    sign, unranked = held.metric(metric).sign, why_unranked(held)
-    merit = {
-        method: sign * typical(by_subject(held, metric, method), metric)
-        for method in held.methods("blind")
-        if method not in unranked
-    }
-    order = sorted(merit, key=lambda method: -merit[method])
-    return {m: 1 + sum(other > merit[m] for other in merit.values()) for m in order}
+    return table[table["subject"].isin(left)]

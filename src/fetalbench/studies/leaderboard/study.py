@@ -1,5 +1,7 @@
 """The leaderboard's data sets and scores."""
 
+from dataclasses import replace
+
 from fetalbench.datasets.dataset import Dataset, Simulated
 from fetalbench.datasets.record import Source
 from fetalbench.datasets.simulated.fetal_leads import FetalLeads
@@ -19,7 +21,7 @@ from fetalbench.metrics.metric import (
 )
 from fetalbench.studies.fecg.settings import Fecg
 from fetalbench.studies.fpcg.settings import Fpcg
-from fetalbench.studies.leaderboard.settings import Filters, Mode, RankingDetector, Real, Scalp
+from fetalbench.studies.leaderboard.settings import Filters, RankingDetector, Real, Scalp, Selection
 
 _ECG = Evaluation(scoring="ecg", task=FECG, tracks=(BLIND, ANNOTATED))
 _SOUNDS = Evaluation(scoring="sounds", task=FPCG, timed=True)
@@ -63,6 +65,12 @@ _RAW_LEADS = tuple(
 )
 
 
+def _timed(evaluation: Evaluation) -> Evaluation:
+    """Costs are measured on one simulated and one real set of each task."""
+    is_main = evaluation.dataset in ("hard", "cinc2013", "first_sounds", "sufhsdb")
+    return replace(evaluation, timed=is_main and not evaluation.single)
+
+
 def _further(dataset: Dataset) -> tuple[Evaluation, ...]:
     """A simulated set is ranked by its truth, and a recorded one by its reference."""
     if dataset.holds == "anything":
@@ -79,7 +87,8 @@ STUDY = Study(
     title="Leaderboard",
     position=5,
     reads=(Scalp, Fecg, FetalLeads, Fpcg, RankingDetector, Filters, Real),
-    judged_by=(Mode,),
+    judged_by=(Selection,),
+    has_protocol=True,
     evaluations=(
         Evaluation("fetal_leads", "ecg", FECG, _ECG.tracks, timed=True),
         _ECG.on("stress"),
@@ -92,10 +101,10 @@ STUDY = Study(
             _ECG.tracks,
             about="Real beat shapes: scalp leads with added noise",
         ),
-        *(way.on(dataset) for dataset in _ABDOMINAL for way in _RAW_LEADS),
+        *(_timed(way.on(dataset)) for dataset in _ABDOMINAL for way in _RAW_LEADS),
         *(way.on("mitdb") for way in _RAW_LEADS if way.task is DETECT),
         *(
-            _FIRST_SOUNDS.on(name)
+            _timed(_FIRST_SOUNDS.on(name))
             for name in ("first_sounds", "sufhsdb", "sufhsdb_mothers", "iisc")
         ),
     ),

@@ -1,220 +1,122 @@
-"""Each task's rankings as tables with their words, and what the controls reveal."""
+"""Boards as tables: in plain numbers for programs, and with intervals for readers."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from fetalbench.evaluate.columns import DEVELOPED_ON
-from fetalbench.evaluate.scores import Scores
-from fetalbench.report.results import Results
-from fetalbench.report.section import Section
-from fetalbench.settings.shared import Statistics
-from fetalbench.stats.describe import median, median_interval
-from fetalbench.stats.wording import counted, interval, number, p_value, with_minus_signs
-from fetalbench.studies.leaderboard import figures
-from fetalbench.studies.leaderboard.boards import Board
-from fetalbench.studies.leaderboard.overview import TITLES
-from fetalbench.studies.leaderboard.standings import (
-    AVERAGED,
-    CLEAN,
-    SHOWN,
-    papers_best,
-    ranked,
-    tracks,
-    typical_snr,
+from fetalbench.stats.wording import p_value
+from fetalbench.studies.leaderboard.boards import (
+    METRICS,
+    NO_FETUS,
+    Board,
+    Standing,
+    cell,
+    without_fetus,
 )
+from fetalbench.studies.leaderboard.details import OF_DENOISERS
+from fetalbench.studies.leaderboard.protocol import protocol
 
-_BESIDE = [metric for metric in SHOWN if metric != "true_snr"]
-
-TASKS = {
-    "extract": (
-        "A method gets raw abdominal leads and returns the fetal part of each. Where that part is "
-        "known, methods are ranked by true SNR, in which silence scores 0 dB. On real recordings "
-        "they are ranked by the F1 of one fixed detector on every lead; the control mean-beat "
-        "shows that this says nothing of the waveform. That control also beats most methods in "
-        "true SNR, since they remove the mother but not the noise."
-    ),
-    "detect": (
-        "A method gets raw abdominal leads and returns the fetal beats, which are matched one to "
-        "one with the reference. Methods are ranked by F1. The errors beside it cover only the "
-        "records that a method answered."
-    ),
-    "detect-sounds": (
-        "A method gets one channel of sound and returns the first sounds. Simulated records are "
-        "ranked by F1, and real ones by the error of the mean rate. Coverage alone, and silence on "
-        "the mothers' own hearts, can be had for nothing, and so give no rank."
-    ),
-}
+_RELEASED = (
+    *("true_snr", "f1", "qt_error", "qt_measured", "t_qrs_error", "pr_error", "qrs_length_error"),
+    *("lead_f1", "timing_error", "within_5_bpm", "tpr", "precision", "stv_error", "challenge_hr"),
+    *("challenge_rr", "rate_error", "coverage", NO_FETUS, "answered"),
+)
+_LATER = ("f1_30ms", "best_lead_f1", "si_snr", "correlation")
 
 
-def ranking(results: Results, scores: Scores) -> pd.DataFrame:
-    """One row per track and method, in plain numbers. Controls come last, with no rank."""
-    statistics, seed = results.settings.of(Statistics), results.settings.seed
-    tests = {(t.track, t.a): t for t in results.tests_of(scores.dataset, "ranking").itertuples()}
-    seconds = scores.timings.groupby(["track", "method"])["value"].median()
-    rows = []
-    for track in tracks(scores):
-        order = ranked(scores, track)
-        for method in (*order, *scores.controls):
-            values = scores.values("true_snr", method, track)
-            low, high = median_interval(
-                values.fillna(-np.inf).to_numpy(),
-                values.index.get_level_values(0),
-                statistics.bootstrap_samples,
-                seed,
-            )
-            test = tests.get((track, method))
-            row: dict[str, Any] = {"dataset": scores.dataset, "track": track, "method": method}
-            row["rank"] = str(order.index(method) + 1) if method in order else "control"
-            row |= {"n": len(values), "failed": int(values.isna().sum())}
-            row |= {"true_snr": typical_snr(scores, method, track), "ci_low": low, "ci_high": high}
-            row["behind_leader"] = -test.difference if test else np.nan
-            row["p_adjusted"] = test.p_adjusted if test else np.nan
-            row |= {metric: median(scores.values(metric, method, track)) for metric in _BESIDE}
-            taken = seconds.get((track, method), np.nan) if method in order else np.nan
-            row["run_ms"] = 1000 * taken
-            rows.append(row)
-    return pd.DataFrame(rows)
+def _values(one: Standing, metrics: Sequence[str]) -> dict[str, float]:
+    return {metric: one.score(metric).value for metric in metrics}
 
 
-def for_reading(scores: Scores, table: pd.DataFrame) -> pd.DataFrame:
-    """The blind track of `ranking`, with the annotated track's true SNR beside it."""
-    snr = {
-        (row.track, row.method): interval(row.true_snr, row.ci_low, row.ci_high)
-        for row in table.itertuples()
+def _ending(board: Board, one: Standing) -> dict[str, Any]:
+    number = protocol().number if board.in_protocol else ""
+    return _values(one, _LATER) | {
+        "source": one.declared.source,
+        "protocol": number,
+        "note": one.note,
     }
-    blind = table[table["track"] == "blind"]
-    shown = pd.DataFrame({"Rank": blind["rank"], "Method": blind["method"]})
-    for track in table["track"].unique():
-        shown[f"True SNR, {track} (dB)"] = [snr[track, method] for method in blind["method"]]
-    shown["p against the leader"] = ["" if np.isnan(p) else p_value(p) for p in blind["p_adjusted"]]
-    for metric in _BESIDE:
-        if blind[metric].notna().any():
-            shown[scores.label(metric)] = blind[metric].map(number)
-    if blind["run_ms"].notna().any():
-        shown["Run time (ms)"] = blind["run_ms"].map(number)
-    if blind["failed"].any():
-        shown["Failed on"] = blind["failed"]
-    return shown
 
 
-def fooled(scores: Scores) -> pd.DataFrame:
-    """Each control's median on each score, marked where it outdoes the papers' best method."""
-    best, track = papers_best(scores)
+def plain(boards: Sequence[Board]) -> pd.DataFrame:
+    """tasks.csv. Each row of a detector has its false alarms, from the set without a fetus."""
     rows = []
-    for method in (best, *scores.controls):
-        row = {"Method": method}
-        for metric in (metric for metric in SHOWN if metric in scores.metrics()):
-            ours, theirs, truth = (
-                scores.metric(metric).sign * median(scores.values(metric, m, track))
-                for m in (method, best, CLEAN)
-            )
-            mark = " ‡" if ours > truth else " †" if ours > theirs else ""
-            shown = with_minus_signs(number(scores.metric(metric).sign * ours))
-            row[scores.label(metric)] = shown + mark * (method != CLEAN)
-        rows.append(row)
+    for board in boards:
+        empty = without_fetus(board, boards)
+        for one in board.standings:
+            metric = board.metric.name * board.is_ranked
+            row: dict[str, Any] = {
+                "task": board.task,
+                "dataset": board.dataset,
+                "method": one.method,
+            }
+            row |= {
+                "rank": one.place,
+                "subjects": one.score(board.metric.name).subjects or board.subjects,
+            }
+            row |= {"ranked_by": metric}
+            row |= dict(zip(("score", "ci_low", "ci_high"), one.score(metric), strict=False))
+            row |= {"p_adjusted": one.p_adjusted, **_values(one, _RELEASED)}
+            row |= {NO_FETUS: empty.score(one.method).value} if empty else {}
+            rows.append(row | {"failed": len(one.failures)} | _ending(board, one))
     return pd.DataFrame(rows)
 
 
-def by_group(scores: Scores, rows: Mapping[str, tuple[str, str]], metric: str) -> pd.DataFrame:
-    """Medians: a row per labelled (method, track), and a column per group that has the score."""
-    groups = [g for g in scores.groups() if len(scores.values(metric, "raw", "blind", g))]
+def by_track(boards: Sequence[Board]) -> pd.DataFrame:
+    """leaderboard.csv, of the denoisers."""
     return pd.DataFrame(
-        {"Method": label} | {g: median(scores.values(metric, method, track, g)) for g in groups}
-        for label, (method, track) in rows.items()
+        {"dataset": board.dataset, "track": track, "method": one.method, "rank": one.place}
+        | {"n": len(one.by_record), "failed": len(one.failures)}
+        | dict(zip(("true_snr", "ci_low", "ci_high"), one.score("true_snr"), strict=False))
+        | {"behind_leader": one.behind_leader, "p_adjusted": one.p_adjusted}
+        | _values(one, OF_DENOISERS[1:])
+        | {"run_ms": math.nan if one.declared.control else 1000 * one.seconds}
+        | {key: v for key, v in _ending(board, one).items() if key not in _LATER[:2]}
+        for board in boards
+        for track, standings in board.tracks.items()
+        for one in standings
     )
 
 
-def by_record(scores: Scores, methods: Sequence[str]) -> pd.DataFrame:
-    """Every score of every record."""
-    rows = scores.table[scores.table["method"].isin(methods)]
-    wide = rows.set_index(["record", "method", "metric"])["value"].unstack(sort=False)
-    return (
-        wide.rename(columns=scores.label)
-        .reset_index()
-        .rename(columns={"record": "Record", "method": "Method"})
-    )
+def for_reading(board: Board, boards: Sequence[Board]) -> pd.DataFrame:
+    first = {board.metric.axis_label: [str(board.score(one.method)) for one in board.standings]}
+    last = {}
+    if empty := without_fetus(board, boards):
+        label = f"{empty.metric.axis_label} on {empty.dataset}"
+        last = {label: [cell(empty.score(one.method).value) for one in board.standings]}
+    return _readable(board, first, last, (*_RELEASED, *_LATER))
 
 
-def write_tasks(section: Section, boards: Sequence[Board]) -> None:
-    for task, about in TASKS.items():
-        title = TITLES[task]
-        if not (ours := [board for board in boards if board.eval_set.task == task]):
-            continue
-        section.heading(f"{title} (task {task})")
-        section.text(about)
-        if ranked := [board for board in ours if board.metric]:
-            caption = f"{title}: each method's score on held-out subjects, with its 95 % interval."
-            section.figure(task, figures.standings(ranked), caption, key=True)
-        _findings(section, title, ranked)
-        for board in ours:
-            _board(section, board)
-        _without_real_data(section, title, ours)
-    if boards:
-        table = pd.concat(board.table for board in boards)
-        caption = "Every ranking of these three tasks, in plain numbers."
-        section.table("tasks", table, caption, folded=True, key=True)
+def denoisers(board: Board) -> pd.DataFrame:
+    """The blind track, with the annotated track's true SNR beside it."""
+    first = {
+        f"True SNR, {track} (dB)": [
+            str(there.score("true_snr")) if (there := board.of(one.method, track)) else ""
+            for one in board.standings
+        ]
+        for track in board.tracks
+    }
+    table = _readable(board, first, {}, (*OF_DENOISERS, *_LATER))
+    times = [cell(math.nan if s.declared.control else 1000 * s.seconds) for s in board.standings]
+    return table.assign(**{"Run time (ms)": times}) if any(times) else table
 
 
-def _place(board: Board) -> str:
-    return board.eval_set.source_name + (", single leads" if board.eval_set.single else "")
-
-
-def _board(section: Section, board: Board) -> None:
-    eval_set, subjects = board.eval_set, counted(board.subjects, "subject")
-    averages = "The mean" if board.metric in AVERAGED else "The median"
-    how = f"{averages} over {subjects} has its 95 % interval, and p is Bonferroni-corrected."
-    name = f"{eval_set.task}_{eval_set.shown}"
-    section.table(
-        name,
-        board.for_reading(),
-        f"{_place(board)}: {board.results.about(eval_set.name)}." + f" {how}" * bool(board.metric),
-        folded=eval_set.single,
-    )
-    section.table(
-        f"{name}_apart",
-        board.apart(),
-        f"{_place(board)}: scores that decide no rank. These are on the subjects that a method "
-        "was developed on, over all records as papers average them, and in each case.",
-        folded=True,
-        key=not eval_set.is_simulated and eval_set.task != "extract",
-    )
-    if eval_set.task != "extract" and not (eval_set.single or eval_set.is_simulated):
-        shown = by_record(board.scores, ["auto", "F1", *board.scores.added])
-        section.table(
-            f"{eval_set.shown}_records", shown, f"Each record of {eval_set.shown}.", folded=True
-        )
-
-
-def _findings(section: Section, title: str, boards: Sequence[Board]) -> None:
-    """A line on the leaders."""
-    leaders = []
-    for board in (board for board in boards if not board.eval_set.single):
-        if first := list(board.table.index[board.table["rank"] == "1"]):
-            tied = f" and {len(first) - 1} more" if first[1:] else ""
-            leaders.append(
-                f"{first[0]}{tied} on {board.eval_set.shown} ({_score(board, first[0])})"
-            )
-    if leaders:
-        section.finding(f"{title}: the leader is {', '.join(leaders)}.")
-
-
-def _score(board: Board, method: str) -> str:
-    score = with_minus_signs(number(board.table.loc[method, "score"]))
-    return f"{score} {unit}" if (unit := board.held.metric(board.metric).unit) else f"F1 {score}"
-
-
-def _without_real_data(section: Section, title: str, boards: Sequence[Board]) -> None:
-    """Says where a method has no rank for having seen the women, and if that leaves it none."""
-    real = [b for b in boards if b.metric and not b.eval_set.single and b.eval_set.sources]
-    real = [board for board in real if board.eval_set.dataset.is_real]
-    for method in dict.fromkeys(m for board in real for m in board.table.index):
-        seen = [b.eval_set.shown for b in real if b.table["rank"].get(method) == DEVELOPED_ON]
-        if seen:
-            none = " That leaves it no real data here." if len(seen) == len(real) else ""
-            text = f"{method} has no rank on {', '.join(seen)}, whose women it was developed on."
-            section.text(text + none)
-            if none:
-                section.finding(f"{title}: {text}{none}")
+def _readable(
+    board: Board, first: dict[str, list[str]], beside: dict[str, list[str]], metrics: Sequence[str]
+) -> pd.DataFrame:
+    """Columns that would say nothing are left out."""
+    rows = board.standings
+    further: dict[str, list[Any]] = {
+        "p against the leader": [p_value(one.p_adjusted).replace("n/a", "") for one in rows],
+        **beside,
+        **{
+            METRICS[metric].axis_label: [cell(one.score(metric).value) for one in rows]
+            for metric in metrics
+            if metric != board.metric.name
+        },
+        "Failed on": [len(one.failures) for one in rows],
+        "Source": ["" if one.is_run else one.declared.source for one in rows],
+    }
+    names = {"Rank": [one.place for one in rows], "Method": [one.method for one in rows]}
+    return pd.DataFrame(names | first | {label: v for label, v in further.items() if any(v)})

@@ -1,0 +1,206 @@
+"""For a method that runs elsewhere: the protocol's signals as files, and an entry from its answers.
+
+Both take the protocol's settings and the studies' own way from a record to its score.
+"""
+
+import re
+from collections.abc import Iterator, Sequence
+from functools import partial
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.io import savemat
+
+from fetalbench.errors import InputError, require_choice, warn
+from fetalbench.evaluate.columns import COLUMNS
+from fetalbench.evaluate.evaluation_set import EvaluationSet
+from fetalbench.evaluate.loop import evaluate, score_rows
+from fetalbench.evaluate.scores import Scores
+from fetalbench.evaluate.scoring import BLIND, Note, Trial
+from fetalbench.io.beats import read_times
+from fetalbench.io.read import read_recording
+from fetalbench.methods.method import Method
+from fetalbench.methods.tasks import ADDABLE, Task
+from fetalbench.runner.scope import evaluation_sets
+from fetalbench.runner.settings import default_settings
+from fetalbench.settings.block import Settings
+from fetalbench.studies.leaderboard.entries import Declared, SetScores, set_scores, write_entry
+from fetalbench.studies.leaderboard.protocol import protocol, some
+from fetalbench.support.atomic import whole_file
+from fetalbench.support.fingerprint import library_versions
+from fetalbench.support.home import HOME
+
+_README = HOME / "workflow/templates/task.txt"
+
+
+def _sets(task: str, settings: Settings) -> dict[str, EvaluationSet]:
+    found = evaluation_sets("leaderboard", settings).values()
+    return {one.shown: one for one in found if one.task == task}
+
+
+def _trials(eval_set: EvaluationSet, settings: Settings, part: str) -> Iterator[Trial | Note]:
+    """Of a simulated set, the settings' seed decides the part."""
+    wanted = protocol().data_of(eval_set.shown).part(part)
+    for index in range(eval_set.size):
+        if eval_set.is_simulated or eval_set.sources[index].record in wanted:
+            yield from eval_set.trials(index, settings)
+
+
+def _stem(signal: str) -> str:
+    return re.sub(r"[^\w-]+", "_", signal)
+
+
+def _absent(eval_set: EvaluationSet, data: Path) -> str:
+    return (
+        f"{data} lacks the recordings of {eval_set.source_name}. Give --data DIR, or run: "
+        "fetalbench download protocol"
+    )
+
+
+def export_task(
+    task: str, out: Path, data: Path, names: Sequence[str], single_leads: bool
+) -> Iterator[str]:
+    """Yields a line on each folder that it has filled."""
+    rules, settings = protocol().tasks[task], default_settings(data=str(data))
+    sets = _sets(task, settings)
+    for name in names:
+        require_choice(f"--dataset, for {task},", name, dict.fromkeys([*rules.test, *rules.train]))
+        if not sets[name].size:
+            raise InputError(_absent(sets[name], data))
+    readme = _readme(ADDABLE[task])
+    _require_ours(out, readme)
+    with whole_file(out / "README.txt") as scratch:
+        scratch.write_text(readme, encoding="utf-8")
+    for part, listed in (("test", list(rules.test)), ("train", rules.train)):
+        used = (
+            settings
+            if part == "test"
+            else default_settings(data=str(data), seed=protocol().seed + 1)
+        )
+        for eval_set in (sets[name] for name in listed):
+            is_named = not names or {eval_set.shown, eval_set.source_name}.intersection(names)
+            if not is_named or (eval_set.single and not single_leads):
+                continue
+            if not eval_set.size:
+                warn(_absent(eval_set, data))
+                continue
+            folder, digests, signals = out / part / eval_set.shown, {}, []
+            for trial in _trials(eval_set, used, part):
+                if isinstance(trial, Trial):
+                    signals += [lead.record for lead in trial.leads or [trial]]
+                    content = _content(ADDABLE[task], trial, with_labels=part == "train")
+                    with whole_file(folder / f"{_stem(trial.record)}.mat") as scratch:
+                        savemat(scratch, content, do_compression=True, oned_as="column")
+                elif trial.is_digest:
+                    digests[trial.record] = trial.text
+            yield f"{folder}: {len(list(folder.glob('*.mat')))} files"
+            if part == "test" and (
+                fault := protocol().fault(eval_set, used.values, digests, signals)
+            ):
+                warn(f"Answers on {eval_set.shown} can get no rank: {fault}.")
+
+
+def _content(task: Task, trial: Trial, with_labels: bool) -> dict[str, Any]:
+    seen = trial.observation(BLIND)
+    content: dict[str, Any] = {
+        "abdominal" if task.takes_leads else "x": seen.x,
+        "fs": float(seen.fs),
+    }
+    if task.takes_leads:
+        content["thoracic"] = seen.x[:, :0] if seen.thoracic is None else seen.thoracic
+    if with_labels:
+        beats = trial.beats if getattr(trial, "has_fetus", True) else np.empty(0)
+        rate = getattr(trial, "reference_fhr", np.nan)
+        content |= {"subject": trial.subject}
+        content |= {} if beats is None else {"beats": beats + 1.0, "time_s": beats / trial.fs}
+        content |= {} if trial.clean is None else {"truth": trial.clean}
+        content |= {} if np.isnan(rate) else {"rate_bpm": rate}
+    return content
+
+
+def _readme(task: Task) -> str:
+    """The template's lines that start with [kinds] are only for tasks of those kinds."""
+    kinds = {
+        "leads" if task.takes_leads else "one",
+        "beats" if task.gives_beats else "signal",
+        task.name,
+    }
+    text = _README.read_text(encoding="utf-8").format(task=task.name, protocol=protocol().number)
+    marked = r"(?m)^\[([\w -]+)\](.*\n)"
+    return re.sub(marked, lambda line: line[2] * bool(kinds.intersection(line[1].split())), text)
+
+
+def _require_ours(out: Path, readme: str) -> None:
+    ours, first = out / "README.txt", readme.splitlines()[0].encode()
+    is_used = any((out / name).exists() for name in (ours.name, "test", "train"))
+    if out.is_file() or (is_used and not (ours.is_file() and ours.read_bytes().startswith(first))):
+        raise InputError(f"{out} holds other files, or another task's. Choose another --out.")
+
+
+def score_answers(task: str, answers: Path, declared: Declared, data: Path, folder: Path) -> Path:
+    """Writes the entry into `folder`. It has each data set that `answers` has a folder for."""
+    if not answers.is_dir():
+        raise InputError(f"{answers} is not a folder. Give the one that holds DATASET/RECORD.csv.")
+    settings, tests = default_settings(data=str(data)), protocol().tasks[task].test
+    top = answers / "test" if (answers / "test").is_dir() else answers
+    found = {path.name.lower(): path for path in sorted(top.glob("[!._]*")) if path.is_dir()}
+    if not found.keys() & tests.keys():
+        raise InputError(
+            f"{answers} has no folder of answers. Name one after each data set that you answer: "
+            f"{', '.join(tests)}."
+        )
+    for name in sorted(found.keys() - tests.keys()):
+        warn(f"{found[name]} is passed over, since the task {task} has no test set of that name.")
+    sets = _sets(task, settings)
+    answered = [sets[name] for name in tests if name in found]
+    for eval_set in (one for one in answered if not one.size):
+        raise InputError(_absent(eval_set, data))
+    scores = {
+        one.shown: _scored(one, settings, found[one.shown], declared.method) for one in answered
+    }
+    versions = {"fetalbench": version("fetalbench")} | library_versions()
+    return write_entry(folder, declared, task, scores, versions)
+
+
+def _scored(eval_set: EvaluationSet, settings: Settings, folder: Path, name: str) -> SetScores:
+    task, scoring, files = ADDABLE[eval_set.task], eval_set.scoring, dict[str, list[Path]]()
+    for path in sorted(folder.glob("[!.~]*")):
+        files.setdefault(path.name.lower().partition(".")[0], []).append(path)
+    results: list[Any] = []
+    for trial in _trials(eval_set, settings, "test"):
+        if isinstance(trial, Note):
+            results.append(trial)
+            continue
+        read = partial(_answer, task, files.pop(_stem(trial.record).lower(), []))
+        method = Method(name, task, "", read)
+        results += evaluate(
+            trial, BLIND, [method], scoring.measure, settings, overall=scoring.overall
+        )
+    if files:
+        warn(f"{folder}: {some(paths[0].name for paths in files.values())} is of no test record.")
+    rows = pd.DataFrame(score_rows(eval_set.name, 0, results), columns=COLUMNS)
+    if not len(rows) or not len((scores := Scores(rows)).table):
+        raise InputError(
+            f"No test record of {eval_set.shown} can be read. Run: fetalbench download protocol"
+        )
+    fault = protocol().fault(eval_set, settings.values, scores.digests(), scores.records())
+    return set_scores(scores, task.name, eval_set.shown, fault)[name]
+
+
+def _answer(task: Task, paths: list[Path], seen: Any) -> Any:
+    """Answers may lie beside the signals, and a WFDB record is two files."""
+    for suffix in (".csv", ".hea"):
+        paths = [path for path in paths if path.suffix.lower() == suffix] or paths
+    if len(paths) != 1:
+        names = " and ".join(path.name for path in paths)
+        raise InputError(f"{names} both answer it" if paths else "its answer is missing")
+    try:
+        if task.gives_beats:
+            return np.rint(read_times(paths[0]) * seen.fs)
+        return read_recording(paths[0], seen.fs).samples
+    except InputError as error:
+        # An entry is passed on, so it names no folder. Equal faults are then counted together too.
+        raise InputError(str(error).replace(str(paths[0]), "its answer")) from None
