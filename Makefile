@@ -57,7 +57,8 @@ docs: $(DEV)
 bench: $(DEV)
 	$(BIN)/python -m benchmarks
 
-# Refreshes results/published/. It needs the real data sets: make publish ARGS="--data DIR"
+# Refreshes results/published/ and workflow/entries/published/.
+# It needs the real data sets: make publish ARGS="--data DIR"
 publish: $(READY)
 	$(BIN)/fetalbench run --replicates 20 --sensitivity $(ARGS)
 	$(BIN)/python workflow/scripts/publish.py results

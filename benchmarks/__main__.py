@@ -8,7 +8,7 @@ from importlib import import_module, metadata
 from pathlib import Path
 
 # Each is a module of this package with a function `main` that returns its exit status.
-PARTS = ("release", "comparisons", "scaling", "codec")
+PARTS = ("rank", "release", "comparisons", "scaling", "codec")
 ON_REQUEST = ("study", "day", "memory", "measurements")
 PACKAGES = ("numpy", "scipy", "numba", "PyWavelets")
 

@@ -121,7 +121,7 @@ def test_the_published_entries_are_what_the_code_gives(real_data, is_real):
         lineup = scoring.lineup(trial, settings)
         for one in evaluate(trial, "blind", lineup, scoring.measure, settings):
             if not one.failure:
-                ours.setdefault((one.method.name, one.trial.record), one.scores)
+                ours.setdefault((one.method.name, one.trial.record), {}).update(one.scores)
         shipped = {e.method: e.datasets for e in entries.shipped_entries(eval_set.task)}
         for (method, signal), scores in ours.items():
             stated = shipped[method][eval_set.shown]

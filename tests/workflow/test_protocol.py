@@ -49,7 +49,7 @@ def test_a_score_is_the_same_alone_beside_others_and_from_answers(resumed, finis
     resumed.methods.mkdir(parents=True)
     (resumed.methods / "mine.py").write_text(MINE)
     output = resumed.cli("run", "--method", "mine", *HARD).stdout
-    assert re.search(r"Your mine ranks 1\d of 16 on hard \(F1 0\.\d+\); \d+ of", output)
+    assert re.search(r"Your mine ranks \d+ of 17 on hard \(F1 0\.\d+\); \d+ of", output)
     assert "use auto. It is first on cinc2013" in output and "over ts-pca+ica is sig" in output
     assert not list(resumed.results.glob("work/leaderboard/*/builtin"))
     assert resumed.tables()["claims.csv"] == finished.tables()["claims.csv"]

@@ -36,7 +36,8 @@ for STUDY in studies():
             folder=subpath(output.metrics, parent=True),
             captions=lambda wildcards, output: launch.Captions(output.section),
         shell:
-            "{params.script} {input.spec:q} --analyses {input.analyses:q}"
+            # Its cores go to processes, and with one thread it can start from the job server.
+            "OMP_NUM_THREADS=1 {params.script} {input.spec:q} --analyses {input.analyses:q}"
             " --functions {input.functions:q} --folder {params.folder:q}"
             " --section {output.section:q} --cores {threads} > {log:q} 2>&1"
 

@@ -79,6 +79,11 @@ class Record:
     montage: tuple[FormedLead, ...] = ()
     why_no_rate: str = "no reference heart rate"
 
+    def with_beats(self) -> "Record":
+        """With the reference beats read, for one who needs them more than once."""
+        recording = replace(self.recording, beats=self.fetal_beats())
+        return replace(self, source=replace(self.source, beats=None), recording=recording)
+
     def fetal_beats(self) -> Ints | None:
         """The reference beats. Their file is read only now, since not every study needs it."""
         from fetalbench.io.beats import read_beats

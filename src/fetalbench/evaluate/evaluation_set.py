@@ -70,6 +70,7 @@ class EvaluationSet:
         try:
             record = record or self.record(index, settings, replicate)
             if self.is_pinned:
+                record = record.with_beats()
                 yield Note(record.source.record, digest_of(record), is_digest=True)
             yield from self.scoring.trials(record, settings)
         except InputError as error:

@@ -3,7 +3,9 @@
 import hashlib
 import json
 import multiprocessing
+import os
 import shutil
+import threading
 from collections.abc import Callable, Mapping
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, fields, is_dataclass
@@ -103,7 +105,8 @@ class Store:
         if _waiting:
             use_style()  # once, before any fork
         if (workers := min(cores, len(_waiting))) > 1:
-            with ProcessPoolExecutor(workers, multiprocessing.get_context("fork")) as pool:
+            fork = multiprocessing.get_context("fork")
+            with ProcessPoolExecutor(workers, fork, _end_with_parent) as pool:
                 list(pool.map(_draw, _waiting))
         else:
             list(map(_draw, _waiting))
@@ -117,6 +120,17 @@ class Store:
 
 
 _waiting: dict[Path, Drawing] = {}  # forked workers inherit these, so none is pickled
+
+
+def _end_with_parent() -> None:
+    """A pool's worker would wait for ever once its job is killed."""
+
+    def wait() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=wait, daemon=True).start()
 
 
 def _draw(stem: Path) -> None:

@@ -1,4 +1,4 @@
-"""Copies the tables and key figures of a finished run to results/published/."""
+"""Copies the tables and key figures of a finished run to results/published/, and its entries."""
 
 import json
 import re
@@ -6,7 +6,10 @@ import shutil
 from pathlib import Path
 
 from fetalbench.errors import InputError
-from fetalbench.report.headlines import IN_DETAIL
+from fetalbench.methods.registry import builtin_methods
+from fetalbench.report.headlines import EARLIER, IN_DETAIL
+from fetalbench.studies.leaderboard.entries import PUBLISHED, entry_files, read_entry
+from fetalbench.studies.leaderboard.protocol import protocol
 from fetalbench.studies.registry import studies
 from fetalbench.support.atomic import whole_file
 
@@ -14,6 +17,7 @@ _HEADER = """# Published results
 
 The tables and key figures of the current code. `make publish ARGS="--data DIR"` writes this folder.
 [claims.csv](claims.csv) has every verdict, and the share of replicates in which the claim holds.
+[protocol.csv](leaderboard/protocol.csv) has the scores of the protocol, which a paper can cite.
 [index.html](index.html) is the report without its long tables. Open a copy in a browser.
 """
 _LOCAL = re.compile(r"<!--local-->.*?<!--/local-->", re.DOTALL)  # it links to files left behind
@@ -26,6 +30,8 @@ def publish(results: Path) -> None:
     summary = (results / "summary.txt").read_text(encoding="utf-8")
     if missing := [name for name, study in studies().items() if study.title not in summary]:
         raise InputError(f"The last run left out {', '.join(missing)}. Publish a run of them all.")
+    if EARLIER in summary:
+        raise InputError("The last run was a partial one. Publish a run of all studies.")
     with whole_file(results / "published") as folder:
         folder.mkdir()
         shutil.copy(results / "claims.csv", folder)
@@ -35,8 +41,33 @@ def publish(results: Path) -> None:
         text = _HEADER + _as_markdown(summary.partition(IN_DETAIL)[0])
         text += "".join(_publish_study(results, study, folder) for study in studies())
         (folder / "README.md").write_text(text, encoding="utf-8")
+        shutil.copy(results / "leaderboard/protocol.csv", folder / "leaderboard")
         shutil.rmtree(results / "published", ignore_errors=True)
     print(f"Published in {results / 'published'}")
+
+
+def ship_entries(results: Path, target: Path) -> None:
+    """Replace the entries of the built-in methods, if the run has them on every test set."""
+    files = entry_files(results / "leaderboard/entries")
+    entries = {file: read_entry(file, PUBLISHED) for file in files}
+    ours = {
+        f: e
+        for f, e in entries.items()
+        if e.control or (e.task, e.method.lower()) in builtin_methods()
+    }
+    for task, about in protocol().tasks.items():
+        its = [entry.datasets for entry in ours.values() if entry.task == task]
+        for name in about.test:
+            if not its or any(name not in sets or sets[name].fault for sets in its):
+                raise InputError(
+                    f"The last run lacks the protocol's scores of {task} on {name}. Run all "
+                    "methods with the default settings, after `fetalbench download protocol`."
+                )
+    with whole_file(target) as folder:
+        folder.mkdir()
+        for file in ours:
+            shutil.copy(file, folder)
+        shutil.rmtree(target, ignore_errors=True)
 
 
 def _as_markdown(headlines: str) -> str:

@@ -37,7 +37,12 @@ def load_for(script: str, spec_file: str | Path) -> None:
     with suppress(Exception):
         if (job := Path(script).stem) == "score":
             spec = ScoreSpec.read(spec_file)
-            eval_sets, modules = [spec.eval_set], [spec.family, *_LATE.get(spec.eval_set.task, ())]
+            eval_sets, modules = (
+                [spec.eval_set],
+                [spec.family, "wfdb" * bool(spec.eval_set.sources)],
+            )
+            if not spec.added or b"fetalbench" in spec.added.file.read_bytes():
+                modules += _LATE.get(spec.eval_set.task, ())
         else:
             whole = StudySpec.read(spec_file)
             eval_sets = [] if job == "rank" else whole.eval_sets
@@ -104,6 +109,8 @@ def _start(caller: socket.socket, others: list[socket.socket]) -> BaseProcess:
         fork = multiprocessing.get_context("fork")
         job = fork.Process(target=_run, args=[request, outputs, [caller, *others]])
         job.start()
+        if Path(script).stem == "rank":  # it has one core, and someone waits for what follows
+            load_for("plot.py", Path(request["folder"], spec_file))
         return job
     finally:
         for output in outputs:

@@ -62,15 +62,15 @@ def _remark(panel: Any, share: float, row: float, words: str, **style: Any) -> N
     panel.text(share, row, words, transform=panel.get_yaxis_transform(), **style)
 
 
-def standings(boards: Sequence[Board]) -> Drawing:
+def standings(boards: Sequence[Board], with_yours: bool) -> Drawing:
     """A panel per data set, and a row per method."""
-    rows = in_order(boards)
+    rows = [one for one in in_order(boards) if with_yours or not one.owner]
     panels: dict[str, dict[bool, Any]] = {}
     for board in boards:
         title = f"{board.source_name}, {counted(board.subjects, 'subject')}"
         found = [board.of(row.method) for row in rows]
         scores = np.array([board.score(row.method)[:3] for row in rows])
-        places = [one.place if one else "" for one in found]
+        places = [one.place if one and not one.rank else "" for one in found]
         panels.setdefault(board.source_name, {})[board.single] = (
             title,
             board.metric,

@@ -78,7 +78,11 @@ def _write(
         if part := [board for board in boards if board.single == single]:
             section.table(name + suffix, *_beside(results, method.method, part), fit=True)
     drawn = [board for board in boards if board.in_protocol] or boards
-    section.figure(name, figures.standings(drawn), f"Your methods and the baselines. {figures.KEY}")
+    section.figure(
+        name,
+        figures.standings(drawn, with_yours=True),
+        f"Your methods and the baselines. {figures.KEY}",
+    )
     tests = [
         comparison_table(rows).drop(columns="p, per subject").assign(**{"Data set": board.dataset})
         for board in boards

@@ -88,9 +88,12 @@ def _apart(section: Section, board: Board, name: str) -> None:
 def _raw_signals(section: Section, results: Results, boards: Sequence[Board]) -> None:
     task = boards[0].task
     for suffix, inside, where in (("", True, "the protocol"), ("_outside", False, "other data")):
-        if drawn := [b for b in boards if b.in_protocol == inside and b.metric.name != "coverage"]:
+        drawn = [b for b in boards if b.in_protocol == inside and b.metric.name != "coverage"]
+        if drawn := [b for b in drawn if any(not one.owner for one in b.standings)]:
             caption = f"{TASKS[task].title}, on {where}. {figures.KEY}"
-            section.figure(task + suffix, figures.standings(drawn), caption, key=True)
+            section.figure(
+                task + suffix, figures.standings(drawn, with_yours=False), caption, key=True
+            )
     for board in boards:
         name = f"{task}_{board.dataset}"
         how = f"Scores are over {counted(board.subjects, 'subject')}"
