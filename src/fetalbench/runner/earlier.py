@@ -5,13 +5,24 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from fetalbench.runner.spec import Lineup
+from pydantic import BaseModel
+
 from fetalbench.support.atomic import whole_file
 from fetalbench.support.fingerprint import digest_data
 from fetalbench.support.home import RESULTS, WORK
 
 SECTION_FORMAT = 1  # raise it when the page can no longer show an older section.json
 _LINKED = ("metrics.csv", "tests.csv", "notes.csv", "figures", "tables")
+
+
+class Lineup(BaseModel, defer_build=True):
+    """The scores of some methods on one evaluation set, and what they were made from."""
+
+    dataset: str
+    methods: str  # its folder
+    files: list[str]
+    made_by: str  # a digest of the code and the settings
+    data: str
 
 
 def section(study: str) -> Path | None:

@@ -15,9 +15,10 @@ from fetalbench.methods.added.declared import AddedMethod
 from fetalbench.methods.added.parameters import variants
 from fetalbench.methods.registry import builtin_methods, families
 from fetalbench.runner import earlier
+from fetalbench.runner.earlier import Lineup
 from fetalbench.runner.scope import evaluation_sets, recordings_of, variations
-from fetalbench.runner.selection import ONLY, Selected
-from fetalbench.runner.spec import Lineup, RankSpec, ReportSpec, ScoreSpec, StudySpec
+from fetalbench.runner.selection import ONLY, RankSpec, Selected
+from fetalbench.runner.spec import ReportSpec, ScoreSpec, StudySpec
 from fetalbench.settings.block import Block, Settings
 from fetalbench.settings.shared import Run, Statistics
 from fetalbench.studies.leaderboard import entries

@@ -9,10 +9,24 @@ from fetalbench.evaluate.evaluation_set import EvaluationSet
 from fetalbench.methods.added.declared import AddedMethod
 from fetalbench.methods.registry import builtin_methods
 from fetalbench.methods.tasks import ADDABLE
-from fetalbench.studies.leaderboard.entries import Entry
+from fetalbench.runner.earlier import Lineup
+from fetalbench.runner.spec import StudySpec
+from fetalbench.studies.leaderboard.entries import Declared, Entry
 from fetalbench.studies.leaderboard.settings import Selection
 
 ONLY = "only-"  # starts the folder of one built-in method
+
+
+class RankSpec(StudySpec):
+    """It stands apart from the other specs, so that no score depends on the code of entries."""
+
+    lineups: list[Lineup]  # of this run, and those of earlier ones that still hold
+    selected: list[str]  # evaluation sets
+    tasks: list[str]  # those that the report shows
+    users: list[tuple[AddedMethod, Declared]]
+    shipped: str  # a digest of our own entries
+    max_recordings: int | None
+    version: str
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,6 @@ from fetalbench.evaluate.evaluation_set import EvaluationSet
 from fetalbench.evaluate.study import Variation
 from fetalbench.methods.added.declared import AddedMethod
 from fetalbench.settings.block import Settings
-from fetalbench.studies.leaderboard.entries import Declared
 from fetalbench.studies.registry import module_of
 from fetalbench.support.atomic import whole_file
 from fetalbench.support.fingerprint import digest
@@ -75,26 +74,6 @@ class StudySpec(JobSpec):
     def part(self, name: str) -> Any:
         """The study's `STUDY`, `ANALYSIS` or `SECTION`, from the module of that name."""
         return getattr(import_module(module_of(self.study, name)), name.upper())
-
-
-class Lineup(BaseModel, defer_build=True):
-    """The scores of some methods on one evaluation set, and what they were made from."""
-
-    dataset: str
-    methods: str  # its folder
-    files: list[str]
-    made_by: str  # a digest of the code and the settings
-    data: str
-
-
-class RankSpec(StudySpec):
-    lineups: list[Lineup]  # of this run, and those of earlier ones that still hold
-    selected: list[str]  # evaluation sets
-    tasks: list[str]  # those that the report shows
-    users: list[tuple[AddedMethod, Declared]]
-    shipped: str  # a digest of our own entries
-    max_recordings: int | None
-    version: str
 
 
 class ReportSpec(JobSpec):

@@ -20,8 +20,9 @@ from fetalbench.evaluate.scores import Scores, read_scores
 from fetalbench.io.tables import write_csv
 from fetalbench.methods.registry import builtin_methods
 from fetalbench.runner import earlier
+from fetalbench.runner.earlier import Lineup
 from fetalbench.runner.jobs.test import join_pieces, notes_of, write_piece
-from fetalbench.runner.spec import Lineup, RankSpec
+from fetalbench.runner.selection import RankSpec
 from fetalbench.studies.leaderboard import entries as files
 from fetalbench.studies.leaderboard.analysis import Field, board_of
 from fetalbench.studies.leaderboard.boards import METRICS, Board, read_board
