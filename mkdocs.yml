@@ -43,6 +43,7 @@ nav:
       - Filtering heart sounds: fpcg.md
       - One chest lead or three: extraction.md
       - Compression: compression.md
+      - The protocol: protocol.md
       - Ranking extractors and detectors: tasks.md
       - Ranking denoisers: leaderboard.md
       - Statistics and verdicts: statistics.md
