@@ -13,6 +13,7 @@ from fetalbench.methods.added.files import function_methods
 from fetalbench.runner import publish
 from fetalbench.runner.jobs import test
 from fetalbench.runner.jobs.plot import plot_study
+from fetalbench.runner.jobs.rank import rank_methods
 from fetalbench.runner.jobs.report import write_report
 from fetalbench.runner.jobs.score import score_shard
 from fetalbench.runner.plan import Plan
@@ -21,10 +22,9 @@ from fetalbench.support.home import METHODS
 
 SMALL = """
 studies: [fecg, leaderboard]
-quick: true
 statistics: {bootstrap_samples: 100}
 fecg: {grid: {depths: [7], adaptations: [li]}, synthetic: {records: 6, duration_s: 3}}
-leaderboard: {stress: {duration_s: 4}}
+leaderboard: {datasets: [synthetic, stress], stress: {records: 1, duration_s: 4}}
 """
 MINE = 'TASK = "fecg"\n\n\ndef denoise(x, fs, beats=None):\n    return 0 * x\n'
 BROKEN = MINE.replace("return 0 * x", 'raise ValueError("<img src=x onerror=alert(1)>")')
@@ -43,13 +43,17 @@ def results(tmp_path_factory):
         plan = Plan(load_settings(folder), function_methods(METHODS))
         sections = {study: Path(f"results/work/{study}/section.json") for study in plan.studies}
         for study, section in sections.items():
-            shards = [s for s in plan.shards(study, "0") if s.dataset in ("synthetic", "stress")]
-            files = [f"results/work/{study}/{number}/0.csv" for number in range(len(shards))]
-            for (dataset, methods, *part), file in zip(shards, files, strict=True):
-                family, _, method = methods.partition("/")
-                score_shard(plan.score_spec(study, dataset, family, method), *part, file)
             analysis, functions = f"results/work/{study}/analysis/0", plan.function_specs(study)
-            test.test_block(plan.test_spec(study, "0"), files, analysis)
+            files = []
+            for dataset, methods, *part in plan.shards(study, "0"):
+                files.append(f"results/work/{study}/{dataset}/{methods}/0.{part[1]}.csv.gz")
+                family, _, method = methods.partition("/")
+                score_shard(plan.score_spec(study, dataset, family, method), *part, files[-1])
+            if study == "leaderboard":
+                written = ("results/leaderboard/protocol.csv", "results/leaderboard/entries")
+                rank_methods(plan.rank_spec(study), [], analysis, *written)
+            else:
+                test.test_block(plan.test_spec(study, "0"), files, analysis)
             plot_study(
                 plan.plot_spec(study), [analysis], functions, Path("results", study), section
             )
@@ -80,12 +84,20 @@ def blind_ranking(results):
 
 
 def ranks_and_advice_are_those_of_the_tables(results):
+    """Only the set `curve` keeps its ranks, from the entries: the others' settings are changed."""
     section = json.loads((results / "work/leaderboard/section.json").read_text())
     [board] = [board for board in section["boards"] if board["task"] == "fecg"]
-    ranks = {row["method"]: row["cells"][0]["rank"] for row in board["together"]["rows"]}
-    table = blind_ranking(results).set_index("method")["rank"]
-    assert ranks == {m: int(rank) if rank.isdecimal() else 0 for m, rank in table.items()}
-    assert f"To denoise a fetal ECG, use {table.index[0]}." in (results / "summary.txt").read_text()
+    ranks = [
+        {r["method"]: r["cells"][n]["rank"] for r in board["together"]["rows"]} for n in (0, 2)
+    ]
+    table = pd.read_csv(results / "leaderboard/protocol.csv").dropna(subset="rank")
+    assert set(table["dataset"]) == {"curve"} and not any(ranks[0].values())
+    assert {m: rank for m, rank in ranks[1].items() if rank} == dict(
+        table[["method", "rank"]].values
+    )
+    summary = (results / "summary.txt").read_text()
+    assert f"To denoise a fetal ECG, use {table['method'].iloc[0]}." in summary
+    assert "No rank on synthetic: its test record fetus01" in summary
 
 
 def sorting_and_filtering_work_by_keyboard(page, results):

@@ -31,7 +31,7 @@ def test_each_example_joins_the_run_and_an_edit_reruns_only_its_jobs(empty, clon
 
     run = ("pilot", "leaderboard", "--quick")
     assert "Pilot: The verdicts are: 1 reproduced." in empty.cli("run", *run).stdout
-    assert " on clinic (F1 " in (empty.results / "summary.txt").read_text()
+    assert "\ndetect,clinic,auto," in (empty.results / "leaderboard/tables/tasks.csv").read_text()
     claims = pd.read_csv(empty.results / "claims.csv").set_index("id")
     assert claims.loc["pilot-gain", "verdict"] == "reproduced"
     board = pd.read_csv(empty.results / "leaderboard/tables/leaderboard.csv")

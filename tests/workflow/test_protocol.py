@@ -84,9 +84,10 @@ def test_a_score_is_the_same_alone_beside_others_and_from_answers(resumed, finis
     paper = pd.read_csv(tables / "paper_far.csv").set_index("Method")
     assert {"mine", "far", "other(gap_s=0.4)", "auto"} < set(paper.index)
     assert {"Se", "PPV", "Timing (ms)", "CPU (s/min)"} < set(paper.columns)
-    assert "developed on hard slow01; our lab" in (tables / "paper_mine_protocol.txt").read_text()
+    assert "declared as: hard slow01; our lab" in (tables / "paper_mine_protocol.txt").read_text()
     cited = re.findall(r"\\cite\{(.*?)\}", (tables / "paper_far_protocol.tex").read_text())
-    assert cited and all(f"{{{key}," in (tables / "paper_far.bib").read_text() for key in cited)
+    listed = re.findall(r"(?m)^@\w+\{(\w+),", (tables / "paper_far.bib").read_text())
+    assert set(",".join(cited).split(",")) == set(listed) > {"cerutti1986", "fetalbench"}
 
     # An entry of a run serves in another folder, or once its method is gone. Old scores do not.
     shutil.copy(
@@ -153,7 +154,7 @@ def test_answers_are_checked_as_outputs_are_and_read_as_people_save_them(tmp_pat
         "time_s\n1\n1\n": "repeated",
         "time_s\n1\n31\n": "out of range",
         "time_s\n1\nNaN\n2\n": "NaN",
-        "500\n900\n": "Head its column",
+        "500\n900\n": "Write time_s above",
         "time_s\n": None,
     }
     for file, text in zip(files[4:], faults, strict=False):
@@ -166,7 +167,7 @@ def test_answers_are_checked_as_outputs_are_and_read_as_people_save_them(tmp_pat
     assert len(found.failures) == 6 and str(tmp_path) not in repr(found)
 
 
-def test_a_signal_may_be_answered_in_any_format(tmp_path):
+def test_a_signal_may_be_answered_in_any_format(tmp_path, cli):
     list(export_task("fpcg", tmp_path, tmp_path, [], True))
     writers = [
         lambda stem, x: np.savetxt(f"{stem}.csv", x),
@@ -177,7 +178,10 @@ def test_a_signal_may_be_answered_in_any_format(tmp_path):
     for number, file in enumerate(sorted(tmp_path.glob("test/sounds/*"))):
         x = loadmat(file)["x"]
         writers[number % 3](tmp_path / "answers/sounds" / file.stem, x if number else x[1:])
-    found = scored("fpcg", tmp_path / "answers")
+    done = cli("score", "fpcg", "answers", "--name", "same", cwd=tmp_path)
+    [warning] = [line for line in done.stdout.splitlines() if "Warning" in line]
+    assert "same failed on fetus01" in warning and "Absent" not in done.stdout
+    found = read_entry(tmp_path / "workflow/entries/same.fpcg.json", "").datasets["sounds"]
     raw = read_entry(HOME / "workflow/entries/published/raw.fpcg.json", "published")
     assert "samples for an input of" in found.failures.pop("fetus01") and not found.failures
     ours, theirs = (list(one.records.values())[1:] for one in (found, raw.datasets["sounds"]))

@@ -43,7 +43,7 @@ def test_the_trained_example_is_ranked_and_reruns_nothing_else(empty):
     empty.cli("new-method", "ts-pca", "--task", "fecg")
     run = ("leaderboard", "--quick")
     output = empty.cli("run", *run).stdout
-    assert re.search(r"Your trained ranks \d+ of 17 on hard \(F1 0\.[6-9]", output)
+    assert re.search(r"Your trained ranks nowhere on hard \(F1 0\.[6-9]", output)
 
     results = empty.results / "leaderboard"
     metrics = pd.read_csv(results / "metrics.csv", dtype={"group": str, "note": str})
@@ -56,7 +56,8 @@ def test_the_trained_example_is_ranked_and_reruns_nothing_else(empty):
     assert tasks.loc[("detect", "hard-single", "esn"), "rank"] == "not applicable"
     f1 = metrics.query("dataset == 'hard' and metric == 'f1' and method == 'trained'")["value"]
     assert tasks.loc[("detect", "hard", "trained"), "score"] == pytest.approx(f1.mean(), abs=1e-5)
-    assert "Cerutti 1986" in (results / "tables/paper_trained.tex").read_text()
+    assert "Cerutti" in (results / "tables/paper_trained.bib").read_text()
+    assert pd.read_csv(results / "protocol.csv")["rank"].isna().all()
     assert "a quick run" in (results / "tables/paper_trained_protocol.txt").read_text()
     assert (results / "figures/paper_ts-pca.pdf").is_file()
     examples = json.loads((results.parent / "work/leaderboard/section.json").read_text())[

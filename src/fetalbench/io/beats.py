@@ -146,7 +146,10 @@ def read_beats(
 
 def read_times(path: Path) -> Floats:
     """The column `time_s` of a table, in seconds, with nothing put right. It may have no rows."""
-    kind, remedy = formats.format_by_content(path), "Head its column of seconds time_s."
+    kind, remedy = (
+        formats.format_by_content(path),
+        "Write time_s above the column, and give seconds.",
+    )
     if not kind:
         words = re.findall(r"[^\s,;\"'#%]+", read_text(path)[:4096].lower())
         if "time_s" in words and not any(to_number(word) is not None for word in words):

@@ -4,7 +4,8 @@ LaTeX itself breaks no table. So long cells are wrapped here, and a table that i
 too long goes on in further floats, which repeat the columns that name its rows.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+import re
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import count
 from pathlib import Path
@@ -59,9 +60,11 @@ def write_latex(
     rows: Iterable[Sequence[str]],
     caption: str,
     label: str = "",
-    fit: bool = False,
+    authors: Collection[str] = (),
 ) -> None:
-    """It needs booktabs. To `fit` more columns on a line, it is shrunk a little, by adjustbox."""
+    """It needs booktabs. A paper's table has the rows of its `authors` in bold; to keep more
+    columns together it may be shrunk a little, for which it needs adjustbox."""
+    fit, bold = bool(authors), [_wrapped(name, _CELL_PT) for name in authors]
     body = [[_wrapped(cell, _CELL_PT) for cell in row] for row in rows]
     head = [
         _wrapped(text, max([_HEADING_PT, *(_width(line) for row in body for line in row[i])]))
@@ -78,10 +81,12 @@ def write_latex(
                 *[r"\clearpage"] * (bool(lines) and len(body) > _LINES),
                 r"\begin{table}[htbp]",
                 further if lines else first,
-                r"\centering\footnotesize\setlength{\tabcolsep}{3pt}",
+                r"\smallskip\centering\footnotesize\setlength{\tabcolsep}{3pt}",
                 *[r"\begin{adjustbox}{max width=\linewidth}"] * fit,
                 rf"\begin{{tabular}}{{@{{}}{'l' * len(panel)}@{{}}}}",
-                *(r"\toprule", _row(top, "b"), r"\midrule", *map(_row, page), r"\bottomrule"),
+                *(r"\toprule", _row(top, "b"), r"\midrule"),
+                *(r"\bfseries " * (row[0] in bold) + _row(row) for row in page),
+                r"\bottomrule",
                 r"\end{tabular}",
                 *[r"\end{adjustbox}"] * fit,
                 r"\end{table}",
@@ -96,7 +101,7 @@ Cells = Sequence[Sequence[str]]  # of one row, each as its lines
 def _wrapped(text: str, room_pt: float) -> list[str]:
     """Between words. Only a word that is wider than any cell may be is cut."""
     lines: list[str] = []
-    for word in text.split():
+    for word in re.findall(r"\S+(?: [=<] \S+| %\S*)?", text):
         if lines and _width(f"{lines[-1]} {word}") <= room_pt:
             lines[-1] += f" {word}"
         elif _width(word) <= _CELL_PT:

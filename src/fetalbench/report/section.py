@@ -1,5 +1,6 @@
 """One study's part of the report: its words, and the figures and tables that it saves."""
 
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -62,11 +63,12 @@ class Section:
         caption: str,
         folded: bool = False,
         key: bool = False,
-        fit: bool = False,
+        authors: Collection[str] = (),
     ) -> None:
         """Saved as tables/`name`.csv and .tex. On the page, a `folded` one opens with a click.
 
-        It is published unless it is folded; a `key` one is published in any case.
+        It is published unless it is folded; a `key` one is published in any case. `authors` are the
+        rows of a paper's own methods, if the table is for a paper.
         """
         columns = [str(column) for column in table.columns]
         values = list(table.itertuples(index=False))
@@ -76,7 +78,7 @@ class Section:
         )
         write_csv(self.folder / "tables" / f"{name}.csv", columns, rounded)
         label = f"{self.study}-{name}"
-        write_latex(self.folder / "tables" / f"{name}.tex", columns, shown, caption, label, fit)
+        write_latex(self.folder / "tables" / f"{name}.tex", columns, shown, caption, label, authors)
         self.blocks.append(
             {"kind": "table", "name": name, "caption": caption, "folded": folded, "key": key}
             | {"columns": columns, "rows": shown}

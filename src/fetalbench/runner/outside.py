@@ -153,7 +153,7 @@ def score_answers(task: str, answers: Path, declared: Declared, data: Path, fold
             f"{', '.join(tests)}."
         )
     for name in sorted(found.keys() - tests.keys()):
-        warn(f"{found[name]} is passed over, since the task {task} has no test set of that name.")
+        warn(f"{found[name]} is passed over. The test sets of {task} are {', '.join(tests)}.")
     sets = _sets(task, settings)
     answered = [sets[name] for name in tests if name in found]
     for eval_set in (one for one in answered if not one.size):
@@ -199,7 +199,10 @@ def _answer(task: Task, paths: list[Path], seen: Any) -> Any:
         raise InputError(f"{names} both answer it" if paths else "its answer is missing")
     try:
         if task.gives_beats:
-            return np.rint(read_times(paths[0]) * seen.fs)
+            times_s, duration_s = read_times(paths[0]), len(seen.x) / seen.fs
+            if (times_s > 2 * duration_s).any():
+                raise InputError("its answer has beats that are out of range. Are they seconds?")
+            return np.rint(times_s * seen.fs)
         return read_recording(paths[0], seen.fs).samples
     except InputError as error:
         # An entry is passed on, so it names no folder. Equal faults are then counted together too.

@@ -22,6 +22,7 @@ from fetalbench.runner.spec import ReportSpec, ScoreSpec, StudySpec
 from fetalbench.settings.block import Block, Settings
 from fetalbench.settings.shared import Run, Statistics
 from fetalbench.studies.leaderboard import entries
+from fetalbench.studies.leaderboard.protocol import protocol
 from fetalbench.studies.leaderboard.settings import Selection
 from fetalbench.studies.registry import module_of, studies
 from fetalbench.support.fingerprint import (
@@ -198,7 +199,12 @@ class Plan:
             lineups=[
                 lineups[key] for key in sorted(lineups, key=lambda k: (k[1] != OWN_LINEUP, k))
             ],
-            selected=[name for name, eval_set in eval_sets.items() if selected.takes(eval_set)],
+            missed=[
+                name
+                for name, eval_set in eval_sets.items()
+                if self._wanted(study, eval_set)
+                and (not selected.is_partial or protocol().test_of(eval_set))
+            ],
             tasks=sorted(selected.tasks() | {eval_sets[name].task for name, _ in lineups}),
             users=[(method, self._declared(method)) for method in self.added.values()],
             max_recordings=self.run.max_recordings,

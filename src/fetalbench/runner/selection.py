@@ -21,7 +21,7 @@ class RankSpec(StudySpec):
     """It stands apart from the other specs, so that no score depends on the code of entries."""
 
     lineups: list[Lineup]  # of this run, and those of earlier ones that still hold
-    selected: list[str]  # evaluation sets
+    missed: list[str]  # the evaluation sets that the report names if they have no scores
     tasks: list[str]  # those that the report shows
     users: list[tuple[AddedMethod, Declared]]
     shipped: str  # a digest of our own entries

@@ -60,7 +60,7 @@ def rank_methods(
     with whole_file(analysis) as folder:
         join_pieces(folder, list(pieces.values()))
         signals = {name: int((piece / "signals").read_text()) for name, piece in pieces.items()}
-        shown = {*spec.selected, *(lineup.dataset for lineup in spec.lineups)}
+        shown = {*spec.missed, *(lineup.dataset for lineup in spec.lineups)}
         counts = {
             e.name: signals.get(e.name, 0) if e.name in shown else None for e in spec.eval_sets
         }

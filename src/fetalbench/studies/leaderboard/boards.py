@@ -106,8 +106,6 @@ class Board(BaseModel):
 
     def amount(self, value: float) -> str:
         """Of its metric, for a sentence."""
-        if self.metric.name == NO_FETUS:
-            return f"a fetus reported in {100 * value:.0f} %"
         return f"{cell(value)} {self.metric.unit}" if self.metric.unit else f"F1 {cell(value)}"
 
 

@@ -177,6 +177,8 @@ def write_entry(
         scores = datasets[name]
         records = (f'"{r}": [{", ".join(map(number, v))}]' for r, v in scores.records.items())
         stated = scores.model_dump(exclude={"records"}, exclude_defaults=True)
+        # An author who ran elsewhere fills this in.
+        stated = {"seconds_per_minute": None} | stated if declared.source == SUBMITTED else stated
         text = members(stated, 3, "records", records) if scores.records else json.dumps(stated)
         return f'"{name}": {text}'
 

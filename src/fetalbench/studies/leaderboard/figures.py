@@ -18,10 +18,8 @@ from fetalbench.studies.leaderboard.boards import CLEAN, METRICS, Board
 from fetalbench.studies.leaderboard.entries import SHARES
 from fetalbench.studies.leaderboard.overview import in_order
 
-KEY = (
-    "Lines are 95 % intervals, which need six subjects. A hollow mark is of a method that was "
-    "developed on those subjects."
-)
+KEY = "Lines are 95 % intervals, which need six subjects."
+_SEEN = "developed on these subjects"
 _LEADS = {False: "all leads together", True: "each lead alone"}
 _MARKERS = "osD^vP<>X"
 _TRACK_STYLES = {"blind": (-0.18, plots.BLUE, "o"), "annotated": (0.18, plots.ORANGE, "s")}
@@ -87,7 +85,7 @@ def _standings(labels: list[str], yours: list[bool], panels: dict[str, dict[bool
     rows = -(-len(panels) // columns)
     figure, axes = plots.panels(rows, columns, 0.3 + rows * (0.8 + 0.16 * len(labels)))
     has_single = any(True in kinds for kinds in panels.values())
-    marks = {}
+    marks: dict[str, Any] = {}
     for number, (panel, kinds) in enumerate(zip(axes.flat, panels.values(), strict=False)):
         for single, (_, _, scores, places) in kinds.items():
             shift, colour, marker = _TRACK_STYLES["annotated" if single else "blind"]
@@ -99,7 +97,8 @@ def _standings(labels: list[str], yours: list[bool], panels: dict[str, dict[bool
             style = {"color": colour, "markersize": 3.5, "clip_on": False}
             [marks[_LEADS[single]]] = panel.plot(scores[~is_seen, 0], y[~is_seen], marker, **style)
             if is_seen.any():
-                panel.plot(scores[is_seen, 0], y[is_seen], marker, mfc="white", **style)
+                [hollow] = panel.plot(scores[is_seen, 0], y[is_seen], marker, mfc="white", **style)
+                marks.setdefault(_SEEN, hollow)
         title, metric, scores, places = kinds[min(kinds)]
         panel.set(title=title, xlabel=metric.axis_label, ylim=(len(labels) - 0.4, -0.6))
         # Ticks take most of a drawing's time, so only the first panel of a row has them.
@@ -116,8 +115,8 @@ def _standings(labels: list[str], yours: list[bool], panels: dict[str, dict[bool
                 panel.axhspan(row - 0.5, row + 0.5, color=plots.PURPLE, alpha=0.15, linewidth=0)
     for panel in axes.flat[len(panels) :]:
         panel.set_visible(False)
-    if has_single:
-        figure.legend(list(marks.values()), list(marks), loc="outside upper center", ncols=2)
+    if shown := [label for label in (*list(_LEADS.values()) * has_single, _SEEN) if label in marks]:
+        figure.legend([marks[label] for label in shown], shown, loc="outside upper center", ncols=3)
     return figure
 
 

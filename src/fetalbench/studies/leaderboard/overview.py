@@ -9,7 +9,14 @@ from fetalbench.report.gist import listed
 from fetalbench.report.results import Results
 from fetalbench.settings.shared import Statistics
 from fetalbench.stats.wording import counted, p_value
-from fetalbench.studies.leaderboard.boards import CLEAN, Board, Standing, cell, without_fetus
+from fetalbench.studies.leaderboard.boards import (
+    CLEAN,
+    NO_FETUS,
+    Board,
+    Standing,
+    cell,
+    without_fetus,
+)
 from fetalbench.studies.leaderboard.entries import PUBLISHED, REPORTED, SUBMITTED
 from fetalbench.studies.leaderboard.protocol import protocol
 
@@ -189,20 +196,25 @@ def _advice(results: Results, main: Board, boards: Sequence[Board], leaders: lis
 
 
 def your_ranks(boards: Sequence[Board]) -> list[str]:
-    """A line on each of the user's methods: by the protocol, and outside it."""
+    """Lines on each of the user's methods: by the protocol, and outside it."""
     lines = []
     for method in (one.method for one in in_order(boards) if one.owner):
-        for inside, lead in ((True, ""), (False, ", outside the protocol,")):
-            found = ((b, b.of(method)) for b in boards if b.in_protocol == inside)
-            places = [
-                _place(board, one)
-                for board, one in found
-                if one and one.place != NOT_APPLICABLE and (inside or board.is_ranked)
-            ]
-            if places:
-                lines.append(f"Your {method}{lead} ranks {'; '.join(places)}.")
-        if not any(line.startswith((f"Your {method} ", f"Your {method},")) for line in lines):
-            lines.append(f"Your {method} ranks nowhere: no data set has the leads that it needs.")
+        its = [(b, one) for b in boards if (one := b.of(method)) and one.place != NOT_APPLICABLE]
+        inside, outside = (
+            "; ".join(_place(b, one) for b, one in its if b.is_ranked and b.in_protocol == where)
+            for where in (True, False)
+        )
+        alarms = " and ".join(
+            f"{100 * one.score(NO_FETUS).value:.0f} % of {board.dataset}"
+            for board, one in its
+            if board.metric.name == NO_FETUS and one.scores
+        )
+        said = [
+            inside and f"Your {method} ranks {inside}.",
+            alarms and f"Where there is no fetus, {method} reports one in {alarms}.",
+            outside and f"Outside the protocol, your {method} ranks {outside}.",
+        ]
+        lines += list(filter(None, said)) or [f"Your {method} has no rank on these data sets."]
     return lines
 
 
@@ -211,6 +223,5 @@ def _place(board: Board, one: Standing) -> str:
     facts = [board.amount(value)] * (not math.isnan(value))
     if one.rank:
         return f"{one.rank} of {len(board.ranked)} on {board.dataset} ({facts[0]})"
-    # A fault of the run has a line of its own.
-    facts += [one.note] * (board.is_ranked and one.note != board.fault)
-    return f"none on {board.dataset}" + f" ({', '.join(facts)})" * bool(facts)
+    facts += [one.note] * (one.note != board.fault)  # a fault of the run has a line of its own
+    return f"nowhere on {board.dataset}" + f" ({', '.join(facts)})" * bool(facts)

@@ -1,11 +1,11 @@
 """What an author needs for a paper: tables, a figure, a paragraph on the protocol, references."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from importlib.metadata import version
 from itertools import groupby
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -18,7 +18,7 @@ from fetalbench.report.section import Section
 from fetalbench.settings.shared import Statistics
 from fetalbench.stats.wording import counted
 from fetalbench.studies.leaderboard import figures
-from fetalbench.studies.leaderboard.boards import NO_FETUS, Board, Standing, cell
+from fetalbench.studies.leaderboard.boards import NO_FETUS, Board, Standing, cell, without_fetus
 from fetalbench.studies.leaderboard.entries import PUBLISHED, REPORTED, SUBMITTED, slug
 from fetalbench.studies.leaderboard.overview import in_order
 from fetalbench.studies.leaderboard.protocol import protocol
@@ -34,16 +34,28 @@ _BESIDE = {
     "correlation": ("r", "the correlation r"),
     "best_lead_f1": ("Best lead", "the F1 of each record's best lead, picked by the labels"),
 }
-_DENOISING = (
-    "Outputs were scored by true SNR, the power of the clean signal over that of the error."
-)
-_SCORED = {
-    "extract": "Where the fetal part is known, each lead was scored by true SNR after a 1 Hz "
-    "high-pass. On real recordings it was scored by the F1 of one fixed energy detector, jqrs "
-    "[[Behar 2014]], within {match_ms:g} ms.",
-    "detect": "Beats were matched one to one within {match_ms:g} ms, and scored by F1.",
-    "detect-sounds": "First sounds were scored by F1 within {match_ms:g} ms where they are "
-    "labelled, and otherwise by the error of the mean heart rate.",
+_DENOISING = "An output's true SNR is the power of the clean signal over that of the error."
+_RELIABLE = "The protocol leaves out the records whose reference beats are known to be unreliable."
+# What each task is, and how it is scored.
+_TASKS = {
+    "extract": (
+        "extracting the fetal ECG from raw abdominal leads",
+        f"{_RELIABLE} Where the fetal part is known, each lead was scored by true SNR, the power "
+        "of that part over that of the error, after a 1 Hz high-pass. On real recordings it was "
+        "scored by the F1 of one fixed energy detector, jqrs [[Behar 2014]], within {ms:g} ms.",
+    ),
+    "detect": (
+        "detecting fetal QRS complexes in raw abdominal leads",
+        f"{_RELIABLE} Beats were matched one to one within {{ms:g}} ms, and scored by F1. The "
+        "timing error is the mean distance of the matched beats from their median offset.",
+    ),
+    "fecg": ("denoising one lead of fetal ECG", _DENOISING),
+    "fpcg": ("denoising fetal heart sounds", _DENOISING),
+    "detect-sounds": (
+        "detecting the first sounds of the fetal heart",
+        "First sounds were scored by F1 within {ms:g} ms where they are labelled, and otherwise "
+        "by the error of the mean heart rate.",
+    ),
 }
 
 
@@ -56,6 +68,8 @@ def write_papers(section: Section, results: Results, boards: Sequence[Board]) ->
         name += f"_{task}" * (stems.setdefault(name, task) != task)
         its = [b for b in boards if b.task == task and (b.in_protocol or b.is_ranked)]
         its = [b for b in its if any(one.owner and one.scores for one in b.standings)]
+        empty = [without_fetus(board, boards) for board in its if board.is_ranked]
+        its = [board for board in boards if any(board is other for other in (*its, *empty))]
         if method := next((one for one in in_order(its) if one.owner == owner), None):
             _write(section, results, name, method, its)
 
@@ -66,17 +80,18 @@ def _write(
     section.heading(f"For a paper on {method.owner}")
     paragraph = _paragraph(results, method.owner, boards)
     section.text(plain := re.sub(r"\[\[(.*?)\]\]", lambda m: f"({m[1]})", paragraph))
-    sources = {one.declared.citation for board in boards for one in board.standings}
     section.files(
         {
             f"{name}_protocol.txt": plain,
             f"{name}_protocol.tex": _as_latex(paragraph),
-            f"{name}.bib": _bibliography([*re.findall(r"\[\[(.*?)\]\]", paragraph), *sources]),
+            f"{name}.bib": _bibliography(re.findall(r"\[\[(.*?)\]\]", paragraph)),
         }
     )
     for suffix, single in (("", False), ("_single", True)):
         if part := [board for board in boards if board.single == single]:
-            section.table(name + suffix, *_beside(results, method.method, part), fit=True)
+            table, caption = _beside(results, method.method, part)
+            yours = [one.method for one in in_order(part) if one.owner]
+            section.table(name + suffix, table, caption, authors=yours)
     drawn = [board for board in boards if board.in_protocol] or boards
     section.figure(
         name,
@@ -103,50 +118,47 @@ def _tests(results: Results, board: Board, method: str) -> pd.DataFrame:
 
 def _beside(results: Results, method: str, boards: Sequence[Board]) -> tuple[pd.DataFrame, str]:
     """The table, and its caption."""
-    alpha, rows, main = results.settings.of(Statistics).alpha, in_order(boards), boards[0]
-    columns: dict[str, list[Any]] = {"Method": [_label(one) for one in rows]}
-    if ranks := {one.method: str(one.rank) for one in main.ranked}:
-        columns["Rank"] = [ranks.get(one.method, "") for one in rows]
+    alpha, main = results.settings.of(Statistics).alpha, boards[0]
+    everyone = in_order(boards)
+    rows = [one for one in everyone if one.scores]
+    columns: dict[str, list[str]] = {"Method": [_label(one) for one in rows]}
     beside = [metric for metric in _BESIDE if metric in main.metrics]
-    for board in boards:
+    costs, timed = _costs(boards, rows, method)
+    # If the page is too narrow, the last columns go on in a further float.
+    first = [board for board in boards if board is main or board.metric.name == NO_FETUS]
+    for board in (*first, *(board for board in boards if board not in first)):
         tests = _tests(results, board, method)
         differing = set(tests.loc[tests["p_adjusted"] < alpha, "b"])
         heading = f"{board.source_name} (n = {board.subjects}): {board.metric.axis_label}"
         columns[heading] = [_score(board, one.method, differing) for one in rows]
         for metric in beside if board is main else ():
             columns[_BESIDE[metric][0]] = [cell(main.score(s.method, metric).value) for s in rows]
-    costs, timed = _costs(boards, rows, method)
-    columns |= costs
+        columns |= costs if board is first[-1] else {}
     outside = [board.source_name for board in boards if not board.in_protocol]
-    cited: dict[str, list[str]] = {}
-    for one in (one for one in rows if one.declared.citation and one.declared.source != REPORTED):
-        cited.setdefault(one.declared.citation, []).append(one.method)
     cells = " ".join(text for texts in columns.values() for text in texts)
+    is_elsewhere = timed and any(one.declared.source == PUBLISHED for one in timed.standings)
     sentences = (
-        f"The task {main.task} of fetalbench{', on single leads' * main.single}: scores over n "
-        "test subjects, with 95 % intervals.",
+        f"Scores for {_TASKS[main.task][0]}{', each given alone' * main.single}, over n test "
+        "subjects. Brackets hold 95 % intervals.",
         beside and f"On {main.source_name} we add {listed([_BESIDE[m][1] for m in beside])}.",
-        timed and f"CPU is processor time per minute of {timed.source_name}.",
         timed
-        and PUBLISHED in {s.declared.source for s in timed.standings}
-        and "The baselines' times are from another computer.",
+        and f"CPU is processor time per minute of {timed.source_name}"
+        + (", for the baselines on another computer." if is_elsewhere else "."),
         "*" in cells and f"* differs from {method} at p < {alpha:g}, with Bonferroni's correction.",
-        "†" in cells and "† was developed on these subjects, and has no rank.",
+        "†" in cells and "† was developed on these subjects.",
+        "‡" in cells and "‡ as reported by others.",
         "n/a" in cells and "n/a: it lacks the leads that it needs.",
+        len(rows) < len(everyone) and "Methods that need further leads are left out.",
         outside and f"Outside the protocol: {listed(outside)}.",
         *_caveats(boards),
-        cited and "Baselines: " + "; ".join(f"{_few(m)} ({c})" for c, m in cited.items()) + ".",
     )
     return pd.DataFrame(columns), " ".join(str(sentence) for sentence in sentences if sentence)
 
 
-def _few(names: Sequence[str]) -> str:
-    return ", ".join(names) if len(names) <= 4 else f"{len(names)} methods such as {names[0]}"
-
-
 def _label(one: Standing) -> str:
-    kind = "control" if one.declared.control else REPORTED * (one.declared.source == REPORTED)
-    return f"{one.method} ({kind})" if kind else one.method
+    return (
+        one.method + " (control)" * one.declared.control + "‡" * (one.declared.source == REPORTED)
+    )
 
 
 def _score(board: Board, method: str, differing: set[str]) -> str:
@@ -212,55 +224,85 @@ def _worst(board: Board, method: str) -> list[dict[str, object]]:
 
 def _paragraph(results: Results, owner: str, boards: Sequence[Board]) -> str:
     """Works are cited in double brackets. It states only what this run can know."""
-    rules, task = protocol(), boards[0].task
-    everyone = in_order(boards)
-    sources = {one.declared.source for board in boards for one in board.standings}
-    inside = {b.source_name: b for b in boards[::-1] if b.in_protocol}
+    rules, (what, how) = protocol(), _TASKS[boards[0].task]
+    everyone = [one for one in in_order(boards) if one.scores]
+    inside = {board.source_name: board for board in boards if board.in_protocol}
     outside = list(dict.fromkeys(board.source_name for board in boards if not board.in_protocol))
-    developed = {one.owner: one.declared.developed_on for one in everyone if one.owner}
-    submitted = {s.method for b in boards for s in b.standings if s.declared.source == SUBMITTED}
-    reported = [one for one in everyone if one.declared.source == REPORTED]
-    works = "; ".join(
-        dict.fromkeys(w for s in reported for w in s.declared.citation.split("; ") if w)
-    )
-    sets = [_described(results, board) for board in list(inside.values())[::-1]]
+    developed = {_as_text(s.owner): s.declared.developed_on for s in everyone if s.owner}
+    yours = [(board, one) for board in boards for one in board.standings if one.owner]
+    submitted = {_as_text(one.method) for _, one in yours if one.declared.source == SUBMITTED}
+    scored = {board.source_name for board, one in yours if one.owner == owner and one.scores}
+    unscored = [name for name in inside if name not in scored]
+    failures = [
+        f"{_as_text(one.method)} on {len(one.failures)} of {len(one.by_record)} in {board.dataset}"
+        for board, one in yours
+        if one.failures
+    ]
     sentences = (
-        f"We evaluated {owner} on the task {task} of fetalbench {version('fetalbench')} "
-        f"[[fetalbench]], by its protocol {rules.number} (digest {rules.digest}).",
+        f"We evaluated {_as_text(owner)} at {what}, by protocol {rules.number} (digest "
+        f"{rules.digest}) of the benchmark fetalbench {version('fetalbench')} [[fetalbench]].",
         *_caveats(boards),
-        sets and f"The test data were {listed(sets)}.",
+        *(_described(results, board) for board in inside.values()),
+        unscored and f"On {listed(unscored)}, only other methods were scored.",
         outside
         and f"Outside the protocol we also used {listed(outside)}, without the subjects "
         "that a ranked method was developed on.",
-        any(b.single for b in boards) and "Methods were also given each lead alone.",
-        "The test signals were given without labels, and no ranked score rests on a lead that "
-        "was picked by them.",
+        "The test signals were given without their labels"
+        + (
+            ", with all leads together and with each alone."
+            if any(b.single for b in boards)
+            else "."
+        ),
         *(
-            f"{name} was declared as developed on {'; '.join(map(_as_text, texts))}."
+            f"The development data of {name} were declared as: {'; '.join(map(_as_text, texts))}."
             if texts
             else f"No development data were declared for {name}."
             for name, texts in developed.items()
         ),
-        "A method that was developed on a test subject has no rank.",
-        _SCORED.get(task, _DENOISING).format(match_ms=1000 * rules.tolerances["match_s"]),
+        submitted
+        and f"The outputs of {listed(sorted(submitted))} were computed outside the "
+        "benchmark, which cannot check that the public labels were not used.",
+        how.format(ms=1000 * rules.tolerances["match_s"]),
         any(board.metric.name == NO_FETUS for board in boards)
         and f"Where there is no fetus, {rules.tolerances['beats_of_a_fetus']:g} beats or more in a "
         "record counted as reporting one.",
-        "A record on which a method failed took the worst score. Each subject counted once: F1 "
-        "and other shares are means over subjects, and errors and SNRs are medians. The 95 % "
-        f"intervals come from {rules.bootstrap_samples} bootstrap samples of subjects. Methods "
-        "were compared by Wilcoxon's signed-rank test, with Bonferroni's correction within each "
-        "data set.",
-        submitted
-        and f"The outputs of {listed(sorted(submitted))} were computed outside "
-        "fetalbench, whose labels are public.",
-        "The baselines are fetalbench's own implementations, and auto is its own method"
-        + ("; their scores are those that it publishes." if PUBLISHED in sources else "."),
-        reported
-        and f"The scores of {listed([_as_text(one.method) for one in reported])} are "
-        f"reported by others{f' [[{works}]]' * bool(works)}.",
+        "A signal on which a method failed took the worst score"
+        + (f", which befell {listed(failures)}." if failures else "."),
+        "Each subject counted once: shares such as F1 are means over subjects, and other scores "
+        f"are medians. The 95 % intervals come from {rules.bootstrap_samples} bootstrap samples of "
+        "subjects. Methods were compared by Wilcoxon's signed-rank test, with Bonferroni's "
+        "correction within each data set.",
+        *_rivals([one for one in everyone if not one.owner]),
     )
     return " ".join(str(sentence) for sentence in sentences if sentence)
+
+
+def _rivals(rivals: Sequence[Standing]) -> Iterator[str]:
+    by_work: dict[tuple[bool, str], list[str]] = {}
+    for one in (one for one in rivals if not one.declared.control):
+        key = (one.declared.source == REPORTED, one.declared.citation)
+        by_work.setdefault(key, []).append(_as_text(one.method))
+    ours, theirs = (
+        [
+            (", ".join(names) if len(names) < 5 else f"{len(names)} methods such as {names[0]}")
+            + f" [[{work}]]" * bool(work)
+            for (is_reported, work), names in sorted(
+                by_work.items(), key=lambda pair: not pair[0][1]
+            )
+            if is_reported == wanted
+        ]
+        for wanted in (False, True)
+    )
+    if ours:
+        yield f"The baselines are the benchmark's implementations of {listed(ours)}."
+    if any(one.method == "auto" for one in rivals):
+        yield "Of these, auto is the benchmark's own method."
+    if any(one.declared.source == PUBLISHED for one in rivals):
+        yield "Scores of the baselines were taken from its published results."
+    if any(one.declared.control for one in rivals):
+        yield "Controls are trivial outputs, which show what a score rewards."
+    if theirs:
+        yield f"The scores of {listed(theirs)} are from their authors' own code."
 
 
 def _as_text(words: str) -> str:
@@ -273,13 +315,15 @@ def _described(results: Results, board: Board) -> str:
     records = data.part("test")
     subjects = len({one.subject for one in records.values()})
     size = f"{counted(len(records), 'record')} of {counted(subjects, 'subject')}"
+    title = results.about(board.name)
     if not isinstance(dataset, Recorded):
-        return f"the simulated set {board.source_name} ({size})"
+        return f"The simulated test set {board.source_name} has {size} ({title})."
     names, excerpts = zip(*(record.partition("_")[::2] for record in records), strict=True)
     minutes = [str(int(e.removesuffix("min"))) for e in dict.fromkeys(excerpts) if e]
     which = f"the minutes from {listed(minutes)} min of " if minutes else ""
     works = "; ".join(re.sub(r"^(\w+).*(\d{4})\)?$", r"\1 \2", text) for text in dataset.citations)
-    return f"{board.source_name} [[{works}]] ({size}: {which}{_ranges(dict.fromkeys(names))})"
+    listing = f"{which}{_ranges(dict.fromkeys(names))}"
+    return f"The test set {board.source_name} ({title}) [[{works}]] has {size}: {listing}."
 
 
 def _ranges(records: Iterable[str]) -> str:
@@ -290,27 +334,30 @@ def _ranges(records: Iterable[str]) -> str:
     return ", ".join(f"{p[0]}–{p[-1]}" if p[2:] else ", ".join(p) for p in parts)
 
 
+@cache
 def _works() -> dict[str, str]:
     text = _REFERENCES.read_text(encoding="utf-8")
     return {found[1]: found[0] for found in re.finditer(r"(?ms)^@\w+\{(\w+),.*?^\}", text)}
 
 
 def _keys(citations: str) -> list[str]:
-    return [re.sub(r"\W", "", one).lower() for one in citations.split(";")]
+    """None unless we know them all. Two works of one author and year have keys that start alike."""
+    starts = [re.sub(r"\W", "", one).lower() for one in citations.split(";")]
+    found = [[key for key in _works() if key.partition("_")[0] == start] for start in starts]
+    return [key for keys in found for key in keys] if all(found) else []
 
 
 def _as_latex(paragraph: str) -> str:
-    parts, works = re.split(r" \[\[(.*?)\]\]", paragraph), _works()
+    parts = re.split(r" \[\[(.*?)\]\]", paragraph)
     for place, part in enumerate(parts):
-        is_known = place % 2 and set(_keys(part)) <= set(works)
-        text = escaped(f"({part})" if place % 2 else part)
-        cited = rf"~\cite{{{','.join(_keys(part))}}}"
-        parts[place] = cited if is_known else " " * (place % 2 or part.startswith(" ")) + text
+        if place % 2 and (keys := _keys(part)):
+            parts[place] = rf"~\cite{{{','.join(keys)}}}"
+        else:
+            text = f" ({part})" if place % 2 else part
+            parts[place] = " " * text.startswith(" ") + escaped(text)
     return rf"\begin{{sloppypar}}{''.join(parts)}\end{{sloppypar}}"
 
 
 def _bibliography(citations: Iterable[str]) -> str:
-    """Two works of one author and year have keys that start alike."""
-    keys = tuple(key for text in citations for key in _keys(text) if key)
-    text = "\n\n".join(work for key, work in _works().items() if key.startswith(keys))
-    return text.replace("VERSION", version("fetalbench"))
+    keys = dict.fromkeys(key for text in citations for key in _keys(text))
+    return "\n\n".join(_works()[key] for key in keys).replace("VERSION", version("fetalbench"))
