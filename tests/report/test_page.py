@@ -113,7 +113,7 @@ def sorting_and_filtering_work_by_keyboard(page, results):
         assert list(scores[shown(page)]) == sorted(scores, reverse=spec == "descending")
     search = page.locator(BOARD).get_by_label("Filter methods")
     search.press_sequentially("HAN packets")
-    assert shown(page) == ["swpt-l7-han-li"]
+    assert sorted(shown(page)) == sorted(m for m in scores.index if re.match("swpt.*han", m))
     search.fill("<nothing")
     assert page.locator(f"{BOARD} [role=status]").inner_text() == f"Showing 0 of {len(scores)}."
     search.fill("")

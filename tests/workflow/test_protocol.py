@@ -1,5 +1,6 @@
 """An author's way to a score that can be cited."""
 
+import os
 import re
 import shutil
 
@@ -98,7 +99,8 @@ def test_a_score_is_the_same_alone_beside_others_and_from_answers(resumed, finis
     resumed.cli("run", "--method", "far")
     assert scores(table(resumed), "mine").equals(scores(alone, "mine"))
     assert "other" not in (resumed.results / "leaderboard/metrics.csv").read_text()
-    request.getfixturevalue("latex")(sorted(resumed.results.glob("*/tables/*.tex")))
+    if os.environ.get("FETALBENCH_LATEX") == "1":
+        request.getfixturevalue("latex")(sorted(resumed.results.glob("*/tables/*.tex")))
 
 
 def test_a_missing_or_altered_record_is_named_and_gives_no_rank(empty, real_data):

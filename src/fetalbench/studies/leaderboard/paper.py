@@ -118,14 +118,14 @@ def _tests(results: Results, board: Board, method: str) -> pd.DataFrame:
 
 def _beside(results: Results, method: str, boards: Sequence[Board]) -> tuple[pd.DataFrame, str]:
     """The table, and its caption."""
-    alpha, main = results.settings.of(Statistics).alpha, boards[0]
+    alpha, main = results.settings.of(Statistics).alpha, max(boards, key=lambda b: b.is_ranked)
     everyone = in_order(boards)
     rows = [one for one in everyone if one.scores]
     columns: dict[str, list[str]] = {"Method": [_label(one) for one in rows]}
     beside = [metric for metric in _BESIDE if metric in main.metrics]
     costs, timed = _costs(boards, rows, method)
     # If the page is too narrow, the last columns go on in a further float.
-    first = [board for board in boards if board is main or board.metric.name == NO_FETUS]
+    first = [main, *(b for b in boards if b is not main and b.metric.name == NO_FETUS)]
     for board in (*first, *(board for board in boards if board not in first)):
         tests = _tests(results, board, method)
         differing = set(tests.loc[tests["p_adjusted"] < alpha, "b"])
