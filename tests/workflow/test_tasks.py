@@ -43,7 +43,7 @@ def test_the_trained_example_is_ranked_and_reruns_nothing_else(empty):
     empty.cli("new-method", "ts-pca", "--task", "fecg")
     run = ("leaderboard", "--quick")
     output = empty.cli("run", *run).stdout
-    assert re.search(r"Your trained ranks nowhere on hard \(F1 0\.[6-9]", output)
+    assert re.search(r"Your trained has no rank on hard \(F1 0\.[6-9]", output)
 
     results = empty.results / "leaderboard"
     metrics = pd.read_csv(results / "metrics.csv", dtype={"group": str, "note": str})

@@ -35,7 +35,7 @@ def command(
     from fetalbench.methods.added.files import added_methods, check_name
     from fetalbench.methods.registry import builtin_methods
     from fetalbench.runner.outside import score_answers
-    from fetalbench.studies.leaderboard.entries import Declared, one_line, shipped_entries
+    from fetalbench.studies.leaderboard.entries import Declared, as_lines, shipped_entries
 
     check_name(name)
     ours = (entry.is_of(task, name) for entry in shipped_entries(task))
@@ -43,9 +43,11 @@ def command(
         raise InputError(f"The name {name!r} belongs to a built-in method. Choose another.")
     for method in added_methods(workdir / METHODS, named=name.lower()):
         raise InputError(f"{method.file} adds a method of that name. Choose another --name.")
-    texts = [one_line(text) for text in developed_on or () if any(map(str.isalnum, text))]
+    texts = as_lines(developed_on or ())
     for text in texts:
-        check_declaration(text, [dataset.name for _, dataset in datasets().values()], "The flag")
+        check_declaration(
+            text, [dataset.name for _, dataset in datasets().values()], "--developed-on"
+        )
     declared = Declared(method=name, source="submitted", developed_on=texts)
     entry = score_answers(task, answers, declared, data_folder(data, workdir), workdir / ENTRIES)
     print(f"Wrote the entry {entry}", flush=True)

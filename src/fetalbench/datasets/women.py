@@ -58,7 +58,7 @@ def check_declaration(text: str, known: Iterable[str], place: object) -> None:
     for word in (*re.findall(r"[\w-]+", " ".join(words)), *joined):
         for meant in difflib.get_close_matches(word, _TESTED, n=1, cutoff=0.85):
             raise InputError(
-                f'{place}: developed_on has {text!r}. If that means {meant}, write "{meant}" and '
+                f'{place} declares {text!r}. If that means {meant}, write "{meant}" and '
                 'then any records. If not, begin it with "private:".'
             )
 

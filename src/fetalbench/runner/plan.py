@@ -213,8 +213,8 @@ class Plan:
 
     def _declared(self, method: AddedMethod) -> entries.Declared:
         return entries.Declared(
-            method=entries.one_line(method.label)[:120],
-            developed_on=[entries.one_line(text) for text in method.developed_on],
+            method=method.label,
+            developed_on=entries.as_lines(method.developed_on),
             needs_thoracic=method.needs_thoracic,
             fewest_leads=method.fewest_leads,
             parameters=self.parameters[method],

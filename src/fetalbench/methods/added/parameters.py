@@ -14,7 +14,7 @@ from fetalbench.io.text.decoding import read_text
 from fetalbench.methods.added.declared import AddedMethod
 from fetalbench.methods.tasks import ADDABLE
 
-_LONGEST_VALUE = 24  # characters in a method's name
+_LONGEST_VALUE, _LONGEST_VARIANT = 24, 72  # characters in a method's name
 
 
 def variants(method: AddedMethod, given: Mapping[str, Any]) -> dict[AddedMethod, dict[str, Any]]:
@@ -37,10 +37,12 @@ def variants(method: AddedMethod, given: Mapping[str, Any]) -> dict[AddedMethod,
             "can hold only one value. Read `params` from the rule's input file."
         )
     found = {}
-    for values in product(*varied.values()):
+    for number, values in enumerate(product(*varied.values()), start=1):
         chosen = dict(zip(varied, values, strict=True))
         words = (f"{name}={_word(value, varied[name])}" for name, value in chosen.items())
-        found[replace(method, variant=",".join(words))] = {**given, **chosen}
+        variant = ",".join(words)
+        variant = variant if len(variant) <= _LONGEST_VARIANT else f"#{number}"
+        found[replace(method, variant=variant)] = {**given, **chosen}
     return found
 
 
@@ -48,7 +50,7 @@ def _word(value: Any, values: list[Any]) -> str:
     """A value that is too long or odd for a name goes by its place in the list."""
     text = json.dumps(value, separators=(",", ":"), ensure_ascii=False)
     text = value if isinstance(value, str) and all(isinstance(v, str) for v in values) else text
-    is_fit = len(text) <= _LONGEST_VALUE and text.isprintable()
+    is_fit = len(text) <= _LONGEST_VALUE and text.isprintable() and "  " not in text
     return text if is_fit else f"#{values.index(value) + 1}"
 
 

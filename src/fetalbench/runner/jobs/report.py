@@ -84,7 +84,8 @@ def write_report(spec_file: str, sections: Sequence[str], folder: Path) -> None:
 def _absent(sections: list[dict[str, Any]], run: Run) -> dict[str, str]:
     """One line on the data sets that are missing, and the command that adds them."""
     sets = (dataset for section in sections for dataset in section["datasets"])
-    names = list(dict.fromkeys(d["needs"] for d in sets if not d["size"] and not d["own"]))
+    lacking = (d for d in sets if not (d["size"] or d["signals"] or d["own"]))
+    names = list(dict.fromkeys(dataset["needs"] for dataset in lacking))
     if not names:
         return {}
     origins = {name: dataset.origin for name, dataset in downloads().items() if name in names}

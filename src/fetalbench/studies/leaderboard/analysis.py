@@ -187,7 +187,7 @@ def _why_unranked(field: Field, declared: Declared, subjects: int) -> str:
         seen and f"{DEVELOPED_ON} {len(seen)} of these {len(sample.subjects)} subjects",
         field.fault or field.fault_of(method),
         _FOR_NOTHING * (not field.is_ranked),
-        f"it has under {FEWEST_SUBJECTS} subjects" * (subjects < FEWEST_SUBJECTS),
+        f"under {FEWEST_SUBJECTS} subjects" * (subjects < FEWEST_SUBJECTS),
     )
     return next((str(reason) for reason in reasons if reason), "")
 

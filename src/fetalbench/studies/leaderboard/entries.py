@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
 
 from fetalbench.errors import InputError
 from fetalbench.evaluate.columns import NOT_APPLICABLE, PACE
@@ -33,6 +33,15 @@ SHARES = {  # from 0 to 1
 
 Line = Annotated[str, Field(max_length=1000, pattern=r"^[^\x00-\x1f\x7f-\x9f]*$")]
 Amount = Annotated[float, Field(ge=0, allow_inf_nan=False)] | None
+
+
+def one_line(text: str) -> str:
+    return " ".join(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text).split())[:1000]
+
+
+def as_lines(texts: Iterable[str]) -> list[str]:
+    """Without those that say nothing."""
+    return [line for line in map(one_line, texts) if line.strip(", ")]
 
 
 class _Checked(BaseModel):
@@ -58,7 +67,7 @@ class Declared(_Checked):
     about: Line = ""
     citation: Line = ""
     control: bool = False
-    developed_on: list[Annotated[Line, Field(pattern=r"\w")]] = []
+    developed_on: Annotated[list[Line], AfterValidator(as_lines)] = []
     needs_thoracic: bool = False
     fewest_leads: int = 1
     parameters: dict[str, Any] = {}
@@ -140,10 +149,6 @@ def set_scores(scores: "Scores", task: str, name: str, fault: str) -> dict[str, 
             failures=failures,
         )
     return found
-
-
-def one_line(text: str) -> str:
-    return " ".join(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text).split())[:1000]
 
 
 def slug(name: str) -> str:

@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from fetalbench.evaluate.columns import NOT_APPLICABLE
 from fetalbench.report.gist import listed
 from fetalbench.report.results import Results
 from fetalbench.settings.shared import Statistics
@@ -199,29 +198,30 @@ def your_ranks(boards: Sequence[Board]) -> list[str]:
     """Lines on each of the user's methods: by the protocol, and outside it."""
     lines = []
     for method in (one.method for one in in_order(boards) if one.owner):
-        its = [(b, one) for b in boards if (one := b.of(method)) and one.place != NOT_APPLICABLE]
-        inside, outside = (
-            "; ".join(_place(b, one) for b, one in its if b.is_ranked and b.in_protocol == where)
-            for where in (True, False)
-        )
+        its = [(board, one) for board in boards if (one := board.of(method)) and one.scores]
+        said = []
+        for inside, start in ((True, "Your"), (False, "Outside the protocol, your")):
+            part = [(b, one) for b, one in its if b.is_ranked and b.in_protocol == inside]
+            ranked = "; ".join(_place(board, one) for board, one in part if one.rank)
+            others = [
+                _place(b, one) for b, one in part if not one.rank and (inside or not b.single)
+            ]
+            said.append(ranked and f"{start} {method} ranks {ranked}.")
+            said.append(f"{start} {method} has no rank on {'; '.join(others)}." * bool(others))
         alarms = " and ".join(
             f"{100 * one.score(NO_FETUS).value:.0f} % of {board.dataset}"
             for board, one in its
-            if board.metric.name == NO_FETUS and one.scores
+            if board.metric.name == NO_FETUS
         )
-        said = [
-            inside and f"Your {method} ranks {inside}.",
-            alarms and f"Where there is no fetus, {method} reports one in {alarms}.",
-            outside and f"Outside the protocol, your {method} ranks {outside}.",
-        ]
-        lines += list(filter(None, said)) or [f"Your {method} has no rank on these data sets."]
+        said.append(alarms and f"Where there is no fetus, {method} reports one in {alarms}.")
+        none = f"Your {method} has no score: it lacks the leads that it needs, or test records."
+        lines += list(filter(None, said)) or [none]
     return lines
 
 
 def _place(board: Board, one: Standing) -> str:
-    value = one.score(board.metric.name).value
-    facts = [board.amount(value)] * (not math.isnan(value))
+    amount = board.amount(one.score(board.metric.name).value)
     if one.rank:
-        return f"{one.rank} of {len(board.ranked)} on {board.dataset} ({facts[0]})"
-    facts += [one.note] * (one.note != board.fault)  # a fault of the run has a line of its own
-    return f"nowhere on {board.dataset}" + f" ({', '.join(facts)})" * bool(facts)
+        return f"{one.rank} of {len(board.ranked)} on {board.dataset} ({amount})"
+    why = f", {one.note}" * (one.note != board.fault)  # a fault of the run has a line of its own
+    return f"{board.dataset} ({amount}{why})"

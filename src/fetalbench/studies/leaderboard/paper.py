@@ -233,17 +233,20 @@ def _paragraph(results: Results, owner: str, boards: Sequence[Board]) -> str:
     submitted = {_as_text(one.method) for _, one in yours if one.declared.source == SUBMITTED}
     scored = {board.source_name for board, one in yours if one.owner == owner and one.scores}
     unscored = [name for name in inside if name not in scored]
+    by = (
+        f"by protocol {rules.number} (digest {rules.digest}) of" if scored & set(inside) else "with"
+    )
     failures = [
         f"{_as_text(one.method)} on {len(one.failures)} of {len(one.by_record)} in {board.dataset}"
         for board, one in yours
         if one.failures
     ]
     sentences = (
-        f"We evaluated {_as_text(owner)} at {what}, by protocol {rules.number} (digest "
-        f"{rules.digest}) of the benchmark fetalbench {version('fetalbench')} [[fetalbench]].",
+        f"We evaluated {_as_text(owner)} at {what}, {by} the benchmark fetalbench "
+        f"{version('fetalbench')} [[fetalbench]].",
         *_caveats(boards),
         *(_described(results, board) for board in inside.values()),
-        unscored and f"On {listed(unscored)}, only other methods were scored.",
+        unscored and f"On {listed(unscored)}, {_as_text(owner)} was not scored.",
         outside
         and f"Outside the protocol we also used {listed(outside)}, without the subjects "
         "that a ranked method was developed on.",
