@@ -53,6 +53,7 @@ rule write_report:
             study=PLAN.studies,
             name=["metrics.csv", "tests.csv", "notes.csv", "figures", "tables"],
         ),
+        ranks=rules.test_leaderboard.output[:2] if "leaderboard" in PLAN.studies else [],
     output:
         page="results/index.html",
         claims=report("results/claims.csv", caption="../report/claims.rst", category="Verdicts"),

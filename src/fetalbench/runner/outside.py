@@ -145,14 +145,16 @@ def score_answers(task: str, answers: Path, declared: Declared, data: Path, fold
     if not answers.is_dir():
         raise InputError(f"{answers} is not a folder. Give the one that holds DATASET/RECORD.csv.")
     settings, tests = default_settings(data=str(data)), protocol().tasks[task].test
-    top = answers / "test" if (answers / "test").is_dir() else answers
-    found = {path.name.lower(): path for path in sorted(top.glob("[!._]*")) if path.is_dir()}
-    if not found.keys() & tests.keys():
+    for top in (answers, answers / "test"):
+        found = {path.name.lower(): path for path in sorted(top.glob("[!._]*")) if path.is_dir()}
+        if found.keys() & tests.keys():
+            break
+    else:
         raise InputError(
             f"{answers} has no folder of answers. Name one after each data set that you answer: "
             f"{', '.join(tests)}."
         )
-    for name in sorted(found.keys() - tests.keys()):
+    for name in sorted(found.keys() - {*tests, "test", "train"}):
         warn(f"{found[name]} is passed over. The test sets of {task} are {', '.join(tests)}.")
     sets = _sets(task, settings)
     answered = [sets[name] for name in tests if name in found]
