@@ -107,3 +107,9 @@ def test_the_interval_of_a_mean_is_about_two_standard_errors_wide_each_way():
     assert [low, high] == pytest.approx(
         x.mean() + 1.96 * x.std() / 200**0.5 * np.array([-1, 1]), abs=0.01
     )
+
+
+@pytest.mark.parametrize("on", ["niferca+detect", "niferca+detect-single", "cinc2013+detect"])
+def test_a_board_on_which_no_method_applies_is_still_made(on):
+    found = board({"a": [np.nan] * 43}, notes={"a": "not applicable: it needs"}, on=on)
+    assert ranks(found) == {"a": "not applicable"}

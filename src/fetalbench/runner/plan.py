@@ -172,7 +172,7 @@ class Plan:
             for text in entry.developed_on:
                 check_declaration(text, self.known, file)
             for method in (m for m in self.added.values() if entry.is_of(m.task, m.label)):
-                if method.code_digest() != entry.code_digest:
+                if not entry.is_from(self._declared(method)):
                     warn(f"{file} is passed over, since {method.file} adds a method of its name.")
         eval_sets, users = list(self.eval_sets(study).values()), list(self.added.values())
         return Selected(self.settings.of(Selection), eval_sets, users, found)

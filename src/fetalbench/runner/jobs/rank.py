@@ -100,7 +100,7 @@ def _entries_of(spec: RankSpec, task: str, users: Sequence[Entry]) -> list[Entry
     by_name = {entry.method.lower(): entry for entry in found}
     for method, declared in (pair for pair in spec.users if pair[0].task == task):
         for name in (method.name.lower(), method.label.lower()):
-            if name in by_name and by_name[name].code_digest != declared.code_digest:
+            if name in by_name and not by_name[name].is_from(declared):
                 del by_name[name]
     return list(by_name.values())
 
@@ -123,8 +123,6 @@ def _write(
     users = {
         method.label: (method, one) for method, one in spec.users if method.task == eval_set.task
     }
-    owners = {entry.method: entry.method for entry in joining if entry.source == SUBMITTED}
-    owners |= {label: method.name for label, (method, _) in users.items()}
     declared: dict[str, Declared] = {}
     rows: dict[str, Any] = {"metrics": [], "tests": [], "claims": [], "notes": []}
     if run:
@@ -133,6 +131,9 @@ def _write(
             declared[name] = users[name][1] if is_added else _built_in(run, eval_set, name, lineups)
         rows["metrics"] = zip(*(run.table[c].tolist() for c in columns.COLUMNS), strict=True)
         rows["notes"] += notes_of(run)
+    submitted = (entry.method for entry in joining if entry.source == SUBMITTED)
+    owners = {name: name for name in submitted if name not in declared}
+    owners |= {label: method.name for label, (method, _) in users.items()}
     folder.mkdir(parents=True)
     if declared or joining:
         field = Field(

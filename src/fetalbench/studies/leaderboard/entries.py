@@ -87,6 +87,11 @@ class Entry(Declared):
     def is_of(self, task: str, method: str) -> bool:
         return (self.task, self.method.lower()) == (task, method.lower())
 
+    def is_from(self, method: Declared) -> bool:
+        """Whether its scores may stand beside those that this method gets now."""
+        facts = ("method", "code_digest", "parameters", "developed_on")
+        return all(getattr(self, fact) == getattr(method, fact) for fact in facts)
+
     def declared(self) -> Declared:
         return Declared(**{name: getattr(self, name) for name in Declared.model_fields})
 
