@@ -25,7 +25,8 @@ _ESCAPES = (
 _NOT_IN_ITS_FONTS = "«»ÐðÞþĄąĐđĘęĦħĮįĸĿŀŉŊŋŦŧŲųſ"  # of the first 384 characters
 
 # In points, at \footnotesize. No character is wider than its class says.
-_LINE_PT, _CELL_PT, _HEADING_PT, _GAP_PT, _USUAL_PT = 345, 130, 36, 6, 4.8
+_LINE_PT, _GAP_PT, _USUAL_PT = 345, 6, 4.8
+_CELL_PT, _NARROW_PT, _HEADING_PT = 130, 90, 36
 _WIDTHS_PT = {
     character: width
     for characters, width in (
@@ -64,14 +65,19 @@ def write_latex(
 ) -> None:
     """It needs booktabs. A paper's table has the rows of its `authors` in bold; to keep more
     columns together it may be shrunk a little, for which it needs adjustbox."""
-    fit, bold = bool(authors), [_wrapped(name, _CELL_PT) for name in authors]
-    body = [[_wrapped(cell, _CELL_PT) for cell in row] for row in rows]
-    head = [
-        _wrapped(text, max([_HEADING_PT, *(_width(line) for row in body for line in row[i])]))
-        for i, text in enumerate(columns)
-    ]
+    fit, texts = bool(authors), list(rows)
+    # Narrower cells are worth it only if they keep the table in one piece.
+    for cell_pt in (_CELL_PT, _NARROW_PT, _CELL_PT):
+        body = [[_wrapped(cell, cell_pt) for cell in row] for row in texts]
+        head = [
+            _wrapped(text, max([_HEADING_PT, *(_width(line) for row in body for line in row[i])]))
+            for i, text in enumerate(columns)
+        ]
+        if len(panels := list(_panels(head, body, _LINE_PT / (_SHRUNK if fit else 1)))) == 1:
+            break
+    bold = [_wrapped(name, cell_pt) for name in authors]
     lines: list[str] = []
-    for panel in _panels(head, body, _LINE_PT / (_SHRUNK if fit else 1)):
+    for panel in panels:
         top, *rest = ([row[i] for i in panel] for row in (head, *body))
         for page in _pages(rest, _LINES - max(map(len, top)) - len(caption) / _CAPTION_LINE):
             first = rf"\caption{{{escaped(caption)}}}\label{{tab:{label or path.stem}}}"

@@ -81,7 +81,7 @@ def standings(boards: Sequence[Board], with_yours: bool) -> Drawing:
 
 @drawing
 def _standings(labels: list[str], yours: list[bool], panels: dict[str, dict[bool, Any]]) -> Figure:
-    columns = min(len(panels), 3)
+    columns = 2 if len(panels) == 4 else min(len(panels), 3)
     rows = -(-len(panels) // columns)
     figure, axes = plots.panels(rows, columns, 0.3 + rows * (0.8 + 0.16 * len(labels)))
     has_single = any(True in kinds for kinds in panels.values())

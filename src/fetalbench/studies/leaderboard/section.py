@@ -62,10 +62,11 @@ def write(section: Section, results: Results) -> None:
     write_papers(section, results, boards)
 
 
-def _place(board: Board) -> tuple[bool, int]:
-    """The protocol's sets in its order, and then the others."""
+def _place(board: Board) -> tuple[int, int]:
+    """Task by task: the protocol's sets in its order, and then the others."""
     names = list(protocol().tasks[board.task].test)
-    return not board.in_protocol, names.index(board.dataset) if board.in_protocol else 0
+    place = names.index(board.dataset) if board.in_protocol else len(names)
+    return list(TASKS).index(board.task), place
 
 
 def _about(results: Results, board: Board) -> str:
