@@ -26,7 +26,7 @@ _NOT_IN_ITS_FONTS = "«»ÐðÞþĄąĐđĘęĦħĮįĸĿŀŉŊŋŦŧŲųſ"  # 
 
 # In points, at \footnotesize. No character is wider than its class says.
 _LINE_PT, _GAP_PT, _USUAL_PT = 345, 6, 4.8
-_CELL_PT, _NARROW_PT, _HEADING_PT = 130, 90, 36
+_CELL_PT, _NARROWER_PT, _HEADING_PT = 130, (90, 65), 36
 _WIDTHS_PT = {
     character: width
     for characters, width in (
@@ -67,7 +67,7 @@ def write_latex(
     columns together it may be shrunk a little, for which it needs adjustbox."""
     fit, texts = bool(authors), list(rows)
     # Narrower cells are worth it only if they keep the table in one piece.
-    for cell_pt in (_CELL_PT, _NARROW_PT, _CELL_PT):
+    for cell_pt in (_CELL_PT, *_NARROWER_PT, _CELL_PT):
         body = [[_wrapped(cell, cell_pt) for cell in row] for row in texts]
         head = [
             _wrapped(text, max([_HEADING_PT, *(_width(line) for row in body for line in row[i])]))
@@ -104,10 +104,11 @@ def write_latex(
 Cells = Sequence[Sequence[str]]  # of one row, each as its lines
 
 
+@lru_cache(maxsize=16384)  # most cells repeat, and none is changed
 def _wrapped(text: str, room_pt: float) -> list[str]:
     """Between words. Only a word that is wider than any cell may be is cut."""
     lines: list[str] = []
-    for word in re.findall(r"\S+(?: [=<] \S+| %\S*)?", text):
+    for word in re.findall(r"\[\S+ \S+\]\S*|\S+(?: [=<] \S+| %\S*)?", text):
         if lines and _width(f"{lines[-1]} {word}") <= room_pt:
             lines[-1] += f" {word}"
         elif _width(word) <= _CELL_PT:
