@@ -26,7 +26,7 @@ _NOT_IN_ITS_FONTS = "«»ÐðÞþĄąĐđĘęĦħĮįĸĿŀŉŊŋŦŧŲųſ"  # 
 
 # In points, at \footnotesize. No character is wider than its class says.
 _LINE_PT, _GAP_PT, _USUAL_PT = 345, 6, 4.8
-_CELL_PT, _NARROWER_PT, _HEADING_PT = 130, (90, 65), 36
+_CELL_PT, _NARROWER_PT, _HEADING_PT = 130, (90, 55), 36
 _WIDTHS_PT = {
     character: width
     for characters, width in (
