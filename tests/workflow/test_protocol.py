@@ -134,7 +134,7 @@ def test_a_selection_of_nothing_is_refused(cli, tmp_path, flags, words):
 
 
 def scored(task, folder):
-    path = score_answers(task, folder, Declared(method="x"), folder, folder / "entries")
+    path = score_answers(task, folder, Declared(method="x"), folder, folder.with_name("entries"))
     [found] = read_entry(path, "submitted").datasets.values()
     return found
 

@@ -66,7 +66,7 @@ def test_the_rule_graph_is_the_one_in_the_manual(empty):
     graph = empty.snakemake("--rulegraph").stdout
     names = dict(re.findall(r'(\d+)\[label = "(\w+)"', graph))
     arrows = {(names[a], names[b]) for a, b in re.findall(r"(\d+) -> (\d+)", graph)}
-    expected = {("write_report", "all")}
+    expected = {("write_report", "all"), ("test_leaderboard", "write_report")}  # protocol.csv
     for study in studies():
         chain = [f"{stage}_{study}" for stage in ("simulate", "score", "test", "plot")]
         expected |= set(pairwise([*chain, "write_report"]))
