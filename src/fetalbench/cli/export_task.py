@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from fetalbench.errors import InputError, require_choice
+from fetalbench.cli.run import check_data
+from fetalbench.errors import require_choice
 from fetalbench.methods.tasks import ADDABLE
 
 TaskName = Annotated[
@@ -20,8 +21,7 @@ Data = Annotated[
 def data_folder(data: Path | None, workdir: Path) -> Path:
     from fetalbench.runner.settings import load_settings
 
-    if data and not data.is_dir():
-        raise InputError(f"--data {data} is not a folder. Give the one that holds the data sets.")
+    check_data(data)
     return data or workdir / load_settings(workdir).values["data"]
 
 

@@ -99,6 +99,11 @@ def command(
     raise typer.Exit(status)
 
 
+def check_data(data: Path | None) -> None:
+    if data and not data.is_dir():
+        raise InputError(f"--data {data} is not a folder. Give the one that holds the data sets.")
+
+
 def _overrides(
     studies: list[str], quick: bool, data: Path | None, replicates: int | None
 ) -> dict[str, Any]:
@@ -107,8 +112,7 @@ def _overrides(
             raise InputError(
                 f"There is no study {study!r}. Choose from {', '.join(study_names())}."
             )
-    if data and not data.is_dir():
-        raise InputError(f"--data {data} is not a folder. Give the one that holds the data sets.")
+    check_data(data)
     flags = {
         "studies": list(dict.fromkeys(study.lower() for study in studies)),
         "quick": quick,
