@@ -268,7 +268,7 @@ class Plan:
     def _of_study(self, study: str, block: str = "") -> dict[str, Any]:
         eval_sets = list(self.eval_sets(study).values())
         added = {method.label for eval_set in eval_sets for method in self._added_to(eval_set)}
-        judged_by = (block for block in studies()[study].judged_by if block is not Selection)
+        judged_by = studies()[study].judged_by
         return {
             "values": self._values(study, eval_sets, block, Statistics, *judged_by),
             "study": study,

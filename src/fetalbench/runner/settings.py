@@ -9,8 +9,9 @@ from typing import Any
 from fetalbench.datasets.registry import datasets
 from fetalbench.settings.block import Block, Settings
 from fetalbench.settings.shared import Run, Statistics
-from fetalbench.settings.validation import capped, spelling, validated, whole_config
+from fetalbench.settings.validation import capped, spelling, validated, value_at, whole_config
 from fetalbench.settings.yaml_file import read_yaml
+from fetalbench.studies.leaderboard.settings import Selection
 from fetalbench.studies.registry import studies
 from fetalbench.support.home import HOME
 
@@ -20,7 +21,7 @@ Values = dict[str, Any]
 def _blocks() -> list[type[Block]]:
     reads = [study.reads + study.judged_by for study in studies().values()]
     reads += [dataset.reads for _, dataset in datasets().values()]
-    return list(chain([Run, Statistics], *reads))
+    return list(chain([Run, Statistics], *reads, [Selection]))
 
 
 @cache
@@ -67,18 +68,15 @@ def _nested(key: str, value: Any) -> Values:
     return {first: _nested(rest, value) if rest else value}
 
 
-def _at(values: Any, key: str) -> Any:
-    for part in key.split("."):
-        values = {spelling(k): v for k, v in values.items()}.get(part) if values else None
-    return values
-
-
 def _layered(values: Values, layer: Values, source: str) -> Values:
     values = _checked(_merged(values, layer), source)
     for block in _blocks():
         for name, leader in block.FOLLOWS.items():
-            if _at(layer, leader) is not None and _at(layer, f"{block.KEY}.{name}") is None:
-                values = _merged(values, _nested(f"{block.KEY}.{name}", _at(values, leader)))
+            if (
+                value_at(layer, leader) is not None
+                and value_at(layer, f"{block.KEY}.{name}") is None
+            ):
+                values = _merged(values, _nested(f"{block.KEY}.{name}", value_at(values, leader)))
     return values
 
 

@@ -74,6 +74,13 @@ def spelling(key: object) -> str:
     return re.sub(r"[\s-]+", "_", str(key).strip().lower())
 
 
+def value_at(values: Any, key: str) -> Any:
+    """At a key such as "fpcg.scale", in any spelling; None if there is none."""
+    for part in key.split("."):
+        values = {spelling(k): v for k, v in values.items()}.get(part) if values else None
+    return values
+
+
 def _inner(block: type[Block] | None, key: object) -> type[Block] | None:
     """The block, or the kind of block in the list, that stands under `key`."""
     field = block.model_fields.get(str(key)) if block else None

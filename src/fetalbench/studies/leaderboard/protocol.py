@@ -11,6 +11,7 @@ from pydantic import BaseModel
 
 from fetalbench.datasets.digest import is_same
 from fetalbench.evaluate.evaluation_set import EvaluationSet
+from fetalbench.settings.validation import value_at
 from fetalbench.support.fingerprint import digest
 
 FILE = Path(__file__).with_name("protocol_1.yaml")
@@ -82,7 +83,7 @@ class Protocol(BaseModel):
     ) -> str:
         """Why scores that were made with these settings and records are not the protocol's."""
         for key, wanted in self.tasks[eval_set.task].settings.items():
-            if _at(values, key) != wanted:
+            if value_at(values, key) != wanted:
                 return f"the setting {key} is not the protocol's {json.dumps(wanted)}"
         data, scored = self.data_of(eval_set.shown), set(signals)
         altered = [
@@ -99,7 +100,7 @@ class Protocol(BaseModel):
         remedy = "Restore the simulator's default settings"
         if data.folder:
             remedy = "To fetch the right files, run: fetalbench download protocol"
-            if _at(values, "max_recordings"):
+            if value_at(values, "max_recordings"):
                 remedy = f"Set max_recordings to null. {remedy}"
         return f"its test record {', and '.join(said)}. {remedy}"
 
@@ -109,12 +110,6 @@ def some(names: Iterable[str]) -> str:
     first, *others = dict.fromkeys(names)
     more = f" and {len(others) - _NAMED} more" * (len(others) > _NAMED)
     return first + f" (like {', '.join(others[:_NAMED])}{more})" * bool(others)
-
-
-def _at(values: Any, key: str) -> Any:
-    for part in key.split("."):
-        values = values.get(part)
-    return values
 
 
 @cache

@@ -21,7 +21,7 @@ from fetalbench.metrics.metric import (
 )
 from fetalbench.studies.fecg.settings import Fecg
 from fetalbench.studies.fpcg.settings import Fpcg
-from fetalbench.studies.leaderboard.settings import Filters, RankingDetector, Real, Scalp, Selection
+from fetalbench.studies.leaderboard.settings import Filters, RankingDetector, Real, Scalp
 
 _ECG = Evaluation(scoring="ecg", task=FECG, tracks=(BLIND, ANNOTATED))
 _SOUNDS = Evaluation(scoring="sounds", task=FPCG, timed=True)
@@ -87,7 +87,6 @@ STUDY = Study(
     title="Leaderboard",
     position=5,
     reads=(Scalp, Fecg, FetalLeads, Fpcg, RankingDetector, Filters, Real),
-    judged_by=(Selection,),
     has_protocol=True,
     evaluations=(
         Evaluation("fetal_leads", "ecg", FECG, _ECG.tracks, timed=True),
