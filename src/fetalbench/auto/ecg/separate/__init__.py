@@ -27,7 +27,7 @@ from scipy.linalg import eigh
 
 from fetalbench.auto.ecg.separate.bands import FS, in_frames, precision, split, weighted_sum
 from fetalbench.auto.ecg.separate.classes import sorted_by_class
-from fetalbench.auto.ecg.separate.model import HeartModel, aligned, fit, with_best_stretch
+from fetalbench.auto.ecg.separate.model import HeartModel, aligned, fit
 from fetalbench.dsp.filters import highpass, resample_to
 from fetalbench.dsp.windows import nearest, repeated_mean_beat
 from fetalbench.recording import Bools, Floats, Ints
@@ -79,8 +79,6 @@ def separate(x: Floats, fs: float, beats: Sequence[Ints], silent: Bools) -> list
                 left += parts[i]
             if number and depth < 3:
                 heart = sorted_by_class(heart, left, weights, precision_of)
-            if depth == 2:
-                heart = with_best_stretch(heart, left, weights)
             hearts[i] = heart
             left -= fit(heart, left, weights, depth, parts[i])
     found, rest = [], weighted_sum(left, weights).T

@@ -81,12 +81,6 @@ def precision(noise: Floats, is_off: Bools, floor: float) -> Floats:
     return np.array(found) * (1 + _SHRINKAGE * leads)
 
 
-def weighted_energy(x: Floats, precision: Floats) -> float:
-    """The energy of one band, (leads, samples), weighted by `precision`, (pairs, frames)."""
-    by_pair = np.einsum("pf,pf->p", _covariances(in_frames(x)), precision)
-    return FRAME * float(2 * by_pair.sum() - by_pair[diagonal(len(x))].sum())
-
-
 def weighted_sum(bands: Floats, precision: Floats) -> Floats:
     """The sum of (bands, leads, samples) over the bands, with each moment and direction scaled by
     its share of the precision, (bands, pairs, frames)."""

@@ -126,7 +126,7 @@ def sorted_by_class(
     places, is_missed = _with_missed(heart.beats)
     known = np.zeros(len(places), dtype=bool)
     known[~is_missed] = heart.classes > 0
-    every = heart.but(places, (known | is_missed).astype(np.int64), heart.stretch)
+    every = heart.but(places, (known | is_missed).astype(np.int64))
     if is_missed.sum() >= _FEWEST:  # until they are fitted, such beats pass for bursts of noise
         precision = precision_of(bands - fit(every, bands, precision, 1, np.empty_like(bands)))
     beats, best, most = _Beats(every, bands, precision), np.zeros_like(known), 0.0
@@ -136,7 +136,7 @@ def sorted_by_class(
         if gain > most:
             best, most = is_other, gain
     kept = best | ~is_missed
-    return heart.but(places[kept], best[kept].astype(np.int64), heart.stretch)
+    return heart.but(places[kept], best[kept].astype(np.int64))
 
 
 def may_hide_beats(beats: Ints) -> bool:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fetalbench.auto.ecg.separate.average import fit_band
-from fetalbench.auto.ecg.separate.bands import FS, SAMPLES_PER_VALUE, weighted_energy
+from fetalbench.auto.ecg.separate.bands import FS, SAMPLES_PER_VALUE
 from fetalbench.auto.ecg.separate.grid import (
     BeatGrid,
     Places,
@@ -23,8 +23,7 @@ from fetalbench.recording import Floats, Ints
 from fetalbench.support.cores import once
 from fetalbench.support.jit import reordered
 
-STRETCHES = (0.0, 0.5, 1.0)
-_BANDS_OF_THE_WAVES = (1, 2, 3)
+_STRETCH = 0.5  # the exponent by which a cycle grows with the interval, as Bazett found
 _LARGEST_SHIFT_S = 0.006  # in one round
 
 
@@ -33,11 +32,10 @@ class HeartModel:
     beats: Floats  # (beats,), in fractional samples
     classes: Ints  # (beats,); beats of one class are averaged, and 0 is the usual one
     length: int  # of the leads, in samples
-    stretch: float = 0.5  # the exponent by which a cycle grows with the interval
 
     @once
     def grid(self) -> BeatGrid:
-        return beat_grid(self.beats, self.length, self.stretch)
+        return beat_grid(self.beats, self.length, _STRETCH)
 
     @once
     def by_class(self) -> list[tuple[Ints, Places]]:
@@ -48,28 +46,19 @@ class HeartModel:
             for beats in classes
         ]
 
-    def but(self, beats: Floats, classes: Ints, stretch: float) -> "HeartModel":
+    def but(self, beats: Floats, classes: Ints) -> "HeartModel":
         """A model with these fields; itself if none differs, to save laying out its grid again."""
         is_same = np.array_equal(beats, self.beats) and np.array_equal(classes, self.classes)
-        return (
-            self
-            if is_same and stretch == self.stretch
-            else HeartModel(beats, classes, self.length, stretch)
-        )
-
-
-def _fit_one(
-    heart: HeartModel, x: Floats, precision: Floats, band: int, depth: int, part: Floats
-) -> None:
-    part.fill(0)
-    for beats, points in heart.by_class:
-        draw(fit_band(x, precision, points, beats, band, depth), beats, heart.grid, part)
+        return self if is_same else HeartModel(beats, classes, self.length)
 
 
 def fit(heart: HeartModel, bands: Floats, precision: Floats, depth: int, parts: Floats) -> Floats:
     """Fills `parts` with the heart's part of `bands`, and returns it. `depth` is `fit_band`'s."""
     for band in range(len(bands)):
-        _fit_one(heart, bands[band], precision[band], band, depth, parts[band])
+        parts[band].fill(0)
+        for beats, points in heart.by_class:
+            cycles = fit_band(bands[band], precision[band], points, beats, band, depth)
+            draw(cycles, beats, heart.grid, parts[band])
     return parts
 
 
@@ -106,17 +95,3 @@ def _forces(part: Floats, left: Floats, precision: Floats, at: Places) -> Floats
                 stiffness += weighted[lead, n] * slope[lead, n]
         found[0, beat], found[1, beat] = pull, stiffness
     return found
-
-
-def with_best_stretch(heart: HeartModel, bands: Floats, precision: Floats) -> HeartModel:
-    """The heart with the one of `STRETCHES` that fits best.
-    Real beats keep their length as the rate changes, or nearly; some simulated ones do not."""
-    part = np.empty_like(bands[0])
-
-    def misfit(candidate: HeartModel, band: int) -> float:
-        _fit_one(candidate, bands[band], precision[band], band, 1, part)
-        left = np.subtract(bands[band], part, out=part)
-        return weighted_energy(left, precision[band]) / SAMPLES_PER_VALUE[band]
-
-    candidates = (heart.but(heart.beats, heart.classes, stretch) for stretch in STRETCHES)
-    return min(candidates, key=lambda one: sum(misfit(one, band) for band in _BANDS_OF_THE_WAVES))
