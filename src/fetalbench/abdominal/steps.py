@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fetalbench.cancel.drift import FIR_EDGES_HZ, remove_drift
-from fetalbench.cancel.mains import remove_mains
+from fetalbench.cancel.mains import remove_hum, remove_mains
 from fetalbench.cancel.qrd_rls import QrdRls, settings_at_rate
 from fetalbench.cancel.template import subtract_template
 from fetalbench.detect.maternal import find_maternal_beats
@@ -23,6 +23,7 @@ class Leads:
     thoracic: Floats  # (samples, 0 or more)
     maternal_beats: Ints | None = None  # sample numbers
     mains_hz: float | None = None
+    tones_hz: tuple[float, ...] = ()  # other hum
 
     @classmethod
     def of(cls, abdominal: Floats, fs: float, thoracic: Floats | None = None) -> "Leads":
@@ -54,6 +55,12 @@ class Leads:
 def without_mains(leads: Leads) -> Leads:
     samples, mains_hz = remove_mains(leads.stacked(), leads.fs)
     return replace(leads.with_stacked(samples), mains_hz=mains_hz)
+
+
+def without_hum(leads: Leads) -> Leads:
+    """Removes the mains, and any other steady tone."""
+    samples, mains_hz, tones_hz = remove_hum(leads.stacked(), leads.fs)
+    return replace(leads.with_stacked(samples), mains_hz=mains_hz, tones_hz=tuple(tones_hz))
 
 
 def without_drift(

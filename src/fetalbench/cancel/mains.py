@@ -1,4 +1,4 @@
-"""Mains interference: recognised in the spectrum, then fitted and subtracted as slow sinusoids.
+"""Mains and other steady tones: found in the spectrum, and subtracted as slow sinusoids.
 
 A notch filter rings after every QRS complex. Here the fit gives the complexes almost no weight.
 """
@@ -16,6 +16,9 @@ SPECTRUM_S = 4.0
 SPECTRUM_SEGMENTS = 60  # spread over the recording, however long it is
 NEIGHBOURHOOD_HZ = 7.0
 PROMINENCE = 3.0  # power of a line over the peaks around it, which include the heart's harmonics
+TONE_PROMINENCE = 5.0  # likewise, for a line that may lie anywhere
+SLOWEST_TONE_HZ = 8.0  # slower ones are as likely a heart's own
+MOST_TONES = 8
 BIN_S = 0.04
 SMOOTHING_S = 0.4  # standard deviation of the fit's Gaussian window
 BLOCK_S = 120.0
@@ -28,23 +31,40 @@ def remove_mains(leads: Floats, fs: float) -> tuple[Floats, float | None]:
 
     Only harmonics that stand out of some lead's spectrum are touched. Flat stretches stay flat.
     """
+    return remove_hum(leads, fs, most_tones=0)[:2]
+
+
+def remove_hum(
+    leads: Floats, fs: float, most_tones: int = MOST_TONES
+) -> tuple[Floats, float | None, list[float]]:
+    """As `remove_mains`, but other steady tones go too, such as a railway's. Last come their Hz."""
     cleaned = np.array(leads, dtype=np.float64)
     columns = cleaned if cleaned.ndim == 2 else cleaned[:, None]
     if len(columns) < SHORTEST_S * fs:
-        return cleaned, None
+        return cleaned, None, []
     frequencies, power = _spectrum(columns, fs)
     lines = {nominal: _lines(frequencies, power, nominal) for nominal in MAINS_HZ}
     nominal = max(lines, key=lambda hz: sum(lines[hz].values()))
-    if not lines[nominal]:
-        return cleaned, None
-    block, margin = round(BLOCK_S * fs), round(8 * SMOOTHING_S * fs)
-    for lead in columns.T:
-        original = lead.copy()
-        for start in range(0, len(lead), block):
-            first = max(0, start - margin)
-            piece = _without_lines(original[first : start + block + margin], fs, [*lines[nominal]])
-            lead[start : start + block] = piece[start - first :][:block]
-    return cleaned, nominal
+    others = _tones(frequencies, power, [*lines[nominal]], most_tones)
+    if every := [*lines[nominal], *others]:
+        for lead in columns.T:
+            lead[:] = without_tones(lead, fs, every)
+    return cleaned, nominal if lines[nominal] else None, others
+
+
+def find_tones(x: Floats, fs: float) -> list[float]:
+    """The Hz of the steady tones in (samples,), mains or not, the loudest first."""
+    return _tones(*_spectrum(x[:, None], fs), [], MOST_TONES)
+
+
+def without_tones(x: Floats, fs: float, tones_hz: list[float]) -> Floats:
+    """One lead, (samples,), less a slowly varying sinusoid at each of these frequencies."""
+    block, margin, pieces = round(BLOCK_S * fs), round(8 * SMOOTHING_S * fs), []
+    for start in range(0, len(x), block):
+        first = max(0, start - margin)
+        piece = _without_lines(x[first : start + block + margin], fs, tones_hz)
+        pieces.append(piece[start - first :][:block])
+    return np.concatenate(pieces)
 
 
 def _spectrum(leads: Floats, fs: float) -> tuple[Floats, Floats]:
@@ -94,6 +114,25 @@ def _lines(frequencies: Floats, power: Floats, nominal: float) -> dict[float, fl
                 fundamental = line_hz / harmonic
             lines[harmonic * fundamental] = float(np.log(prominence[row, lead]))
     return lines
+
+
+def _tones(frequencies: Floats, power: Floats, known_hz: list[float], most: int) -> list[float]:
+    """The Hz of up to `most` further lines that stand out of (frequencies, leads) power."""
+    step, found = frequencies[1], list[float]()
+    if not most:
+        return found
+    size = 2 * round(NEIGHBOURHOOD_HZ / step) + 1
+    power = power.mean(axis=1)
+    # A heart's harmonics fill over a fifth of any neighbourhood, and two tones fill less.
+    floor = ndimage.percentile_filter(power, 88, size)
+    is_line = (power > TONE_PROMINENCE * floor) & (power == ndimage.maximum_filter1d(power, 9))
+    is_line &= (frequencies > SLOWEST_TONE_HZ) & (frequencies < frequencies[-1] - 1)
+    is_line &= power > 1e-4 * power.max()  # fainter ones do no harm, and may be rounding's
+    for at in sorted(np.flatnonzero(is_line), key=lambda at: -power[at]):
+        hz = float(np.average(frequencies[at - 3 : at + 4], weights=power[at - 3 : at + 4]))
+        if all(abs(hz - other) > 6 * step for other in known_hz):
+            found.append(hz)
+    return found[:most]
 
 
 def _without_lines(x: Floats, fs: float, lines_hz: list[float]) -> Floats:
