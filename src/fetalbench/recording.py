@@ -90,6 +90,7 @@ class LazyRecording:
     units: tuple[str, ...]
     format: str = ""  # of its file, in words
     set_aside: tuple[tuple[str, str], ...] = ()  # what else the file holds, and what each is
+    has_notch: bool = False  # its file says that the recorder filtered out the mains
 
     @classmethod
     def of(cls, recording: Recording) -> "LazyRecording":

@@ -25,6 +25,7 @@ class Stream:
     units: Sequence[str]
     format: str
     set_aside: Sequence[tuple[str, str]] = ()  # the columns that are no leads, and what each is
+    has_notch: bool = False
 
 
 def _distinct(names: Sequence[str]) -> list[str]:

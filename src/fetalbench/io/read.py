@@ -21,7 +21,7 @@ from fetalbench.io.options import ReadOptions
 from fetalbench.io.text.decoding import existing_file, is_text
 from fetalbench.io.text.table import read_table
 from fetalbench.io.units import MICROVOLTS_PER, known_unit
-from fetalbench.recording import LazyRecording, Recording, Spool
+from fetalbench.recording import LazyRecording, Recording, Rows, Spool
 
 _READERS = {
     formats.EDF: read_edf,
@@ -93,8 +93,23 @@ def open_recording(path: str | Path, **options: object) -> LazyRecording:
         stream, rows = settled(entry, found), Spool(len(found.names))
         for chunk in stream.chunks:
             rows.append(chunk)
-    labels = tuple(stream.names), tuple(stream.units)
-    return LazyRecording(rows, stream.fs, *labels, stream.format, tuple(stream.set_aside))
+    return _described(rows, stream)
+
+
+def in_memory(path: str | Path, options: ReadOptions) -> LazyRecording:
+    """As `read_recording`, but with all that the file says of itself."""
+    entry, chunks, values = _entry_file(Path(path)), [], 0
+    with _stream(entry, options) as found:
+        stream = settled(entry, found)
+        for chunk in stream.chunks:
+            chunks.append(chunk)
+            check_memory(entry, values := values + chunk.size)
+    return _described(np.concatenate(chunks), stream)
+
+
+def _described(rows: Rows, stream: Stream) -> LazyRecording:
+    labels, aside = (tuple(stream.names), tuple(stream.units)), tuple(stream.set_aside)
+    return LazyRecording(rows, stream.fs, *labels, stream.format, aside, stream.has_notch)
 
 
 def read_recording(
@@ -120,11 +135,6 @@ def read_recording(
         decimal: A text file's decimal mark, "point" or "comma".
         truncated: Whether to read as much as there is of a file that is cut short.
     """
-    options = ReadOptions(fs, variable, encoding, time_unit, decimal, truncated)
-    entry, chunks, values = _entry_file(Path(path)), [], 0
-    with _stream(entry, options) as found:
-        stream = settled(entry, found)
-        for chunk in stream.chunks:
-            chunks.append(chunk)
-            check_memory(entry, values := values + chunk.size)
-    return Recording(np.concatenate(chunks), stream.fs, tuple(stream.names), tuple(stream.units))
+    return in_memory(
+        path, ReadOptions(fs, variable, encoding, time_unit, decimal, truncated)
+    ).whole()

@@ -11,10 +11,12 @@ from fetalbench.recording import Floats
 
 NAMES = ("pr_ms", "qrs_ms", "qt_ms", "t_qrs")
 _RINGS = "the QRS complex rings at the mains frequency, as it does after a notch filter"
+LOWEST_RATE_HZ = 200.0  # below it, a fetal complex is blurred and rings
+_LONGEST_NOTCHED_S = 0.064  # behind a notch filter, a longer complex may be its ringing
 _CLEAR = 16.0  # a wave's power over its noise's
 _LEAST_HEIGHT = 0.015  # of the complex; a lower wave may be the doing of a filter
 _LARGEST_ERROR_S = 0.015
-_LARGEST_MISFIT = 0.35
+_LARGEST_MISFIT, _LARGEST_LOBE = 0.35, 0.04
 _P_WAVES_PLACE_S = 0.15  # before the complex
 _TAIL, _TAIL_S = 0.25, 0.02  # a wave so much smaller than the T wave, and so near, may be its tail
 _SETTLING_S = 0.006  # after the complex
@@ -34,12 +36,21 @@ def unmeasured(reason: str) -> Intervals:
     return Intervals(reasons=dict.fromkeys(NAMES, reason))
 
 
-def measure_intervals(beat: AverageBeat | None) -> Intervals:
+def measure_intervals(
+    beat: AverageBeat | None, recorded_hz: float = FS, has_notch: bool = False
+) -> Intervals:
+    """`recorded_hz` and `has_notch` describe the recorder: its sampling rate and mains filter."""
+    if recorded_hz < LOWEST_RATE_HZ:
+        return unmeasured(
+            f"a sampling rate of {recorded_hz:g} Hz blurs the fetal complex; "
+            f"{LOWEST_RATE_HZ:g} Hz or more are needed"
+        )
     if beat is None:
         return unmeasured(f"there are fewer than {GROUPS} evenly spaced fetal beats to average")
     if (limits := qrs_limits(beat)) is None:
         return unmeasured("noise hides the start or the end of the QRS complex")
     (onset, offset), (rings_before, rings_after) = limits, rings(beat, limits)
+    rings_after |= has_notch and offset - onset > _LONGEST_NOTCHED_S * FS
     if rings_before:
         return unmeasured(_RINGS)
     values, marks_s = {"qrs_ms": 1000 * (offset - onset) / FS}, {"qrs_end": offset / FS}
@@ -55,6 +66,8 @@ def measure_intervals(beat: AverageBeat | None) -> Intervals:
     start_s, next_s = first / FS, (period + onset - first) / FS
     no_p = _fault(fit.p, height, "P", "start") or _is_tail(fit)
     no_t = _fault(fit.t, height, "T", "end") or _mistaken(fit, next_s, bool(no_p))
+    if _may_be_one_wave(fit, next_s):
+        no_p = no_t = "the T wave may have two lobes, of which the second passes for a P wave"
     if not no_p:
         values["pr_ms"] = 1000 * (next_s - fit.p.edge_s)
         marks_s["p_onset"] = start_s + fit.p.edge_s - period / FS
@@ -92,7 +105,15 @@ def _is_tail(fit: Fit) -> str:
     return "the P wave cannot be told from the end of the T wave" * bool(is_small and is_near)
 
 
+def _may_be_one_wave(fit: Fit, next_s: float) -> bool:
+    is_large = np.linalg.norm(fit.p.heights) >= _TAIL * np.linalg.norm(fit.t.heights)
+    is_early = fit.p.edge_s - fit.t.edge_s < _TAIL_S and next_s - fit.p.top_s > _P_WAVES_PLACE_S
+    return bool(is_large and is_early and fit.p.clarity >= _CLEAR)
+
+
 def _mistaken(fit: Fit, next_s: float, lacks_p: bool) -> str:
     if lacks_p and next_s - fit.t.top_s < _P_WAVES_PLACE_S:
         return "the only wave lies so late that it may be the next P wave"
-    return "the T wave is not one plain hump" * (fit.misfit > _LARGEST_MISFIT)
+    return "the T wave is not one plain hump" * (
+        fit.misfit > _LARGEST_MISFIT or fit.second_lobe > _LARGEST_LOBE
+    )

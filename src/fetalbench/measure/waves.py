@@ -23,6 +23,7 @@ _P_FORMS = np.array(list(product(np.geomspace(0.004, 0.032, 9), [1.0], (2, 4))))
 _T_EARLIEST_S, _T_LATEST_S = 0.02, 0.6  # of its top, after the complex
 _T_CLEAR_S = 0.09  # its top lies at least so long before the next complex
 _P_EARLIEST_S, _P_LATEST_S = 0.22, 0.02  # of its top, before the next complex
+_LOBE_S = 0.07
 _SPARSE = 5  # prime to the numbers of forms, so that every form is among those taken
 _FLOOR = 0.004  # of the complex's height: cleaner leads than this count alike
 # Resamplings of the groups. They are fixed, so that a measurement is the same each time.
@@ -47,6 +48,7 @@ class Fit:
     p: Wave
     level: Floats  # (leads,): the baseline between the waves
     misfit: float  # the power that is neither noise nor wave, as a share of the T wave's
+    second_lobe: float  # the part of that which lies just after the T wave's end
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,11 +132,14 @@ def fit_waves(groups: Floats, height: float) -> Fit | None:
         top_s, edge_s = (float(at[k] + STEP_S / 4) for at in (bells.tops_s, bells.edges_s))
         return Wave(top_s, edge_s, error_s, heights[column], clarity, bool(bells.at_limit[k]))
 
+    after_s = np.arange(count) * STEP_S - t.edges_s[i]
+    lobe = left[:, (after_s > 0) & (after_s < min(_LOBE_S, p.edges_s[j] - t.edges_s[i]))]
     return Fit(
         wave(0, t, i, _best_pairs(drawn, t, ts, p, one_p)[0]),
         wave(1, p, j, _best_pairs(drawn, t, one_t, p, ps)[1]),
         heights[2],
         float(unexplained / (t_power + 1e-200)),
+        float((np.sum(lobe.mean(axis=0) ** 2) - 2 * _noise_power(lobe)) / (t_power + 1e-200)),
     )
 
 

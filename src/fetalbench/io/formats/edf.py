@@ -26,6 +26,7 @@ _BLOCK = 256  # bytes in the fixed part of the header, and in each signal's shar
 _RANGES = {"physical minimum": 104, "physical maximum": 112}
 _COUNTS = {"digital minimum": 120, "digital maximum": 128, "samples per record": 216}
 
+_NOTCH = re.compile(r"(\bNF?|notch)\D{0,12}[56]0", re.IGNORECASE)  # the standard writes N:50
 _ONSET = re.compile(rb"[+-]\d+(\.\d*)?")
 
 
@@ -182,8 +183,9 @@ def read_edf(path: Path, options: ReadOptions) -> Stream:
             end = max(end, int(starts[run])) + (stop - run) * top
 
     kind = "EB"[header.is_bdf] + "DF" + "+" * (header.first_annotation is not None)
+    has_notch = any(_NOTCH.search(signal.prefiltering) for signal in signals)
     units = [_text(signal.physical_dimension) for signal in signals]
-    return Stream(chunks(), fs, names, units, kind + ", with pauses" * is_broken)
+    return Stream(chunks(), fs, names, units, kind + ", with pauses" * is_broken, (), has_notch)
 
 
 def edf_annotations(path: Path) -> list[tuple[float, str]]:
