@@ -17,7 +17,7 @@ _ABDOMINAL = re.compile(r"abd|belly|(^|_)(a_?ecg|ab)(?![a-z])")
 _THORACIC = re.compile(r"thora|chest|(^|_)(thor?|thx|m_?ecg|maternal_ecg)(?![a-z])")
 _NOT_ECG = re.compile(
     r"resp|rsp|toco|label|annot|marker|event|trigger|status|sync|qrs|peak|beat"
-    r"|(^|_)([fm]?hr|uc|temp|temperature|spo2|pcg|ppg|pleth|eda|gsr|ehg|pressure)(?![a-z])"
+    r"|(^|_)([fm]?hr|sti|stim|trig|ttl|uc|temp|temperature|spo2|pcg|ppg|pleth|eda|gsr|ehg|pressure)(?![a-z])"
 )
 _DEVICE = re.compile(
     r"accel|gyro|magnet|batter|impedance|rssi|time_?stamp|(analog|digital)_channel"

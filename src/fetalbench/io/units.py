@@ -30,6 +30,7 @@ _SUFFIX = re.compile(r".+[\s_-](\w+)")
 VOLT_UV = 1e6
 _LARGEST_SWING_UV, _LEAST_SWING_UV = 30_000.0, 0.5  # within a second; a chest lead has 1,000
 _STRETCHES = 30
+FEW_LEVELS = 8  # a lead with no more distinct values holds codes, and no signal
 
 
 def known_unit(text: str) -> str | None:
@@ -65,8 +66,20 @@ def is_wild(peaks_uv: Floats) -> np.ndarray:
     return (peaks_uv > VOLT_UV) & (peaks_uv > 10 * np.median(peaks_uv))
 
 
+def _wraps(seconds: Floats) -> bool:
+    """Whether one lead, (stretches, samples), jumps between the two ends of a counter's range."""
+    known = seconds[np.isfinite(seconds)]
+    low, span = (known.min(), np.ptp(known)) if len(known) else (0.0, 0.0)
+    # Beside a power of two, the signal itself is small, or at least leaves the middle empty.
+    is_split = not np.any(np.abs(known - low - span / 2) < span / 10)
+    jumps = np.abs(np.diff(seconds)) > 0.8 * span
+    return bool(
+        is_split and jumps.any() and len(np.unique(known)) > FEW_LEVELS and low < span / 100
+    )
+
+
 def scale_notes(recording: LazyRecording, peaks: Floats) -> list[str]:
-    """Warnings of unlikely voltages, for leads that hold a signal.
+    """Warnings of unlikely values, for leads that hold a signal.
 
     `peaks` is (leads,): each one's largest magnitude, in its own unit.
     """
@@ -75,13 +88,18 @@ def scale_notes(recording: LazyRecording, peaks: Floats) -> list[str]:
     seconds = np.array([recording.rows[start : start + width] for start in starts])
     swings = np.fmax.reduce(seconds, axis=1) - np.fmin.reduce(seconds, axis=1)
     causes: dict[str, list[str]] = {}
-    for name, unit, peak, own in zip(
-        recording.leads, recording.units, peaks, swings.T, strict=True
-    ):
+    for i, (name, unit) in enumerate(zip(recording.leads, recording.units, strict=True)):
+        peak, own = peaks[i], swings[:, i]
         swing = np.median(own[own > 0]) if np.any(own > 0) else np.nan
-        if unit != "uV":
+        if _wraps(seconds[:, :, i]):
+            cause = (
+                "wraps around: it jumps between the two ends of its range, as when negative counts "
+                "are saved as unsigned numbers. Export it signed, or subtract the whole range, "
+                "such as 2^16 or 2^24, from each value in its upper half"
+            )
+        elif unit != "uV":
             continue
-        if swing > _LARGEST_SWING_UV:
+        elif swing > _LARGEST_SWING_UV:
             cause = (
                 "swings by tens of millivolts or by volts, far more than an ECG does. The file's "
                 "unit or gain is probably wrong, or it holds the amplifier's output"

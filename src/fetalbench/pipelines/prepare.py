@@ -9,8 +9,9 @@ import numpy as np
 from fetalbench.dsp.gaps import LONGEST_BRIDGE_S, runs
 from fetalbench.dsp.inputs import as_leads, as_rate
 from fetalbench.errors import InputError, warn
-from fetalbench.io.read import read_recording, source_files
-from fetalbench.io.units import scale_notes
+from fetalbench.io.options import ReadOptions
+from fetalbench.io.read import in_memory, source_files
+from fetalbench.io.units import FEW_LEVELS, scale_notes
 from fetalbench.recording import Floats, Ints, LazyRecording, Recording
 
 Input = Recording | LazyRecording | str | Path
@@ -21,7 +22,7 @@ class LeadStates:
     """The state of the leads that were asked for."""
 
     usable: list[int]
-    left_out: list[str]  # empty or constant
+    left_out: list[str]  # empty, constant or a trigger
     bridged_samples: dict[str, int]  # by lead, where there are any
     empty_samples: dict[str, int]
 
@@ -34,7 +35,7 @@ def load(source: Input) -> tuple[LazyRecording, list[Path]]:
     if isinstance(source, LazyRecording):
         return replace(source, fs=as_rate(source.fs)), []
     if isinstance(source, str | Path):
-        return load(read_recording(source))[0], source_files(source)
+        return load(in_memory(source, ReadOptions()))[0], source_files(source)
     if not isinstance(source, Recording):
         raise InputError(
             "Pass a file's path, or wrap an array: fetalbench.Recording(samples, fs, names, units)."
@@ -59,24 +60,28 @@ def require(recording: LazyRecording, shortest_s: float, lowest_hz: float, purpo
         )
 
 
-def survey(recording: LazyRecording) -> tuple[Floats, Floats, list[Ints]]:
-    """The (leads,) lowest and highest values, and the lengths of each lead's gaps in samples."""
+def survey(recording: LazyRecording) -> tuple[Floats, Floats, list[Ints], list[bool]]:
+    """For each lead: its lowest and highest value, the lengths of its gaps in samples, and
+    whether it takes only a few values."""
     low, high = np.full((2, len(recording.leads)), [[np.inf], [-np.inf]])
     edges: list[list[Ints]] = [[np.empty(0, dtype=np.int64)] for _ in recording.leads]
-    start = 0
+    levels, start = [np.empty(0) for _ in recording.leads], 0
     for chunk in recording.chunks():
         for i, lead in enumerate(np.ascontiguousarray(chunk.T)):
             if not (present := np.isfinite(lead)).all():
                 edges[i].append(start + np.ravel(runs(~present), order="F"))
                 lead = lead[present]
             low[i], high[i] = lead.min(initial=low[i]), lead.max(initial=high[i])
+            for part in (lead[:100], lead):  # the first settles it for nearly any lead
+                if len(levels[i]) <= FEW_LEVELS:
+                    levels[i] = np.union1d(levels[i], part)
         start += len(chunk)
     gaps = []
     for found in edges:
         # A gap that runs on into the next chunk ends and starts at one sample.
         places, counts = np.unique(np.concatenate(found), return_counts=True)
         gaps.append(np.diff(places[counts == 1])[::2])
-    return low, high, gaps
+    return low, high, gaps, [len(own) <= FEW_LEVELS for own in levels]
 
 
 def inspect(
@@ -86,11 +91,13 @@ def inspect(
     condition, asked = LeadStates([], [], {}, {}), (*needed, *extra)
     if not asked:
         raise InputError("No lead is chosen. Name one.")
-    peaks = []
-    for index, low, high, gaps in zip(asked, *survey(recording.only(asked)), strict=True):
+    peaks, triggers, found = [], [], survey(recording.only(asked))
+    has_signal = not all(found[-1][: len(needed)])
+    for index, low, high, gaps, is_coded in zip(asked, *found, strict=True):
         name = recording.leads[index]
-        if not high > low:
+        if not high > low or (is_coded and has_signal):
             condition.left_out.append(name)
+            triggers += [name] * bool(high > low)
             continue
         condition.usable.append(index)
         peaks.append(max(-low, high))
@@ -111,7 +118,12 @@ def inspect(
             "Choose other leads, or check the export."
         )
     for name in condition.left_out:
-        warn(f"{name} is empty or constant, and is left out.")
+        why = (
+            "takes only a few values, as a trigger does"
+            if name in triggers
+            else "is empty or constant"
+        )
+        warn(f"{name} {why}, and is left out.")
     for note in scale_notes(recording.only(condition.usable), np.array(peaks)) if is_ecg else ():
         warn(note)
     return condition
