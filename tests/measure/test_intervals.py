@@ -1,12 +1,15 @@
 """Intervals on beats of half sines and straight lines, whose ends are known exactly."""
 
+import edfio
 import numpy as np
 import pytest
 from scipy import signal
 
+from fetalbench import process_ecg
 from fetalbench.dsp.filters import highpass
 from fetalbench.measure.average import FS, Averages, average_beat, error_of
 from fetalbench.measure.intervals import NAMES, measure_intervals
+from fetalbench.simulate.pregnancy import simulate_pregnancy
 
 GAINS = np.array([1.0, -0.6, 0.3])
 
@@ -101,3 +104,40 @@ def test_a_broad_complex_that_swings_at_the_mains_frequency_is_measured():
     lags = (np.arange(16 * FS) / FS)[:, None] - beats_s
     x = (np.cos(2 * np.pi * 50 * lags) * (np.abs(lags) < 0.035)).sum(axis=1, keepdims=True)
     assert measured(x, beats_s).values["qrs_ms"] == pytest.approx(70, abs=8)
+
+
+@pytest.mark.parametrize("second_lobe", [-0.15, -0.07, 0.12])
+@pytest.mark.parametrize(("bpm", "p_wave"), [(120, 0.1), (140, 0.1), (150, 0)])
+def test_a_t_wave_of_two_lobes_is_not_cut_short(second_lobe, bpm, p_wave):
+    x, beats_s = leads(bpm=bpm, t_wave=0, p_wave=p_wave, noise=0.03)
+    lags = (np.arange(len(x)) / FS)[:, None] - beats_s
+    for height, start, end in (0.15, 0.09, 0.16), (second_lobe, 0.16, 0.225):
+        lobe = np.sin(np.pi * np.clip((lags - start) / (end - start), 0, 1)).sum(axis=1)
+        x += np.outer(height * lobe, GAINS)
+    values = measured(x, beats_s).values
+    assert values.get("qt_ms", 250) == pytest.approx(250, abs=15)
+    assert values.get("pr_ms", 110) == pytest.approx(110, abs=12)
+
+
+def test_nothing_is_measured_at_a_low_sampling_rate():
+    beat = average_beat(*leads(), 0.0)
+    assert not measure_intervals(beat, 125).values
+    assert "125 Hz" in measure_intervals(beat, 125).reasons["qrs_ms"]
+    assert set(measure_intervals(beat, 200).values) == set(NAMES)
+
+
+@pytest.mark.parametrize("name", ["ecgca900", "ecgca997"])
+def test_a_long_complex_behind_a_stated_notch_is_not_measured(real_data, name):
+    summary = process_ecg(real_data("nifecgdb") / f"{name}.edf", method="raw").summary
+    assert summary["qrs_ms"] is None and "notch" in summary["not_measured"]["qrs_ms"]
+
+
+@pytest.mark.parametrize(("stated", "is_noted"), [("HP:0.1Hz N:50Hz", True), ("LP:150Hz", False)])
+def test_a_notch_in_the_header_is_noted(tmp_path, stated, is_noted):
+    x = simulate_pregnancy(np.random.default_rng(0), 500, 12, -12, 20).abdominal()
+    signals = [
+        edfio.EdfSignal(lead, 500, label=f"abd{n}", prefiltering=stated)
+        for n, lead in enumerate(x.T)
+    ]
+    edfio.Edf(signals).write(tmp_path / "a.edf")
+    assert any("notch" in note for note in process_ecg(tmp_path / "a.edf").notes) == is_noted

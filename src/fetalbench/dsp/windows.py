@@ -130,6 +130,11 @@ def repeated_mean_beat(x: Floats, beats: Ints) -> Floats:
     return np.bincount(offsets, x)[offsets] / np.bincount(offsets)[offsets]
 
 
+def bpm_of(beats: Ints | Floats, fs: float) -> float:
+    """The median rate of two or more beats."""
+    return 60 * fs / float(np.median(np.diff(beats)))
+
+
 def steady_beats(length: int, fs: float, bpm: float) -> Ints:
     """The sample numbers, from 0 to below `length`, of beats at a constant rate."""
     return np.arange(0, length, 60 * fs / bpm).astype(np.int64)

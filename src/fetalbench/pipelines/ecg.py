@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 
-from fetalbench.auto.ecg.beats import MISSED_BEAT
 from fetalbench.auto.ecg.segments import (
     CANCELLERS,
     UNDECIDED,
@@ -16,32 +15,28 @@ from fetalbench.auto.ecg.segments import (
 )
 from fetalbench.detect.sources import LOWEST_RATE_HZ
 from fetalbench.dsp.gaps import long_gaps
-from fetalbench.dsp.running import running_median
 from fetalbench.errors import InputError, require_choice
 from fetalbench.io.leads import ABDOMINAL, THORACIC, lead_roles, understood
 from fetalbench.measure.average import Averages
 from fetalbench.measure.intervals import measure_intervals
+from fetalbench.measure.rhythm import whole_intervals
 from fetalbench.methods.apply import apply_to_leads
 from fetalbench.methods.lookup import find_method
 from fetalbench.methods.method import Method
 from fetalbench.methods.tasks import FECG, SEPARATE
 from fetalbench.pipelines.findings import RateCurve, ecg_steps
-from fetalbench.pipelines.notes import clock_notes, ecg_notes
+from fetalbench.pipelines.notes import clock_notes, ecg_notes, equipment_notes
 from fetalbench.pipelines.prepare import Input, inspect, load, require
 from fetalbench.pipelines.result import Result
 from fetalbench.recording import Floats, LazyRecording, Spool
 
 SHORTEST_S = 4.0
-LONGEST_INTERVAL_S = 2.0
 
 
 def _rate(series: BeatSeries) -> RateCurve:
     """At each beat, from the interval before it; NaN after a gap or a missed beat."""
     times_s = np.array(series.samples) / series.fs
-    intervals_s = np.diff(times_s, prepend=-np.inf)
-    usual_s = running_median(intervals_s, 9)
-    is_whole = intervals_s < np.minimum(MISSED_BEAT * usual_s, LONGEST_INTERVAL_S)
-    bpm = np.where(is_whole, 60 / intervals_s, np.nan)
+    bpm = 60 / np.r_[np.nan, whole_intervals(times_s)][: len(times_s)]
     return RateCurve(times_s, bpm, np.round(series.confidence, 3))
 
 
@@ -100,6 +95,8 @@ def process_ecg(
     remarks_s: Counter[str] = Counter()
     cancellers: Counter[str] = Counter()
     mains: Counter[float] = Counter()
+    tones_hz: set[int] = set()
+    devices_bpm: set[int] = set()
     clarity, averages = np.zeros(len(belly)), Averages()
     segments = extract_segments(
         recording.rows, fs, belly, chest, cancel, lambda segment: segment.fetal
@@ -112,22 +109,23 @@ def process_ecg(
         cleaned.append(segment.blanked(_cleaned(last_step, segment))[inner])
         if average := segment.average(inner):
             averages.add(average)
-        fetal.extend(start + segment.beats, own, segment.quality)
+        fetal.extend(start + segment.beats, own, segment.confidence)
         for second in segment.rhythms[1:]:
-            twin.extend(start + second.beats, own, second.quality)
+            twin.extend(start + second.beats, own)
         remarks_s[segment.remark] += round((own.stop - own.start) / fs)
         if segment.leads.maternal_beats is not None and segment.remark != UNDECIDED:
-            maternal.extend(start + segment.leads.maternal_beats, own, np.nan)
+            maternal.extend(start + segment.leads.maternal_beats, own)
         cancellers[segment.canceller] += own.stop - own.start
         mains.update([segment.leads.mains_hz] if segment.leads.mains_hz else [])
+        tones_hz.update(map(round, segment.leads.tones_hz))
+        devices_bpm.update(map(round, segment.devices_bpm))
         clarity += segment.clarity
 
     rate, maternal_rate, average = _rate(fetal), _rate(maternal), averages.best()
     fhr_bpm, maternal_bpm = _median_bpm(rate), _median_bpm(maternal_rate)
-    second_bpm, quality = _median_bpm(_rate(twin)), float(np.mean(fetal.confidence or [0]))
-    notes = clock_notes(maternal_bpm, fs) + ecg_notes(
-        fhr_bpm, maternal_bpm, second_bpm, quality, remarks_s, bool(chest)
-    )
+    second_bpm = _median_bpm(_rate(twin))
+    notes = equipment_notes(tones_hz, devices_bpm) + clock_notes(maternal_bpm, fs)
+    notes += ecg_notes(fhr_bpm, maternal_bpm, second_bpm, remarks_s, bool(chest))
     beats, clearest = np.array(fetal.samples, dtype=np.int64), int(clarity.argmax())
     choices = {
         "maternal_bpm": maternal_bpm and round(maternal_bpm, 2),
@@ -146,7 +144,7 @@ def process_ecg(
         cleaned=signal if isinstance(source, LazyRecording) else LazyRecording.of(signal.whole()),
         recorded=recorded,
         average=average,
-        intervals=measure_intervals(average),
+        intervals=measure_intervals(average, fs, recording.has_notch),
         steps=understood(recording, used) | ecg_steps(recorded.leads, choices, cancel, is_cleaned),
         beats=beats,
         fhr_bpm=fhr_bpm,

@@ -9,9 +9,16 @@ import numpy as np
 
 from fetalbench.measure.average import AverageBeat, error_of
 from fetalbench.measure.intervals import NAMES, Intervals
-from fetalbench.measure.rhythm import Trace, short_term_variability, trace_of
-from fetalbench.pipelines.notes import INTERVALS, interval_notes, variability_notes
-from fetalbench.recording import Floats, Ints, LazyRecording, Recording
+from fetalbench.measure.rhythm import Trace, irregularities, short_term_variability, trace_of
+from fetalbench.pipelines.notes import (
+    INTERVALS,
+    SURE,
+    interval_notes,
+    irregularity_notes,
+    notch_notes,
+    variability_notes,
+)
+from fetalbench.recording import Bools, Floats, Ints, LazyRecording, Recording
 
 _CANCELLERS = {"qrd-rls": "QRD-RLS", "template": "template subtraction", "none": "none, as asked"}
 _NOTHING = "none: auto needs a fetal rhythm, so the signal is zero. To see the leads: --method raw"
@@ -23,7 +30,7 @@ class RateCurve:
 
     times_s: Floats
     bpm: Floats
-    confidence: Floats  # 0 to 1; it ranks stretches, and is no probability
+    confidence: Floats  # the chance that a beat there is right
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -67,6 +74,16 @@ class Findings:
         return trace_of(self.beats / self.cleaned.fs, hers_s, self.cleaned.duration_s)
 
     @property
+    def doubtful(self) -> Bools:
+        """For each point of the trace, whether it has a fetal rate that rests on doubtful beats."""
+        is_known = np.isfinite(self.trace.fhr_bpm)
+        if not is_known.any():
+            return is_known
+        at = np.isfinite(self.rate.bpm)
+        chances = np.interp(self.trace.times_s, self.rate.times_s[at], self.rate.confidence[at])
+        return is_known & (chances < SURE)
+
+    @property
     def average_beat(self) -> tuple[Floats, Floats, Floats]:
         """Times from the beat in s; mean and standard error, each (times, leads). May be empty."""
         if self.average is None or self.intervals is None:
@@ -86,9 +103,28 @@ class Findings:
         """Why something is not measured, or counts for less. Most recordings have some."""
         if self.fhr_bpm is None:
             return ["Without a fetal rhythm, nothing is measured."]
-        reasons = self.intervals.reasons if self.intervals else {}
         known_s = self.trace.coverage * self.cleaned.duration_s
-        return variability_notes(self.stv_ms, known_s, self.is_sound) + interval_notes(reasons)
+        notes = variability_notes(self.stv_ms, known_s, self.is_sound)
+        if self.intervals is None:
+            return notes
+        return [
+            *notes,
+            *irregularity_notes(self.stv_ms, *self._irregular.values()),
+            *interval_notes(self.intervals.reasons),
+            *notch_notes(self.intervals.values.get("qrs_ms"), self.recorded.has_notch),
+        ]
+
+    @cached_property
+    def _irregular(self) -> dict[str, Any]:
+        """For an ECG. Sounds are placed by the rhythm, and so cannot show a break in it."""
+        found = irregularities(self.rate.times_s, self.rate.confidence >= 0.5)
+        stv_ms = short_term_variability(self.rate.times_s, self.cleaned.duration_s, found.normal_s)
+        is_known = self.fhr_bpm is not None
+        return {
+            "stv_normal_ms": None if np.isnan(stv_ms) else _rounded(stv_ms, 2),
+            "premature_beats": found.premature if is_known else None,
+            "pauses": found.pauses if is_known else None,
+        }
 
     @cached_property
     def stv_ms(self) -> float | None:
@@ -121,6 +157,7 @@ class Findings:
             return {}
         values = self.intervals.values
         return {
+            **self._irregular,
             **{name: _rounded(values.get(name), 1 if name.endswith("ms") else 3) for name in NAMES},
             "not_measured": dict(self.intervals.reasons),
             "averaged_beats": self.average.beats if self.average else 0,
@@ -169,7 +206,12 @@ def measured(found: Findings) -> dict[str, str]:
         )
     lines = {"Fetal heart rate": rate, "Longest gap": f"{summary['longest_gap_s']:g} s"}
     lines["Variability (STV)"] = value_text(summary["stv_ms"], "{:.1f} ms")
-    for name, label in () if found.is_sound else INTERVALS.items():
+    if found.is_sound:
+        return lines
+    lines["STV, normal beats"] = value_text(summary["stv_normal_ms"], "{:.1f} ms")
+    lines["Premature beats"] = value_text(summary["premature_beats"], "{}")
+    lines["Pauses"] = value_text(summary["pauses"], "{}")
+    for name, label in INTERVALS.items():
         lines[label] = value_text(summary[name], "{:.0f} ms" if name.endswith("ms") else "{:.2f}")
     return lines
 

@@ -1,12 +1,14 @@
 """What a user must be told of the beats, in plain words."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 
-from fetalbench.auto.ecg.mother import SLOWEST_ALONE_BPM
+from fetalbench.auto.ecg.mother import FASTEST_ADULT_BPM
 from fetalbench.auto.ecg.segments import LARGER, OTHER_TWIN, UNDECIDED
 
-FAINT_QUALITY = 0.35
+SURE = 0.9  # a beat with less confidence is doubtful
+MUCH_DOUBT = 0.1  # of the time with a rate
+INFLATED = 1.25  # times the variability between normal beats
 USUAL_MOTHER_BPM = (50.0, 135.0)
 LITTLE = 0.5  # of a recording
 VARIABILITY_S = 595.0  # ten minutes, less the ends, where no interval is known
@@ -31,6 +33,26 @@ def coverage_notes(rhythm_s: float, duration_s: float) -> list[str]:
     ]
 
 
+def doubt_notes(doubtful_s: float, rhythm_s: float) -> list[str]:
+    if not doubtful_s > MUCH_DOUBT * rhythm_s:
+        return []
+    return [
+        f"For {doubtful_s:.0f} s the fetal beats are faint, so some may be false and the rate "
+        "wrong. report.html shades those stretches. More leads, or a quieter recording, may help."
+    ]
+
+
+def equipment_notes(tones_hz: Set[int], devices_bpm: Set[int]) -> list[str]:
+    tones, trains = (", ".join(map(str, sorted(found)[:6])) for found in (tones_hz, devices_bpm))
+    return [
+        f"Pulses at {trains} a minute are steadier or narrower than any heart's, as from a "
+        "stimulator, a pump or a simulator. They were taken out, and the search was made again."
+    ] * bool(trains) + [
+        f"A steady tone near {tones} Hz was taken out. It is not the mains; a railway or a motor "
+        "can cause one."
+    ] * bool(tones)
+
+
 def clock_notes(maternal_bpm: float | None, fs: float) -> list[str]:
     """A mother's rate is the one clock in a recording that does not come from the file."""
     if maternal_bpm is None or USUAL_MOTHER_BPM[0] <= maternal_bpm <= USUAL_MOTHER_BPM[1]:
@@ -53,6 +75,24 @@ def variability_notes(stv_ms: float | None, known_s: float, is_sound: bool) -> l
     return [short] * (known_s < VARIABILITY_S) + [coarse] * is_sound
 
 
+def irregularity_notes(
+    stv_ms: float | None, normal_ms: float | None, premature: int, pauses: int
+) -> list[str]:
+    if stv_ms is None or not premature + pauses or stv_ms <= INFLATED * (normal_ms or 0):
+        return []
+    normal = "is not measured" if normal_ms is None else f"is {normal_ms:.1f} ms"
+    return [
+        f"The variability of {stv_ms:.1f} ms is inflated by {premature} premature beat(s) and "
+        f"{pauses} pause(s). Between normal beats it {normal} (stv_normal_ms)."
+    ]
+
+
+def notch_notes(qrs_ms: float | None, has_notch: bool) -> list[str]:
+    return ["The file states a notch filter, whose ringing may lengthen the QRS."] * bool(
+        qrs_ms and has_notch
+    )
+
+
 def interval_notes(reasons: Mapping[str, str]) -> list[str]:
     return [
         f"Not measured: {', '.join(INTERVALS[n] for n in reasons if reasons[n] == why)}, "
@@ -65,7 +105,6 @@ def ecg_notes(
     fhr_bpm: float | None,
     maternal_bpm: float | None,
     second_bpm: float | None,
-    quality: float,
     remarks_s: Counter[str],
     has_chest: bool,
 ) -> list[str]:
@@ -75,16 +114,11 @@ def ecg_notes(
             f"There is a second fetal rhythm, at {second_bpm:.0f} bpm, as with twins. The beats "
             "and the rate are of one of them, and the cleaned signal holds both."
         )
-    if fhr_bpm is not None:
-        faint = (
-            "The fetal beats are faint, so some may be false and the rate wrong. Give more leads."
-        )
-        return notes + [faint] * (quality < FAINT_QUALITY)
-    if notes:
+    if notes or fhr_bpm is not None:
         return notes
     if maternal_bpm is None:
         return ["No heart rhythm stands out of the noise. Check the leads and the sampling rate."]
-    if maternal_bpm > SLOWEST_ALONE_BPM and not has_chest:
+    if maternal_bpm > FASTEST_ADULT_BPM and not has_chest:
         return [
             f"The only rhythm, at {maternal_bpm:.0f} bpm, is taken to be the mother's. "
             "If her ECG was removed beforehand, give --cancel none."

@@ -72,8 +72,18 @@ def _rates(axes: Axes, result: Findings) -> None:
         gauge.set(ylim=(0, 1), ylabel="Confidence (grey)")
         gauge.spines["right"].set_visible(True)
     elif len(mother.bpm):
+        if result.doubtful.any():
+            shade: Any = {
+                "color": INK,
+                "alpha": 0.2,
+                "lw": 0,
+                "transform": axes.get_xaxis_transform(),
+            }
+            axes.fill_between(
+                result.trace.times_s, 0, 1, result.doubtful, label="Doubtful", **shade
+            )
         axes.plot(mother.times_s, mother.bpm, "x", c=MATERNAL, markersize=3, label="Maternal")
-        axes.legend(loc="lower right", bbox_to_anchor=(1, 1), borderpad=0, ncols=2)
+        axes.legend(loc="lower right", bbox_to_anchor=(1, 1), borderpad=0, ncols=3)
         rates.append(mother.bpm)
     shown = np.concatenate(rates)
     axes.set(xlim=(0, result.cleaned.duration_s), ylim=(np.nanmin(shown) - 5, np.nanmax(shown) + 5))

@@ -9,8 +9,9 @@ from typing import Self
 from fetalbench.errors import InputError, require_choice, warn
 from fetalbench.io.export import FORMATS, export
 from fetalbench.io.write import protect_inputs, write_time_series
+from fetalbench.measure.rhythm import TRACE_HZ
 from fetalbench.pipelines.findings import Findings
-from fetalbench.pipelines.notes import coverage_notes
+from fetalbench.pipelines.notes import coverage_notes, doubt_notes
 from fetalbench.support.atomic import whole_files
 from fetalbench.support.cores import meanwhile
 
@@ -24,6 +25,7 @@ class Result(Findings):
     def noted(self, notes: list[str]) -> Self:
         """With these notes, which are also issued as warnings, and those on the measurements."""
         notes = [*notes, *coverage_notes(self.rhythm_s, self.cleaned.duration_s)]
+        notes += doubt_notes(self.doubtful.sum() / TRACE_HZ, self.rhythm_s)
         for note in notes:
             warn(note)
         return replace(self, notes=(*notes, *self.measurement_notes))

@@ -7,15 +7,16 @@ any moment some bands and some mixtures of the leads are quiet, and every step l
 
 A recording is taken a minute or so at a time. Each such segment goes through these steps:
 
-1. `segments` removes mains and drift, finds the mother's beats, and cancels her ECG. With chest
+1. `segments` removes hum and drift, finds the mother's beats, and cancels her ECG. With chest
    leads it tries both QRD-RLS and template subtraction, and keeps the one that shows the fetus
    better. These steps are shared with the papers' chains, so they live in `abdominal/`.
 2. `search` guesses at a rhythm in each lead, and in each independent component of the leads. From
    a guess, `matched_filter` learns the fetal complex and looks for it everywhere. Dynamic
    programming then picks the likeliest series of beats, and the two take turns.
-3. `beats` decides whether that series is a fetus. It must be long, even, and better supported than
-   the best series in noise. `mother` rejects one that keeps step with her, and checks by rate, size
-   and width that the two hearts have not changed places. A second search looks for a twin.
+3. `credibility` tests whether that series is a heart: its own rhythm must foretell its beats better
+   than chance and the mother's cycle do. `beats` then looks for a twin. A train that `devices`
+   knows for equipment is taken out, and the search is made again. `mother` checks by rate, size
+   and width that the two hearts have not changed places.
 4. `tracker` keeps to one fetus, and to one point of its complex, from segment to segment.
 5. `separate` estimates each heart's signal from its beats.
 

@@ -1,19 +1,15 @@
-"""Fetal beats in leads without the mother, and the decision whether a rhythm is a fetus.
+"""Fetal beats in leads without the mother: the searches that are made, and which series count.
 
 Beats are sample numbers: at `fs` where a function takes that, and otherwise at 250 Hz.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from fetalbench.abdominal.steps import Leads, after_template, without_mains
-from fetalbench.auto.ecg.mother import (
-    FEWEST_MATERNAL_BEATS,
-    SLOWEST_ALONE_BPM,
-    at_her_rate,
-    follows_mother,
-)
+from fetalbench.auto.ecg.credibility import CREDIBLE, confidence, significance, surprise
+from fetalbench.auto.ecg.mother import FASTEST_ADULT_BPM, FEWEST_MATERNAL_BEATS, traits_of
 from fetalbench.auto.ecg.search import PACE, Search, Series
 from fetalbench.detect.sources import (
     OVERLAP_S,
@@ -24,87 +20,102 @@ from fetalbench.detect.sources import (
     working_copy,
 )
 from fetalbench.dsp.gaps import bridge
-from fetalbench.dsp.running import running_median
-from fetalbench.dsp.windows import beats_in, cut, overlapping_segments
+from fetalbench.dsp.windows import beats_in, bpm_of, cut, overlapping_segments
+from fetalbench.measure.rhythm import whole_intervals
 from fetalbench.recording import Bools, Floats, Ints
 
 ANY_PACE = replace(PACE, shortest_s=0.18, longest_s=1.35)
 SLOW_PACE = replace(ANY_PACE, shortest_s=0.65, jitter=0.05, unusual_cost=0.0)
-USUAL_BPM = (105.0, 200.0)
 CLEAR_SUPPORT = 3.5  # noise, and what is left of a larger heart, stay under this
 TWIN_SUPPORT = 6.0  # more, since the first fetus leaves remnants too
 CLEAR_SHARE = 0.6  # of the first rhythm's time, through which a second must be followed
-EVEN_UP_TO_S = 0.6  # longer intervals may vary more, in proportion
 _REACH = round(0.06 * WORKING_HZ)
 
 BAND_HZ = (5.0, 110.0)
 SHORTEST_S = 3.0
-FEWEST_BEATS = 10
+SAME_RATE = 0.1
 # Support is a beat's log-likelihood less the cost of its place in the rhythm. The best series in
-# pure noise has a mean of about 1, give or take 1.2/sqrt(beats); a clear one has 10.
-NOISE_SUPPORT, NOISE_MARGIN, FULL_SUPPORT = 1.15, 5.0, 10.0
+# pure noise has a mean of about 1, and a clear one has 10.
+NOISE_SUPPORT, FULL_SUPPORT = 1.15, 10.0
 SWITCH_COST = 7.0  # of passing between a stretch with a fetal signal and one without
 ABSENT = -6.0  # evidence below which the rhythm has only stepped across a pause
-UNEVEN = 0.06  # median relative change of interval; random spikes exceed it
-MISSED_BEAT = 1.6  # times the usual interval nearby
 
 
 @dataclass(frozen=True, eq=False)
 class Rhythm:
     beats: Ints  # sample numbers at the leads' own rate
     quality: float  # 0 to 1: how clearly the beats stand out, and how evenly they come
+    # (2, beats): sample numbers, and the chance that a beat there is right. Beats may move later.
+    chances: Floats = field(default_factory=lambda: np.ones((2, 1)))
+
+    def confidence(self, beats: Ints) -> Floats:
+        return np.interp(beats, *self.chances)
 
 
 def find_rhythms(residual: Floats, fs: float, hers: Ints | None) -> list[Rhythm]:
     """The fetal rhythms in (samples, leads): none, one, or with twins two, the clearer first.
     `hers` are the mother's beats, or None if they were not sought."""
-    x, live = working_copy(residual, fs, BAND_HZ)
-    mother = (np.asarray([] if hers is None else hers) * WORKING_HZ / fs).astype(np.int64)
-    if not x.size or (hers is not None and len(mother) < FEWEST_MATERNAL_BEATS):
+    x, live, mother = _prepared(residual, fs, hers)
+    if not x.size:
         return []
     search = Search(x, live, mother)
     first = search.likeliest(ANY_PACE)
-    if first is None or not _is_clear(first):
+    found = _as_fetus(first, x, mother, fs)
+    if not (found and _is_clear(first)):
         # The few beats of a slow heart can lose to the many peaks of noise.
-        if (slow := search.likeliest(SLOW_PACE)) and _is_clear(slow):
-            first = slow
-        elif first is None or not _is_usual(first.beats):
-            first = search.likeliest(PACE)  # the wide search finds more in noise too
-    if first is None or not (found := _as_fetus(first, mother, fs)):
-        return []
-    if not _is_clear(first):
+        slow = search.likeliest(SLOW_PACE)
+        if _is_clear(slow) and (better := _as_fetus(slow, x, mother, fs)):
+            first, found = slow, better
+    if not (first and found and _is_clear(first)):
+        return [found] if found else []
+    rest = _without(x, first)
+    second = Search(rest, live, mother).likeliest(PACE)
+    if not _is_clear(second, TWIN_SUPPORT) or not _as_fetus(second, rest, first.beats, fs):
         return [found]
-    second = Search(_without(x, first), live, mother).likeliest(PACE)
-    if second is None or np.median(support_of(second)) < TWIN_SUPPORT:
-        return [found]
-    other = _as_fetus(second, mother, fs)
-    is_own = not follows_mother(second.beats, first.beats) and not at_her_rate(
-        second.beats, first.beats, WORKING_HZ
+    twin = _as_fetus(second, rest, mother, fs)
+    is_long = twin and _seconds(twin.beats) > CLEAR_SHARE * _seconds(found.beats)
+    return [found, twin] if twin and is_long else [found]
+
+
+def find_any_heart(leads: Floats, fs: float) -> Ints:
+    """The beats of any heart in (samples, leads), even one that noise hides from a plain search."""
+    x, live, nobody = _prepared(leads, fs, None)
+    series = Search(x, live, nobody).likeliest(ANY_PACE) if x.size else None
+    found = _as_heart(series, x, nobody, fs)
+    return found.beats.clip(0, len(leads) - 1) if found else nobody
+
+
+def _prepared(residual: Floats, fs: float, hers: Ints | None) -> tuple[Floats, Bools, Ints]:
+    """What `Search` takes. No lead is left if she was sought in vain, as any heart may be hers."""
+    x, live = working_copy(residual, fs, BAND_HZ)
+    mother = (np.asarray([] if hers is None else hers) * WORKING_HZ / fs).astype(np.int64)
+    is_missing = hers is not None and len(mother) < FEWEST_MATERNAL_BEATS
+    return x[:, :0] if is_missing else x, live, mother
+
+
+def _as_fetus(series: Series | None, x: Floats, mother: Ints, fs: float) -> Rhythm | None:
+    """As `_as_heart`. But where her beats are unknown, a slow rhythm may be hers."""
+    found = _as_heart(series, x, mother, fs)
+    return (
+        found if found and (len(mother) or bpm_of(found.beats, fs) >= FASTEST_ADULT_BPM) else None
     )
-    if other and is_own and _seconds(other.beats) > CLEAR_SHARE * _seconds(found.beats):
-        return [found, other]
-    return [found]
 
 
-def _as_fetus(series: Series, mother: Ints, fs: float) -> Rhythm | None:
-    """The series as a `Rhythm` at `fs`, if it is credible. `mother` is at 250 Hz.
-    A clear series may have her rate, as long as it does not keep step with her."""
-    kept = where_present(series)
-    slowness = float(np.median(np.diff(series.beats))) / WORKING_HZ / EVEN_UP_TO_S
-    if not is_credible(series, kept, mother, UNEVEN * max(1.0, slowness)):
+def _as_heart(series: Series | None, x: Floats, mother: Ints, fs: float) -> Rhythm | None:
+    """The series as a `Rhythm` at `fs`, if it is credible. `x` and `mother` are at 250 Hz."""
+    if series is None or (kept := where_present(series)).sum() < 2:
         return None
-    if at_her_rate(series.beats[kept], mother, WORKING_HZ, roughly=not _is_clear(series)):
+    times, traits = series.beats + series.offsets, traits_of(x, WORKING_HZ, series.beats[kept])
+    surprises, support = surprise(times, series.beats, series.match, mother), support_of(series)
+    if significance(surprises[kept], support[kept], np.exp(traits.pitch)) < CREDIBLE:
         return None
-    beats = np.rint((series.beats + series.offsets)[kept] * fs / WORKING_HZ).astype(np.int64)
-    return Rhythm(beats, float(np.clip(support_of(series)[kept].mean() / FULL_SUPPORT, 0, 1)))
+    beats = np.rint(times[kept] * fs / WORKING_HZ).astype(np.int64)
+    quality = float(np.clip(support[kept].mean() / FULL_SUPPORT, 0, 1))
+    return Rhythm(beats, quality, np.array([beats, confidence(surprises, support)[kept]]))
 
 
-def _is_clear(series: Series) -> bool:
-    return bool(np.median(support_of(series)) > CLEAR_SUPPORT)
-
-
-def _is_usual(beats: Ints) -> bool:
-    return bool(USUAL_BPM[0] < 60 * WORKING_HZ / np.median(np.diff(beats)) < USUAL_BPM[1])
+def _is_clear(series: Series | None, least: float = CLEAR_SUPPORT) -> bool:
+    return series is not None and bool(np.median(support_of(series)) > least)
 
 
 def _seconds(beats: Ints) -> float:
@@ -153,43 +164,33 @@ def find_fetal_beats(
     """
     residual = searchable(residual, fs, finite=True)
     mother = np.unique([] if maternal_beats is None else maternal_beats)
-    found, support = [], []
+    found = []
     segments = overlapping_segments(len(residual), fs, SEGMENT_S, OVERLAP_S)
     for span, own in segments if len(residual) >= SHORTEST_S * fs else ():
-        x, live = working_copy(residual[span], fs, BAND_HZ)
-        hers = beats_in(mother, span.start, span.stop - span.start)
-        hers = (hers * WORKING_HZ / fs).astype(np.int64)
-        if not x.size or (maternal_beats is not None and len(hers) < FEWEST_MATERNAL_BEATS):
-            continue
-        series = Search(x, live, hers).likeliest()
-        if series is None:
-            continue
-        kept = where_present(series)
-        if is_credible(series, kept, hers):
-            found.append(
-                (span.start + (series.beats + series.offsets)[kept] * fs / WORKING_HZ, own)
-            )
-            support.append(support_of(series)[kept])
+        near = beats_in(mother, span.start, span.stop - span.start)
+        x, live, hers = _prepared(residual[span], fs, None if maternal_beats is None else near)
+        if x.size and (rhythm := _as_fetus(Search(x, live, hers).likeliest(), x, hers, fs)):
+            found.append((span.start + rhythm.beats.astype(float), own, rhythm.quality))
 
-    beats = joined(found, len(residual), fs, PACE.shortest_s)
-    intervals_s = unbroken_intervals(beats, fs)
-    if len(intervals_s) < FEWEST_BEATS / 2 or at_her_rate(beats, mother, fs):
+    beats = joined([(at, own) for at, own, _ in found], len(residual), fs, PACE.shortest_s)
+    intervals_s = whole_intervals(beats / fs)
+    if not np.isfinite(intervals_s).any() or _at_her_rate(beats, mother, fs):
         return FetalRhythm(beats[:0], credible=False, quality=0.0, fhr_bpm=None, coverage=0.0)
+    interval_s = float(np.nanmean(intervals_s))
     return FetalRhythm(
         beats,
         credible=True,
-        quality=float(np.clip(np.concatenate(support).mean() / FULL_SUPPORT, 0, 1)),
-        fhr_bpm=60 / float(intervals_s.mean()),
-        coverage=min(1.0, len(beats) * float(intervals_s.mean()) * fs / len(residual)),
+        quality=float(np.mean([quality for *_, quality in found])),
+        fhr_bpm=60 / interval_s,
+        coverage=min(1.0, len(beats) * interval_s * fs / len(residual)),
     )
 
 
-def unbroken_intervals(beats: Ints, fs: float) -> Floats:
-    """The intervals in seconds, less those that span a gap or a missed beat."""
-    intervals_s = np.diff(beats) / fs
-    intervals_s = intervals_s[intervals_s <= PACE.longest_s]
-    usual_s = running_median(intervals_s, 9)
-    return intervals_s[intervals_s < MISSED_BEAT * usual_s]
+def _at_her_rate(beats: Ints, mother: Ints, fs: float) -> bool:
+    if len(mother) < 2:
+        return False
+    bpm, hers = bpm_of(beats, fs), bpm_of(mother, fs)
+    return bool(bpm < FASTEST_ADULT_BPM and abs(bpm / hers - 1) < SAME_RATE)
 
 
 def support_of(series: Series) -> Floats:
@@ -213,22 +214,3 @@ def where_present(series: Series) -> Bools:
         if abs(lead[i]) < SWITCH_COST:
             present[i] = present[i + 1]
     return present & (series.evidence > ABSENT)
-
-
-def is_credible(series: Series, kept: Bools, maternal_beats: Ints, uneven: float = UNEVEN) -> bool:
-    """Whether the beats in the (beats,) mask `kept` are many, even, supported, and not hers."""
-    beats = series.beats[kept]
-    if len(beats) < FEWEST_BEATS or _unevenness(beats) > uneven:
-        return False
-    support = (support_of(series)[kept].sum() - PACE.break_cost) / len(beats)
-    if support < NOISE_SUPPORT + NOISE_MARGIN / np.sqrt(len(beats)):
-        return False
-    if len(maternal_beats):
-        return not follows_mother(beats, maternal_beats)
-    return bool(60 * WORKING_HZ / np.median(np.diff(beats)) >= SLOWEST_ALONE_BPM)
-
-
-def _unevenness(beats: Ints) -> float:
-    """The usual change from one interval to the next or, for bigeminy, to the next but one."""
-    logs = np.log(np.diff(beats))
-    return min(float(np.median(np.abs(logs[lag:] - logs[:-lag]))) for lag in (1, 2))

@@ -1,4 +1,4 @@
-"""Telling the mother from a fetus: by the timing of their beats, and by their traits.
+"""The mother, as the search meets her: where she hides a fetus, and which heart is hers.
 
 Beats are sample numbers. They and the leads are at `fs` where that is given, and else at 250 Hz.
 """
@@ -11,20 +11,15 @@ from scipy.stats import norm
 from fetalbench.detect.sources import WORKING_HZ, smooth
 from fetalbench.dsp.filters import bandpass
 from fetalbench.dsp.summaries import medians
-from fetalbench.dsp.windows import cut, nearest
+from fetalbench.dsp.windows import bpm_of, cut
 from fetalbench.recording import Floats, Ints
 
 QRS = round(0.1 * WORKING_HZ)  # samples on either side of a maternal beat
 MOST_TRUST_ON_QRS = 0.6  # cancellation may have taken part of a fetal beat with it
-LOCK_TOLERANCE = 0.02 * WORKING_HZ
-LOCKED_SHARE = 0.65
 FEWEST_MATERNAL_BEATS = 3
-SLOWEST_ALONE_BPM = 105.0  # without the mother's beats, anything slower may be hers
-SAME_RATE = 0.1
-SAME_INTERVAL_S = 0.006
+FASTEST_ADULT_BPM = 105.0  # at rest, as a rule
 
 _BAND_HZ, _REACH_S = (5.0, 60.0), 0.06
-_FASTEST_ADULT_BPM = 105.0
 SURE = np.log(5)  # log-odds
 
 
@@ -45,37 +40,6 @@ def trust_between_complexes(x: Floats, maternal_beats: Ints) -> Floats:
     return trust
 
 
-def follows_mother(beats: Ints, maternal_beats: Ints) -> bool:
-    """Whether most beats fall on a few fixed points of her cycle, such as her P and T waves."""
-    if len(maternal_beats) < FEWEST_MATERNAL_BEATS:
-        return False
-    cycle = np.median(np.diff(maternal_beats))
-    # Her P wave belongs to the next complex and her T wave to the last.
-    delays = beats - nearest(maternal_beats, beats - cycle / 6)
-    if np.abs(np.mean(np.exp(2j * np.pi * delays / cycle))) > LOCKED_SHARE:
-        return True  # once per cycle, even if not always at quite the same point
-    ordered = np.sort(delays)
-    lows = np.searchsorted(ordered, delays - LOCK_TOLERANCE)
-    highs = np.searchsorted(ordered, delays + LOCK_TOLERANCE, side="right")
-    locked = np.zeros(len(beats), dtype=bool)
-    for _ in range(max(1, int(np.ceil(cycle / np.median(np.diff(beats)) - 0.25)))):
-        free = np.concatenate([[0], np.cumsum(~locked)])
-        most = (free[highs] - free[lows]).argmax()
-        locked[lows[most] : highs[most]] = True
-    return bool(locked.mean() > LOCKED_SHARE)
-
-
-def at_her_rate(beats: Ints, maternal_beats: Ints, fs: float, roughly: bool = True) -> bool:
-    """Whether a series has the mother's rate: beat for beat, or `roughly` if it is a slow one."""
-    if min(len(beats), len(maternal_beats)) < 2:
-        return False
-    # Steps are compared, not delays, because a series may hop from her QRS to her T wave.
-    if np.median(np.abs(np.diff(beats - nearest(maternal_beats, beats)))) <= SAME_INTERVAL_S * fs:
-        return True
-    bpm, hers = (60 * fs / np.median(np.diff(series)) for series in (beats, maternal_beats))
-    return bool(roughly and bpm < SLOWEST_ALONE_BPM and abs(bpm / hers - 1) < SAME_RATE)
-
-
 class Traits(NamedTuple):
     """A heart's rate, and the size and width of its complex, each as a natural logarithm."""
 
@@ -92,7 +56,7 @@ def traits_of(leads: Floats, fs: float, beats: Ints) -> Traits:
     return Traits(
         *np.log(
             [
-                60 * fs / np.median(np.diff(beats)),
+                bpm_of(beats, fs),
                 energy**0.5,
                 (slope / energy) ** 0.5 * fs / (2 * np.pi),
             ]
@@ -107,7 +71,7 @@ def odds_of_roles(mother: Traits, fetus: Traits) -> float:
 
 def is_doubtful(mother: Traits, fetus: Traits) -> bool:
     """A fetus that is the larger and also has an adult's rate is too rare to report on a guess."""
-    is_odd = fetus.size > mother.size and fetus.bpm < np.log(_FASTEST_ADULT_BPM)
+    is_odd = fetus.size > mother.size and fetus.bpm < np.log(FASTEST_ADULT_BPM)
     return bool(is_odd or odds_of_roles(mother, fetus) < SURE)
 
 
@@ -123,7 +87,7 @@ def _likelihood(mother: Traits, fetus: Traits) -> float:
     )
     return float(
         (norm.pdf(mother.bpm, np.log(85), 0.2) + 0.005)
-        * (0.9 * norm.pdf(fetus.bpm, np.log(142), 0.11) + 0.055)
+        * (0.9 * norm.pdf(fetus.bpm, np.log(142), 0.14) + 0.055)
         * (norm.pdf(mother.size - fetus.size, 1.5, 0.75) + 0.002)
         * (norm.pdf(mother.pitch, np.log(16.5), 0.2) + 0.05)
         * (widths + 0.05)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import signal
 
 from fetalbench.auto.ecg.matched_filter import REACH, MatchedFilter
-from fetalbench.auto.ecg.mother import follows_mother, trust_between_complexes
+from fetalbench.auto.ecg.mother import trust_between_complexes
 from fetalbench.detect.ica import independent_sources
 from fetalbench.detect.rhythm import Pace, track
 from fetalbench.detect.sources import WORKING_HZ, smooth
@@ -36,13 +36,13 @@ ODD_SHAPE_COST = 6.0
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """A proposed series of beats. Each array is (beats,)."""
+    """A proposed series of beats. Each array but the last is (beats,)."""
 
     beats: Ints  # sample numbers at 250 Hz
     score: float  # log-likelihood against no rhythm at all
     offsets: Floats  # from each beat to the peak of its complex, in samples
-    match: Floats  # at each beat, in standard deviations of the noise
     evidence: Floats  # for each beat, as log-likelihood
+    match: Floats  # (samples,): the filter's output, in standard deviations of the noise
 
 
 class Search:
@@ -50,21 +50,16 @@ class Search:
     beats are sample numbers at that rate. Searches at several paces share all that they can."""
 
     def __init__(self, x: Floats, live: Bools, maternal_beats: Ints) -> None:
-        band, self._hers = bandpass(x, WORKING_HZ, *GUESS_BAND_HZ), maternal_beats
+        band = bandpass(x, WORKING_HZ, *GUESS_BAND_HZ)
         self._trust = trust_between_complexes(band, maternal_beats)
         self._matched = MatchedFilter(x, live, self._trust)
         self._peaks = _peaks(band * live, self._trust)
         self._known: dict[tuple[bytes, Pace], Series | None] = {}
 
     def likeliest(self, pace: Pace = PACE) -> Series | None:
-        """The likeliest of the series that do not just follow the mother, if there is one."""
-        best = None
-        for guess in _guesses(self._peaks, self._hers, pace):
-            series = self._refined(guess, FIRST_ROUNDS, pace)
-            if series is None or follows_mother(series.beats, self._hers):
-                continue
-            if best is None or series.score > best.score:
-                best = series
+        """The likeliest series, if there is any. It may well be noise, or the mother's."""
+        tried = (self._refined(guess, FIRST_ROUNDS, pace) for guess in _guesses(self._peaks, pace))
+        best = max(filter(None, tried), key=lambda series: series.score, default=None)
         return best and self._refined(best.beats, LAST_ROUNDS, pace)
 
     def _refined(self, beats: Ints, rounds: int, pace: Pace) -> Series | None:
@@ -103,12 +98,12 @@ def _peaks(x: Floats, trust: Floats) -> list[tuple[Ints, Floats]]:
     return found
 
 
-def _guesses(peaks: list[tuple[Ints, Floats]], maternal_beats: Ints, pace: Pace) -> list[Ints]:
+def _guesses(peaks: list[tuple[Ints, Floats]], pace: Pace) -> list[Ints]:
     """The most regular distinct series of beats among the `peaks`."""
     ranked = [track(*own, WORKING_HZ, pace) for own in peaks]
     guesses: list[Ints] = []
     for beats, _ in sorted(ranked, key=lambda entry: -entry[1]):
-        if len(beats) < FEWEST_BEATS or follows_mother(beats, maternal_beats):
+        if len(beats) < FEWEST_BEATS:
             continue
         if not any(_shared(beats, other) > 0.7 for other in guesses):
             guesses.append(beats)
@@ -158,4 +153,4 @@ def _retrack(matched: MatchedFilter, beats: Ints, pace: Pace) -> Series | None:
     before, top, after = match[found - 1], match[found], match[found + 1]
     vertex = (before - after) / np.minimum(2 * (before - 2 * top + after), -1e-12)
     peak = np.sum(response.template**2, axis=1).argmax() - REACH
-    return Series(found, score, vertex + peak, top, evidence[np.searchsorted(peaks, found)])
+    return Series(found, score, vertex + peak, evidence[np.searchsorted(peaks, found)], match)

@@ -8,8 +8,16 @@ from scipy import ndimage
 
 from fetalbench.abdominal import steps
 from fetalbench.abdominal.steps import Leads
-from fetalbench.auto.ecg.beats import Rhythm, find_rhythms
-from fetalbench.auto.ecg.mother import SURE, Traits, is_doubtful, odds_of_roles, traits_of
+from fetalbench.auto.devices import is_device, keeps_step, without_train
+from fetalbench.auto.ecg.beats import Rhythm, find_any_heart, find_rhythms
+from fetalbench.auto.ecg.mother import (
+    FASTEST_ADULT_BPM,
+    SURE,
+    Traits,
+    is_doubtful,
+    odds_of_roles,
+    traits_of,
+)
 from fetalbench.auto.ecg.separate import Separated, separate
 from fetalbench.auto.ecg.separate.classes import may_hide_beats
 from fetalbench.auto.ecg.tracker import FetusTracker
@@ -17,7 +25,7 @@ from fetalbench.cancel.drift import CUTOFF_HZ
 from fetalbench.dsp.filters import bandpass
 from fetalbench.dsp.gaps import bridge, flat_stretches, long_gaps
 from fetalbench.dsp.summaries import medians
-from fetalbench.dsp.windows import overlapping_segments
+from fetalbench.dsp.windows import bpm_of, overlapping_segments
 from fetalbench.measure.average import AverageBeat, average_beat
 from fetalbench.recording import Bools, Floats, Ints, Rows
 from fetalbench.support.cores import once, workers
@@ -31,6 +39,7 @@ QRS_BAND_HZ = (12.0, 45.0)
 QRS_S = 0.025  # on either side of the R wave
 FAINT = 0.15  # of the loud parts' height
 MUCH_LARGER = np.log(3)
+MOST_DEVICES = 3
 
 # The remarks that a segment may make on its beats.
 UNDECIDED, LARGER, OTHER_TWIN = "undecided", "larger", "other twin"
@@ -48,10 +57,16 @@ class Segment:
     empty: Bools  # (samples, abdominal leads): in a long gap
     silent: Bools  # likewise: in a long gap or on a flat line
     remark: str = ""
+    devices_bpm: tuple[float, ...] = ()  # of the trains of pulses that were taken out
 
     @property
     def quality(self) -> float:
         return self.rhythms[0].quality if self.rhythms else 0.0
+
+    @property
+    def confidence(self) -> Floats:
+        """For each of `beats`, the chance that it is right."""
+        return self.rhythms[0].confidence(self.beats) if self.rhythms else np.empty(0)
 
     @once
     def beats(self) -> Ints:
@@ -102,15 +117,13 @@ def search_segment(samples: Floats, count: int, fs: float, cancel: str) -> Segme
     silent = empty | np.array([flat_stretches(lead, fs) for lead in samples.T]).T
     if silent[:, :count].all():
         return None
-    leads = steps.without_mains(Leads(fs, samples[:, :count], samples[:, count:]))
-    segment = _best(steps.without_drift(leads, silent=silent), cancel, empty, silent)
-    if not segment.rhythms and not segment.remark:
+    leads = steps.without_hum(Leads(fs, samples[:, :count], samples[:, count:]))
+    segment = _without_devices(leads, cancel, empty, silent)
+    if not segment.rhythms:
         # A detector judges a whole segment, so a long stretch without any heart hides the rest.
         faint = _faint(segment.whole, fs, silent[:, :count])[:, None]
         if faint.any():
-            again = _best(
-                steps.without_drift(leads, silent=silent | faint), cancel, empty, silent | faint
-            )
+            again = _without_devices(leads, cancel, empty, silent | faint)
             segment = again if again.rhythms else segment
     return segment
 
@@ -125,6 +138,34 @@ def followed(segment: Segment, tracker: FetusTracker) -> Segment:
     )
 
 
+def _without_devices(leads: Leads, cancel: str, empty: Bools, silent: Bools) -> Segment:
+    """Searches again for as long as either heart turns out to be a device."""
+    trains: list[Ints] = []
+    for _ in range(MOST_DEVICES + 1):
+        segment = _best(steps.without_drift(leads, silent=silent), cancel, empty, silent)
+        own = [r for r in segment.rhythms if not any(keeps_step(r.beats, at) for at in trains)]
+        rates = tuple(bpm_of(at, leads.fs) for at in trains)
+        segment = replace(segment, rhythms=own, devices_bpm=rates)
+        if (pulses := _device(segment)) is None:
+            return replace(_with_roles_checked(segment, cancel), devices_bpm=rates)
+        leads = leads.with_stacked(without_train(leads.stacked(), leads.fs, pulses))
+        trains.append(pulses)
+    return replace(segment, rhythms=[])
+
+
+def _device(segment: Segment) -> Ints | None:
+    """The sample numbers of any train in the segment that is no heart."""
+    fs, hers = segment.leads.fs, segment.leads.maternal_beats
+    trains = [rhythm.beats for rhythm in segment.rhythms]
+    if hers is not None and len(hers) > 1:
+        # A steady mother may have a pacemaker, unless she is fast or the other heart is slow.
+        is_slow, *others = (bpm_of(at, fs) < FASTEST_ADULT_BPM for at in (hers, *trains))
+        may_be_paced = segment.leads.has_chest or (is_slow and not any(others))
+        if is_device(segment.whole, fs, hers, may_be_paced):
+            return hers
+    return next((at for at in trains if is_device(segment.leads.abdominal, fs, at)), None)
+
+
 def _best(leads: Leads, cancel: str, empty: Bools, silent: Bools) -> Segment:
     count = leads.abdominal.shape[1]
     heard = ~silent[:, :count].all(axis=1)
@@ -132,24 +173,31 @@ def _best(leads: Leads, cancel: str, empty: Bools, silent: Bools) -> Segment:
     leads = replace(leads, thoracic=leads.thoracic[:, is_reference])
     if leads.has_chest or cancel != "none":
         leads = _with_mother(leads)
+        is_missing = not leads.has_chest and not np.asarray(leads.maternal_beats).size
+        if is_missing and not _faint(leads.abdominal, leads.fs, silent[:, :count]).any():
+            leads = replace(leads, maternal_beats=find_any_heart(leads.abdominal, leads.fs))
+    masks = (empty[:, :count], silent[:, :count])
+    best, *rivals = (_searched(*way, leads.abdominal, *masks) for way in _residuals(leads, cancel))
+    return next((rival for rival in rivals if _is_better(rival, best)), best)
 
-    def searched(canceller: str, residual: Leads) -> Segment:
-        residual = replace(residual, abdominal=residual.abdominal * ~silent[:, :count])
-        rhythms = find_rhythms(residual.abdominal, leads.fs, residual.maternal_beats)
-        beats = rhythms[0].beats if rhythms else np.empty(0, dtype=np.int64)
-        clarity = _clarity(residual.abdominal, leads.fs, beats)
-        masks = (empty[:, :count], silent[:, :count])
-        return Segment(canceller, leads.abdominal, residual, rhythms, clarity, *masks)
 
-    best, *rivals = (searched(*way) for way in _residuals(leads, cancel))
-    best = next((rival for rival in rivals if _is_better(rival, best)), best)
-    if leads.has_chest or cancel == "none" or not best.rhythms:
+def _searched(canceller: str, left: Leads, whole: Floats, empty: Bools, silent: Bools) -> Segment:
+    left = replace(left, abdominal=left.abdominal * ~silent)
+    rhythms = find_rhythms(left.abdominal, left.fs, left.maternal_beats)
+    beats = rhythms[0].beats if rhythms else np.empty(0, dtype=np.int64)
+    clarity = _clarity(left.abdominal, left.fs, beats)
+    return Segment(canceller, whole, left, rhythms, clarity, empty, silent)
+
+
+def _with_roles_checked(best: Segment, cancel: str) -> Segment:
+    """Without a chest lead, nothing but their traits says which heart is hers."""
+    if best.leads.has_chest or cancel == "none" or not best.rhythms:
         return best
-    # Without a chest lead, nothing but their traits says which heart is hers.
     mother, fetus = _traits(best)
     if odds_of_roles(mother, fetus) < -SURE:
-        swapped = replace(leads, maternal_beats=best.rhythms[0].beats.clip(0, len(silent) - 1))
-        best = searched("template", steps.after_template(swapped))
+        hers = best.rhythms[0].beats.clip(0, len(best.whole) - 1)
+        left = steps.after_template(replace(best.leads, abdominal=best.whole, maternal_beats=hers))
+        best = _searched("template", left, best.whole, best.empty, best.silent)
         if best.rhythms:
             mother, fetus = _traits(best)
     if not best.rhythms or is_doubtful(mother, fetus):
@@ -268,11 +316,13 @@ class BeatSeries:
     samples: list[int] = field(default_factory=list)  # sample numbers in the whole recording
     confidence: list[float] = field(default_factory=list)
 
-    def extend(self, beats: Ints, own: slice, confidence: float) -> None:
+    def extend(self, beats: Ints, own: slice, confidence: Floats | float = np.nan) -> None:
         """Adds the new ones of `beats`, sample numbers in the recording, that belong to `own`."""
         slack = SAME_BEAT_S * self.fs
-        for beat in beats.tolist():
+        for beat, chance in zip(
+            beats.tolist(), np.broadcast_to(confidence, beats.shape), strict=True
+        ):
             is_new = not self.samples or beat - self.samples[-1] > slack
             if is_new and own.start - slack <= beat < own.stop:
                 self.samples.append(beat)
-                self.confidence.append(confidence)
+                self.confidence.append(chance)

@@ -1,6 +1,6 @@
 """Following one fetus, and one point of its complex, from each segment to the next."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from fetalbench.auto.ecg.beats import Rhythm
 from fetalbench.dsp.filters import bandpass
 from fetalbench.dsp.summaries import medians
-from fetalbench.dsp.windows import around, cut, matches
+from fetalbench.dsp.windows import around, beats_in, cut, matches
 from fetalbench.recording import Floats, Ints
 
 _BAND_HZ = (10.0, 70.0)
@@ -40,7 +40,7 @@ class FetusTracker:
         )
         if len(rhythms) > 1:
             rhythms = _uncrossed(x, fs, rhythms)
-        rhythms = [Rhythm(_steadied(x, fs, r.beats), r.quality) for r in rhythms]
+        rhythms = [replace(r, beats=_steadied(x, fs, r.beats)) for r in rhythms]
         self.has_twin |= len(rhythms) > 1
         if self.shape is not None:
             fits = [
@@ -57,8 +57,8 @@ class FetusTracker:
                 return []
             rhythm = rhythms.pop(best)
             beats = rhythm.beats + (int(fits[best].argmax()) - most) * is_alike
-            rhythms.insert(0, Rhythm(beats, rhythm.quality))
-        rhythms = [Rhythm(r.beats[(r.beats >= 0) & (r.beats < len(x))], r.quality) for r in rhythms]
+            rhythms.insert(0, replace(rhythm, beats=beats))
+        rhythms = [replace(r, beats=beats_in(r.beats, 0, len(x))) for r in rhythms]
         self.shape, self.beats = (
             medians(cut(x, rhythms[0].beats, reach, reach)),
             rhythms[0].beats,
@@ -106,7 +106,7 @@ def _uncrossed(x: Floats, fs: float, twins: list[Rhythm]) -> list[Rhythm]:
     )
     sorted_out = (beats[is_first], beats[~is_first])
     return [
-        Rhythm(at[np.diff(at, prepend=-np.inf) > 2 * _SAME_BEAT_S * fs], twin.quality)
+        replace(twin, beats=at[np.diff(at, prepend=-np.inf) > 2 * _SAME_BEAT_S * fs])
         for at, twin in zip(sorted_out, twins, strict=True)
     ]
 

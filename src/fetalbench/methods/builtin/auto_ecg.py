@@ -9,7 +9,14 @@ from typing import Any
 from fetalbench.methods.method import Method, Observation
 from fetalbench.methods.tasks import DETECT, EXTRACT, SEPARATE
 
-_DEVELOPED_ON = ("cinc2013 a01-a25", "fecgsyn_sample sub01 sub02", "daisy", "nifecgdb", "ninfea")
+_DEVELOPED_ON = (
+    "cinc2013 a01-a25",
+    "fecgsyn_sample sub01 sub02",
+    "daisy",
+    "nifecgdb",
+    "ninfea",
+    "mitdb 100 104 108 113 117 122 201 207 212 217 222 231",
+)
 
 
 def _segments(cancel: str, seen: Observation) -> Iterator[tuple[list[int], slice, int, Any]]:
@@ -32,7 +39,7 @@ def _detect(cancel: str, seen: Observation) -> list[int]:
 
     fetal = BeatSeries(seen.fs)
     for _, own, start, segment in _segments(cancel, seen):
-        fetal.extend(start + segment.beats, own, segment.quality)
+        fetal.extend(start + segment.beats, own)
     return fetal.samples
 
 

@@ -25,6 +25,8 @@ _MEASURES = {
     "ecg": (*_SHARED, "maternal_bpm", "pr_ms", "qrs_ms", "qt_ms", "t_qrs", "averaged_beats"),
     "pcg": _SHARED,
 }
+# These come last, so that the released columns keep their places.
+_LATER = {"ecg": ("stv_normal_ms", "premature_beats", "pauses"), "pcg": ()}
 
 
 def process_many(
@@ -100,4 +102,5 @@ def _row(assignment: Assignment, job: Job, status: str, reason: str = "") -> Row
         **{name: summary.get(name) for name in (*_MEASURES[job.kind], "clearest_lead")},
         "notes": " ".join(summary.get("notes", ())),
         "error": reason,
+        **{name: summary.get(name) for name in _LATER[job.kind]},
     }

@@ -18,7 +18,7 @@ from fetalbench.dsp.gaps import runs
 from fetalbench.measure.rhythm import TRACE_HZ, Trace
 from fetalbench.pipelines.findings import Findings, measured
 from fetalbench.pipelines.overview import miniature
-from fetalbench.recording import Floats
+from fetalbench.recording import Bools, Floats
 
 _FILES = ("recording.html", "recording.css", "viewer.js")  # the first includes the others
 
@@ -50,7 +50,7 @@ def write_page(found: Findings, path: Path) -> None:
         found=found,
         summary=found.summary,
         measured=measured(found),
-        paper=trace_paper(found.trace, found.cleaned.duration_s),
+        paper=trace_paper(found.trace, found.doubtful, found.cleaned.duration_s),
         panels=beat_panels(found),
         viewer=viewer_data(found),
     )
@@ -66,6 +66,7 @@ class Strip:
     fetal: str  # SVG paths
     maternal: str
     times: list[tuple[int, str]]
+    doubts: list[tuple[float, float]]  # the left edge and the width of each doubtful stretch
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,7 @@ class Paper:
         return (self.high - self.low) / BPM_PER_CM
 
 
-def trace_paper(trace: Trace, duration_s: float) -> Paper:
+def trace_paper(trace: Trace, doubtful: Bools, duration_s: float) -> Paper:
     rates = np.concatenate([trace.fhr_bpm, trace.mhr_bpm, [LOWEST_BPM, HIGHEST_BPM]])
     low = LOWEST_BPM - BPM_PER_CM * math.ceil((LOWEST_BPM - np.nanmin(rates)) / BPM_PER_CM)
     high = HIGHEST_BPM + BPM_PER_CM * math.ceil((np.nanmax(rates) - HIGHEST_BPM) / BPM_PER_CM)
@@ -90,7 +91,9 @@ def trace_paper(trace: Trace, duration_s: float) -> Paper:
         x = (trace.times_s[span] - start_s) / seconds_per_cm
         paths = (line(x, (high - bpm[span]) / BPM_PER_CM) for bpm in (trace.fhr_bpm, trace.mhr_bpm))
         times = [(cm, clock(start_s + cm * seconds_per_cm)) for cm in range(0, STRIP_CM + 1, 2)]
-        return Strip(start_s, seconds_per_cm, next(paths), next(paths), times)
+        starts, ends = np.array(runs(doubtful[span])) / TRACE_HZ / seconds_per_cm
+        doubts = list(zip(starts.round(3).tolist(), (ends - starts).round(3).tolist(), strict=True))
+        return Strip(start_s, seconds_per_cm, next(paths), next(paths), times, doubts)
 
     strips = [strip(start_s, 60) for start_s in range(0, math.ceil(duration_s), 60 * STRIP_CM)]
     stretched = strip(0, math.ceil(duration_s / STRIP_CM)) if duration_s <= _SHORT_S else None
