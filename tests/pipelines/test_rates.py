@@ -45,7 +45,7 @@ def test_slow_and_fast_rates_from_sounds(bpm):
     )
 
 
-@pytest.mark.parametrize("name", ["m10", "m22", "m103"])
+@pytest.mark.parametrize("name", ["m10", "m11", "m19", "m22", "m32", "m53", "m65", "m103"])
 def test_a_mothers_own_heart_sounds_give_no_fetus(real_data, name):
     result = fetalbench.process_pcg(real_data("sufhsdb") / f"{name}.wav", method="raw")
     assert result.fhr_bpm is None and result.summary["notes"]

@@ -51,7 +51,9 @@ def check_runs(runner: Runner, method: Method) -> list[str]:
 def probe_signal(kind: str) -> tuple[Floats, Ints]:
     """One lead with a noisy train of QRS-like or sound-like pulses, and their sample numbers."""
     fs = PROBE_FS.get(kind, 1000.0)
-    beats = np.rint(np.arange(0.3, PROBE_S - 0.2, PROBE_INTERVAL_S) * fs).astype(np.int64)
+    even_s = np.arange(0.3, PROBE_S - 0.2, PROBE_INTERVAL_S)
+    # A detector may rightly take sounds that keep to a clock for a machine.
+    beats = np.rint((even_s + 0.03 * (kind != "fecg") * np.sin(even_s)) * fs).astype(np.int64)
     lag_s = (np.arange(round(PROBE_S * fs))[:, None] - beats) / fs
     width_s, pitch_hz = (0.008, 20.0) if kind == "fecg" else (0.015, 45.0)
     pulses = np.exp(-0.5 * (lag_s / width_s) ** 2) * np.cos(2 * np.pi * pitch_hz * lag_s)

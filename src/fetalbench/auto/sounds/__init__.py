@@ -12,8 +12,8 @@ and the first sounds, and `cleaning.clean_sounds` gives the cleaned signal.
    three multiples. It pools the bands by how well each has lately followed the common rhythm.
 4. `tracking` follows the best period through time, and keeps the runs that have more rhythm than
    noise has. In each run it chains the loudest moments that lie about a period apart.
-5. `rate` drops a run that is the mother's two sounds in turn, and doubles one that has skipped
-   every other beat.
+5. `rate` doubles a run that has skipped every other beat. `credibility` tells whether a run is the
+   mother's or a machine's. If so it is taken out, and the search is made again.
 6. `cleaning` learns the spectrum of the sounds at each point of the cardiac cycle, and applies a
    Wiener filter with it. Where no beat is known, it subtracts the noise's spectrum.
 

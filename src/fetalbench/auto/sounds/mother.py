@@ -5,6 +5,8 @@ other way round, two fetal beats pass for one of hers. The mean cycle tells them
 halves differ if it is hers.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import fft, signal
 
@@ -19,7 +21,7 @@ from fetalbench.auto.sounds.tracking import (
 )
 from fetalbench.recording import Floats, Ints
 
-FASTEST_MOTHER_BPM = 107.0  # just under the normal fetal range
+SLOWEST_FETUS_BPM = 107.0  # as a rule; a faster mother is told by her systole, in `credibility`
 MATERNAL_LAGS = lags_between(48, 112)
 CYCLES_AT_ONCE = 24
 FEWEST_CYCLES = 4
@@ -42,11 +44,30 @@ def remove_mother(envelope: Floats) -> Floats:
     rest = envelope.copy()
     for samples, periods in credible_runs(score, MATERNAL_LAGS[track], len(envelope)):
         beats = samples[chain(envelope[samples], periods)]
-        cycles = np.arange(len(beats) - 1)
-        if len(cycles) >= FEWEST_CYCLES:
-            for group in np.array_split(cycles, max(1, len(cycles) // CYCLES_AT_ONCE)):
-                _subtract_maternal_part(rest, beats[group[0] : group[-1] + 2])
+        subtract_cycles(rest, beats.astype(float), _maternal_part)
     return rest
+
+
+def cycles_of(envelope: Floats, beats: Floats) -> Floats:
+    """(beats - 1, PHASES): the envelope from each beat to the next."""
+    places = beats[:-1, None] + np.diff(beats)[:, None] * np.arange(PHASES) / PHASES
+    return np.interp(places, np.arange(len(envelope)), envelope)
+
+
+def subtract_cycles(
+    envelope: Floats, beats: Floats, part: Callable[[Floats, float], Floats] | None = None
+) -> None:
+    """Takes the mean of each few cycles out of the envelope, or the `part` of it that a function
+    of the cycles and their period in s gives."""
+    numbers = np.arange(len(beats) - 1)
+    if len(numbers) < FEWEST_CYCLES:
+        return
+    for group in np.array_split(numbers, max(1, len(numbers) // CYCLES_AT_ONCE)):
+        at = beats[group[0] : group[-1] + 2]
+        cycles, samples = cycles_of(envelope, at), np.arange(*np.ceil(at[[0, -1]]).astype(int))
+        mean = part(cycles, np.diff(at).mean() / ENVELOPE_HZ) if part else cycles.mean(axis=0)
+        phase = np.interp(samples, at, np.arange(len(at)))
+        envelope[samples] -= np.interp(phase, np.arange(PHASES) / PHASES, mean, period=1)
 
 
 def fetal_systole(r: Floats) -> Floats:
@@ -61,35 +82,26 @@ def fetal_systole(r: Floats) -> Floats:
     return peak - np.maximum(maternal.max(axis=-1), 0)
 
 
-def _subtract_maternal_part(envelope: Floats, beats: Ints) -> None:
-    samples = np.arange(beats[0], beats[-1])
-    phases = np.arange(PHASES) / PHASES
-    positions = beats[:-1, None] + np.diff(beats)[:, None] * phases
-    cycles = np.interp(positions, samples, envelope[samples])
-    hers = _maternal_part(cycles, float(np.diff(beats).mean()) / ENVELOPE_HZ)
-    phase = np.interp(samples, beats, np.arange(len(beats)))
-    envelope[samples] -= np.interp(phase, phases, hers, period=1)
-
-
 def _maternal_part(cycles: Floats, period_s: float) -> Floats:
     """How much of the mean of (cycles, PHASES) is the mother's."""
     mean = cycles.mean(axis=0)
-    too_fast = 60 / period_s > FASTEST_MOTHER_BPM
+    too_fast = 60 / period_s > SLOWEST_FETUS_BPM
     if too_fast or any(_repeats(cycles, times) for times in FETAL_BEATS_PER_CYCLE):
         return np.zeros(PHASES)
     # A fetus in step with her, at twice her rate, leaves two sounds in both halves of the cycle.
     in_both = np.minimum(*np.split(mean, 2))
-    if has_two_sounds(in_both):
+    if np.sum(in_both[sounds_in(in_both)] >= 0) > 1:
         hers = mean - np.tile(in_both, 2)
         return hers - hers.mean()
     return np.zeros(PHASES) if _is_slow_fetus(mean, period_s) else mean
 
 
-def has_two_sounds(cycle: Floats) -> bool:
-    """Whether a mean cycle of an envelope, (phases,), has more than one clear peak."""
-    from_quietest = np.roll(cycle, -int(cycle.argmin()))
-    closed = np.append(from_quietest, from_quietest[0])
-    return len(signal.find_peaks(closed, height=0, prominence=CLEAR_PROMINENCE)[0]) > 1
+def sounds_in(cycle: Floats, prominence: float = CLEAR_PROMINENCE) -> Ints:
+    """The phases of the clear peaks in an envelope's mean cycle, (phases,), the clearest first."""
+    start = int(cycle.argmin())
+    closed = np.append(np.roll(cycle, -start), cycle[start])
+    peaks, about = signal.find_peaks(closed, prominence=prominence)
+    return np.asarray((start + peaks[np.argsort(-about["prominences"])]) % len(cycle))
 
 
 def _is_slow_fetus(cycle: Floats, period_s: float) -> bool:

@@ -5,20 +5,30 @@ are positions in those, in fractional samples.
 """
 
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 from scipy import ndimage
+from scipy.special import expit
 
-from fetalbench.auto.sounds.envelopes import ENVELOPE_HZ, band_envelopes
+from fetalbench.auto.devices import is_steady
+from fetalbench.auto.sounds.credibility import (
+    alternate,
+    goes_with,
+    stranger,
+    systole_of,
+    without_equipment,
+)
+from fetalbench.auto.sounds.envelopes import ENVELOPE_HZ, WORKING_RATES_HZ, band_envelopes
 from fetalbench.auto.sounds.mother import (
-    FASTEST_MOTHER_BPM,
-    PHASES,
+    SLOWEST_FETUS_BPM,
     fetal_systole,
-    has_two_sounds,
     remove_mother,
+    subtract_cycles,
 )
 from fetalbench.auto.sounds.tracking import (
     LAG_HZ,
+    LEAST_EVIDENCE,
     NOISE_SCORE,
     STRETCH_S,
     autocorrelations,
@@ -28,7 +38,9 @@ from fetalbench.auto.sounds.tracking import (
     place_beats,
     stretch_times,
 )
+from fetalbench.dsp.filters import resample
 from fetalbench.dsp.gaps import bridge, is_dead, long_gaps
+from fetalbench.dsp.windows import bpm_of
 from fetalbench.errors import InputError
 from fetalbench.recording import Bools, Floats, Ints
 
@@ -39,7 +51,8 @@ WEIGHT_STRETCHES = 21  # over which a band earns its weight
 FEWEST_BEATS = 3
 INTERVALS_AVERAGED = 5
 CONFIDENT = 0.5
-SAME_RATE = 0.08
+SEARCHES = 3
+CHANCE_S = 7.0  # in a longer recording, chance finds more, so more evidence is needed
 _NO_RHYTHM = "No fetal rhythm stands out of the noise, so there is no rate."
 
 FETAL_LAGS = lags_between(80, 220)
@@ -49,14 +62,10 @@ ALTERNATION_PENALTY = 2.0
 ALTERNATION_ALLOWED = 0.05
 SYSTOLE_WEIGHT = 3.0
 
-TWICE_HERS_BPM = (160.0, 230.0)  # below this, her two sounds are too unevenly spaced to pass
 HALVED_BPM = (100.0, 135.0)
-# Her sounds also make a fetus's beats alternate a little, for as long as the two keep step.
-ALTERNATING = 0.5  # standard deviations
-SIGNIFICANT = 2.5  # standard errors
+MAYBE_DOUBLED_BPM = 180.0
 AS_LOUD = 0.8  # of the likeness a whole period apart
 CLEAR = 0.4
-_AROUND = np.arange(-9, 10, 3)  # envelope samples on either side of a sound
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +76,7 @@ class SoundRate:
     beats: Ints  # the sample numbers of S1 at the signal's rate, in confident stretches only
     times_s: Floats  # the middle of each stretch
     rates_bpm: Floats  # NaN where the stretch is not confident
-    confidence: Floats  # 0 to 1; confident from 0.5. It ranks stretches, and is no probability
+    confidence: Floats  # the chance that a beat there is right; under 0.5 where none is given
     note: str = ""  # why there is no rate, or why a rhythm was left out
 
 
@@ -83,36 +92,78 @@ def estimate_rate(x: Floats, fs: float) -> SoundRate:
     if len(x) < SHORTEST_S * fs or is_dead(x):
         return _summarise([], np.zeros(len(times_s)), times_s, fs)
 
-    heard = band_envelopes(bridge(x), fs)
-    bands = np.array([remove_mother(band) for band in heard])
-    envelope = _pool(bands, times_s)
+    empty, rate = _empty(x, fs, len(times_s)), min(fs, WORKING_RATES_HZ[-1])
+    sound = resample(bridge(x), fs, rate)
+    series, score, notes = _fetal_runs(sound, rate, empty)
+    found = _summarise([beats / ENVELOPE_HZ for beats in series], score, times_s, fs)
+    return replace(found, note=" ".join(dict.fromkeys(notes)) or ("" if series else _NO_RHYTHM))
+
+
+def _fetal_runs(x: Floats, fs: float, empty: Bools) -> tuple[list[Floats], Floats, list[str]]:
+    """The beats of each fetal run in (samples,), the score of each stretch, and what to say.
+    What is no fetus is taken out, and then the search is made again."""
+    notes: list[str] = []
+    others: list[Floats] = []
+    heard, bands = _envelopes(x, fs)
+    for _ in range(SEARCHES):
+        series, envelope, score = _runs(bands, empty)
+        if series and (quieter := without_equipment(x, fs, max(series, key=len))):
+            (x, note), series = quieter, []
+            heard, bands = _envelopes(x, fs)
+            notes.append(note)
+            continue
+        found = [unhalved(heard, envelope, beats) for beats in series]
+        series = [beats for beats in found if beats is not None and len(beats) >= FEWEST_BEATS]
+        if len(series) < len(found):
+            notes.append("A rhythm is left out, since its rate could as well be twice as high.")
+        series = [s for s in series if not any(goes_with(s, other) for other in others)]
+        strangers = [(s, whose) for s in series if (whose := stranger(heard, s))]
+        if not strangers:
+            break
+        notes.append(max(strangers, key=lambda pair: len(pair[0]))[1].note)
+        others += [s for s, _ in strangers]
+        for band, (_, whose) in product(bands, strangers):
+            subtract_cycles(band, whose.cycle_starts)
+    kept = [s for s in series if not any(goes_with(s, other) for other in others)]
+    evidence = sum(np.sum(score[_stretches(beats / ENVELOPE_HZ)] - NOISE_SCORE) for beats in kept)
+    if not kept or evidence < LEAST_EVIDENCE + np.log(len(score) * STRETCH_S / CHANCE_S):
+        return [], score, notes
+    return kept, score, notes + _doubts(heard, max(kept, key=len))
+
+
+def _envelopes(x: Floats, fs: float) -> tuple[Floats, Floats]:
+    """The bands as they are heard, and without any plain rhythm of the mother's."""
+    heard = band_envelopes(x, fs)
+    return heard, np.array([remove_mother(band) for band in heard])
+
+
+def _runs(bands: Floats, empty: Bools) -> tuple[list[Floats], Floats, Floats]:
+    """The beats of each run, the pooled envelope, and the score of each stretch."""
+    envelope = _pool(bands, stretch_times(bands.shape[1]))
     scores = periodicity(envelope)
     track = best_track(scores, FETAL_LAGS)
-    score = np.where(_empty(x, fs, len(track)), 0, scores[np.arange(len(track)), track])
+    score = np.where(empty, 0, scores[np.arange(len(track)), track])
     series = [
         samples[0] + place_beats(envelope[samples], periods)
         for samples, periods in credible_runs(score, FETAL_LAGS[track], len(envelope))
     ]
-    series, note = _checked([s for s in series if len(s) >= FEWEST_BEATS], heard, envelope)
-    found = _summarise([beats / ENVELOPE_HZ for beats in series], score, times_s, fs)
-    return replace(found, note=note or ("" if series else _NO_RHYTHM))
+    return [beats for beats in series if len(beats) >= FEWEST_BEATS], envelope, score
 
 
-def _checked(series: list[Floats], bands: Floats, envelope: Floats) -> tuple[list[Floats], str]:
-    """The runs whose rate is the fetus's own, and why any other was left out."""
-    hers = [bpm_of(beats) for beats in series if is_the_mothers(bands, envelope, beats)]
-    # A run that is too short to tell goes with a longer one at its rate.
-    ours = [s for s in series if not any(abs(bpm_of(s) / bpm - 1) < SAME_RATE for bpm in hers)]
-    found = [unhalved(bands, envelope, beats) for beats in ours]
-    kept = [beats for beats in found if beats is not None and len(beats) >= FEWEST_BEATS]
-    if hers:
-        return kept, (
-            f"Sounds at {hers[0]:.0f} a minute are left out. They are of two kinds in turn, as "
-            f"from the mother's own heart at {hers[0] / 2:.0f} bpm."
-        )
-    return kept, "A rhythm is left out, since its rate could as well be twice as high." * (
-        len(kept) < len(found)
-    )
+def _doubts(bands: Floats, beats: Floats) -> list[str]:
+    bpm = bpm_of(beats, ENVELOPE_HZ)
+    if is_steady(beats / ENVELOPE_HZ, ENVELOPE_HZ):
+        return ["The sounds are a fetus's in form, but as steady as a simulator's or a machine's."]
+    if bpm > MAYBE_DOUBLED_BPM and systole_of(bands, beats) is None:
+        return [
+            f"The true rate may be half of this, {bpm / 2:.0f} bpm. Each beat that was counted has "
+            "one sound only, and a heart or a Doppler monitor can give two alike for each."
+        ]
+    return []
+
+
+def _stretches(beats_s: Floats) -> slice:
+    return slice(int(beats_s[0] / STRETCH_S), int(beats_s[-1] / STRETCH_S) + 1)
 
 
 def _pool(bands: Floats, times_s: Floats) -> Floats:
@@ -137,13 +188,13 @@ def _summarise(series_s: list[Floats], score: Floats, times_s: Floats, fs: float
     """`series_s` holds the beat times of each credible run. No interval spans two runs."""
     rates_bpm = np.full(len(times_s), np.nan)
     for beats_s in series_s:
-        inside = slice(int(beats_s[0] / STRETCH_S), int(beats_s[-1] / STRETCH_S) + 1)
+        inside = _stretches(beats_s)
         intervals_s = ndimage.uniform_filter1d(np.diff(beats_s), INTERVALS_AVERAGED)
         middles_s = (beats_s[1:] + beats_s[:-1]) / 2
         rates_bpm[inside] = 60 / np.interp(times_s[inside], middles_s, intervals_s)
     confidence = np.where(
         np.isfinite(rates_bpm),
-        np.interp(score, [NOISE_SCORE, 1], [CONFIDENT, 1]),
+        expit(1.2 + 3.3 * score),  # fitted to training records, before and after noise was added
         CONFIDENT * score / (score + NOISE_SCORE),
     )
     if not series_s:
@@ -162,7 +213,7 @@ def periodicity(envelope: Floats) -> Floats:
     score = np.minimum(multiples.mean(axis=0), 2 * multiples[:2].min(axis=0))
     score -= ALTERNATION_PENALTY * _alternation(_at_multiples(steady))
     # A rate that the mother could have is taken for bradycardia only with a fetal S2.
-    slow = 60 * LAG_HZ / FETAL_LAGS < FASTEST_MOTHER_BPM
+    slow = 60 * LAG_HZ / FETAL_LAGS < SLOWEST_FETUS_BPM
     score[:, slow] = np.minimum(score[:, slow], SYSTOLE_WEIGHT * fetal_systole(steady)[:, None])
     return np.maximum(score, 0)
 
@@ -180,36 +231,9 @@ def _alternation(multiples: Floats) -> Floats:
     return np.maximum(multiples[1:].max(axis=0) - multiples[0] - ALTERNATION_ALLOWED, 0)
 
 
-def bpm_of(beats: Floats) -> float:
-    return 60 * ENVELOPE_HZ / float(np.median(np.diff(beats)))
-
-
-def alternate(bands: Floats, beats: Floats) -> bool:
-    """Whether a sound is clearly more like the next but one than like the next.
-
-    The sounds of one heart's beats are alike. Those that are its first and second in turn are not.
-    """
-    if len(beats) < 6:
-        return False
-    places, samples = beats[:-1, None] + _AROUND, np.arange(bands.shape[1])
-    shapes = np.hstack([np.interp(places, samples, band) for band in bands])
-    shapes = (shapes - shapes.mean(axis=0)) / (shapes.std(axis=0) + 1e-9)
-    near, far = (np.mean((shapes[lag:] - shapes[:-lag]) ** 2, axis=1) for lag in (1, 2))
-    gain = np.log((near[:-1] + near[1:]) / 2 + 1e-9) - np.log(far + 1e-9)
-    return bool(gain.mean() > gain.std() * max(ALTERNATING, SIGNIFICANT / np.sqrt(len(gain))))
-
-
-def is_the_mothers(bands: Floats, envelope: Floats, beats: Floats) -> bool:
-    """Whether these are her two sounds in turn. A fetus in step with her has two of its own."""
-    if not TWICE_HERS_BPM[0] < bpm_of(beats) < TWICE_HERS_BPM[1] or not alternate(bands, beats):
-        return False
-    places = beats[:-1, None] + np.diff(beats)[:, None] * np.arange(PHASES) / PHASES
-    return not has_two_sounds(np.interp(places, np.arange(len(envelope)), envelope).mean(axis=0))
-
-
 def unhalved(bands: Floats, envelope: Floats, beats: Floats) -> Floats | None:
     """The beats, with those between them if every other was skipped. None if that is unclear."""
-    if not HALVED_BPM[0] < bpm_of(beats) < HALVED_BPM[1]:
+    if not HALVED_BPM[0] < bpm_of(beats, ENVELOPE_HZ) < HALVED_BPM[1]:
         return beats
     samples = np.arange(round(beats[0]), round(beats[-1]) + 1)
     periods = np.interp(samples, beats[:-1], np.diff(beats))

@@ -8,7 +8,12 @@ from typing import Any
 from fetalbench.methods.method import Member, Method, Observation
 from fetalbench.methods.tasks import DETECT_SOUNDS, FPCG, SOUND_RATE, Rate, Task
 
-_DEVELOPED_ON = ("sufhsdb f1 f9 f65 f79 f83 f85 f87", "sufhsdb-mothers m10 m22 m103", "fpcgdb")
+_DEVELOPED_ON = (
+    "sufhsdb f1 f9 f65 f79 f83 f85 f87",
+    "sufhsdb-mothers m10 m11 m19 m22 m32 m53 m65 m103",
+    "fpcgdb",
+    "iisc",
+)
 
 
 def _follow(seen: Observation, tasks: Sequence[Task]) -> Iterator[Any]:
