@@ -1,18 +1,15 @@
 """How exact the measurements of `fetalbench ecg` are. Real data come from FETALBENCH_DATA."""
 
-import os
 import warnings
-from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from benchmarks.cases import records
 from benchmarks.measure import print_header, print_row
 from fetalbench import InputWarning, Recording, process_ecg, process_pcg
-from fetalbench.datasets.record import TWINS, Record
-from fetalbench.datasets.registry import datasets
+from fetalbench.datasets.record import TWINS
 from fetalbench.dsp.filters import highpass, resample
 from fetalbench.measure.average import FS, average_beat
 from fetalbench.measure.intervals import NAMES, measure_intervals
@@ -43,12 +40,6 @@ def drawn_fetus(rng: np.random.Generator, qt_s: float, bpm: float) -> tuple[np.n
 
 def _ecg(samples: np.ndarray, fs: float, **options: Any) -> dict[str, Any]:
     return process_ecg(Recording(samples, fs, LEADS, UNITS), **options).summary
-
-
-def _records(name: str) -> Iterator[Record]:
-    dataset: Any = datasets()[name][1]
-    if folder := os.environ.get("FETALBENCH_DATA"):
-        yield from (dataset.load(source, None) for source in dataset.sources(Path(folder)))
 
 
 def _errors(title: str, pairs: list[tuple[dict, dict]], names: tuple[str, ...]) -> dict[str, float]:
@@ -107,7 +98,7 @@ def _labour() -> float:
     print("\nIn labour, abdominal leads / scalp electrode:\n")
     print_header("record", "stv_ms", *NAMES)
     worst = 0.0
-    for record in (*_records("adfecgdb"), *_records("matonia")):
+    for record in (*records("adfecgdb"), *records("matonia")):
         recording, scalp = replace(record.recording, beats=None), {}
         ours, beats_s = process_ecg(recording).summary, record.fetal_beats() / recording.fs
         if record.source.scalp:
@@ -143,7 +134,7 @@ def main() -> int:
             _ecg(r.recording.samples[:, :4], r.recording.fs),
             _ecg(r.clean, r.recording.fs, cancel="none"),
         )
-        for r in _records("fecgsyn_sample")
+        for r in records("fecgsyn_sample")
         if r.group != TWINS
     ]
     outside = _errors("fecgsyn_sample", pairs, NAMES)

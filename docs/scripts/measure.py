@@ -1,6 +1,6 @@
 """Print figures of the manual that no study gives: python docs/scripts/measure.py PART [DATA]
 
-PART is codec, unlabelled, no-fetus, sound-band or single-reference. DATA is the folder of the
+PART is codec, unlabelled, sound-band or single-reference. DATA is the folder of the
 public data sets.
 """
 
@@ -23,11 +23,9 @@ from fetalbench.metrics.compression import coding_error
 from fetalbench.recording import Floats, Recording
 from fetalbench.runner.scope import evaluation_sets
 from fetalbench.runner.settings import load_settings
-from fetalbench.simulate.pregnancy import simulate_pregnancy
 from fetalbench.studies.extraction.scoring import compared, measure
 
 PATTERNS = {"cinc2013": "*.hea", "ninfea": "*.hea", "nifecgdb": "*.edf", "daisy": "*.dat"}
-CASES = 50
 
 
 def records(data: Path, name: str) -> list[tuple[str, Recording, list[int], list[int]]]:
@@ -78,18 +76,6 @@ def unlabelled(data: Path) -> None:
             print(f"{name} {record}: {belly}{doppler}; in the thoracic leads: {chest}")
 
 
-def no_fetus(_: Path) -> None:
-    """Simulated signals of 5 to 20 s with one to four leads, in which any rhythm is a false one."""
-    rng, wrong = np.random.default_rng(0), {"a mother and noise": 0, "noise alone": 0}
-    for _case in range(CASES):
-        woman = simulate_pregnancy(rng, 500, rng.uniform(5, 20), maternal_bpm=rng.uniform(60, 100))
-        count = rng.integers(1, 5)
-        for name, part in zip(wrong, (woman.maternal + woman.noise, woman.noise), strict=True):
-            wrong[name] += detect_in_abdominal(woman.abdominal(part)[:, :count], 500).credible
-    for name, count in wrong.items():
-        print(f"{name}: a credible fetal rhythm in {count} of {CASES}")
-
-
 def sound_band(data: Path) -> None:
     shares = []
     for file in sorted((data / "sufhsdb").glob("f*.wav")):
@@ -122,7 +108,6 @@ PARTS = {
     "single-reference": single_reference,
     "codec": codec,
     "unlabelled": unlabelled,
-    "no-fetus": no_fetus,
     "sound-band": sound_band,
 }
 
