@@ -23,6 +23,7 @@ from fetalbench.simulate.hard_pregnancy import simulate_hard_pregnancy
 from fetalbench.simulate.heart_sounds import SoundSettings, simulate_sounds
 from fetalbench.simulate.noise import bursty_noise
 from fetalbench.simulate.pregnancy import simulate_pregnancy
+from fetalbench.simulate.rhythm import beat_times
 from fetalbench.support.cores import available_cores
 
 FS, SEED, EACH = 500, 1000, 6  # the protocol's test subjects have other seeds
@@ -60,6 +61,7 @@ ECG_STEPS: dict[str, tuple[Any, str, Any]] = {
         lambda *a: credibility.surprise(*a[:3], a[3][:0]),
     ),
     "the doubt of broad waves in that test": (credibility, "_NARROW_HZ", 1.0),
+    "leaving out her own P waves": (segments, "_without_atria", _first),
     "the search for a twin": (beats, "TWIN_SUPPORT", np.inf),
     "keeping to one point of the complex": (tracker, "_steadied", lambda x, fs, at: at),
     "beats of a second shape": (separate, "sorted_by_class", _first),
@@ -102,6 +104,15 @@ def _troubles(seed: int) -> Iterator[Case]:
     yield case(her, her.abdominal() + growing, twin.fetal_beats)
 
 
+def _with_p_waves(adult: Case, rng: np.random.Generator) -> Case:
+    """With further P waves at a rate of their own, as in complete heart block."""
+    lags_s = np.arange(len(adult.x))[:, None] / adult.fs - beat_times(
+        rng, 60, rng.uniform(55, 115), 2
+    )
+    waves = np.exp(-0.5 * (lags_s / 0.02) ** 2).sum(axis=1, keepdims=True)
+    return Case(adult.x + waves * adult.x.std(axis=0) / 2, adult.fs)
+
+
 def _sound_troubles(seed: int) -> Iterator[Case]:
     """A faint, a slow and a fast fetus, a loud mother, clicks and two tones."""
     rng, t = np.random.default_rng([SEED, seed]), np.arange(30_000) / 1000
@@ -133,6 +144,7 @@ def _ecg_sets() -> dict[str, list[Case]]:
         "women, timing in ms": women,
         "their single leads, F1": single(women),
         "adults, false": adults,
+        "with P waves apart, false": [_with_p_waves(adult, rng) for adult in adults[::2]],
         "added fetus, F1": with_fetus(adults),
         "hard, F1": [Case(w.leads[:, :4], FS, (w.fetal_beats,), w.leads[:, 4:]) for w in hard],
         "troubles, F1": [case for seed in range(EACH) for case in _troubles(seed)],

@@ -5,6 +5,7 @@ import pytest
 
 import fetalbench
 from fetalbench.metrics.beats import match_beats
+from fetalbench.simulate.hard_pregnancy import simulate_hard_pregnancy
 from fetalbench.simulate.heart import beats_within, ectopic, heart_potentials, random_fetus
 from fetalbench.simulate.heart_sounds import SoundSettings, maternal_sounds, simulate_sounds
 from fetalbench.simulate.pregnancy import simulate_pregnancy
@@ -61,6 +62,19 @@ def test_a_trigger_is_no_lead_whatever_its_name():
 def test_counts_that_wrap_around_are_named(bits):
     with pytest.warns(fetalbench.InputWarning, match="EXG1: the signal wraps around"):
         ecg(np.rint(20 * WOMAN.abdominal()[: 5 * FS, :1]) % 2**bits)
+
+
+def test_her_own_p_waves_are_no_fetus_even_at_a_rate_of_their_own():
+    lags_s = T[:, None] - beat_times(np.random.default_rng(0), SECONDS, 112, 2)
+    waves = np.exp(-0.5 * (lags_s / 0.02) ** 2).sum(axis=1, keepdims=True)
+    result = ecg(ALONE + waves * np.ptp(ALONE, axis=0) / 5)
+    assert result.fhr_bpm is None and "P waves" in result.notes[0]
+
+
+def test_the_remnant_of_a_fetus_is_not_its_twin():
+    woman = simulate_hard_pregnancy(np.random.default_rng(5035), FS, 30, "electrode_off")
+    result = ecg(woman.leads[:, :4])
+    assert f1(result, woman.fetal_beats) > 0.97 and result.summary["second_fhr_bpm"] is None
 
 
 def test_a_slowish_fetus_with_runs_of_broad_beats_is_found():

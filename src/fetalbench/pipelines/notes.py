@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Set
 
 from fetalbench.auto.ecg.mother import FASTEST_ADULT_BPM
-from fetalbench.auto.ecg.segments import LARGER, OTHER_TWIN, UNDECIDED
+from fetalbench.auto.ecg.segments import ATRIAL, LARGER, OTHER_TWIN, UNDECIDED
 
 SURE = 0.9  # a beat with less confidence is doubtful
 MUCH_DOUBT = 0.1  # of the time with a rate
@@ -20,6 +20,8 @@ _REMARKS = {
     "beforehand, give --cancel none.",
     LARGER: "For {s:.0f} s, the heart taken as the fetus is much the larger of the two. That is as "
     "it should be if the mother's ECG was removed beforehand; then give --cancel none.",
+    ATRIAL: "For {s:.0f} s, the only other rhythm is too broad a wave for a fetal complex, and is "
+    "left out. It may be the mother's own P waves, or a moving electrode.",
     OTHER_TWIN: "For {s:.0f} s only the other fetal rhythm was found, and is left out.",
 }
 

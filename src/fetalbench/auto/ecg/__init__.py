@@ -16,7 +16,7 @@ A recording is taken a minute or so at a time. Each such segment goes through th
 3. `credibility` tests whether that series is a heart: its own rhythm must foretell its beats better
    than chance and the mother's cycle do. `beats` then looks for a twin. A train that `devices`
    knows for equipment is taken out, and the search is made again. `mother` checks by rate, size
-   and width that the two hearts have not changed places.
+   and width that the two hearts have not changed places, and that the second is not her atria.
 4. `tracker` keeps to one fetus, and to one point of its complex, from segment to segment.
 5. `separate` estimates each heart's signal from its beats.
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from fetalbench.abdominal.steps import Leads, after_template, without_mains
+from fetalbench.auto.devices import keeps_step
 from fetalbench.auto.ecg.credibility import CREDIBLE, confidence, significance, surprise
 from fetalbench.auto.ecg.mother import FASTEST_ADULT_BPM, FEWEST_MATERNAL_BEATS, traits_of
 from fetalbench.auto.ecg.search import PACE, Search, Series
@@ -70,9 +71,9 @@ def find_rhythms(residual: Floats, fs: float, hers: Ints | None) -> list[Rhythm]
         return [found] if found else []
     rest = _without(x, first)
     second = Search(rest, live, mother).likeliest(PACE)
-    if not _is_clear(second, TWIN_SUPPORT) or not _as_fetus(second, rest, first.beats, fs):
+    if not (second and _is_clear(second, TWIN_SUPPORT)) or keeps_step(second.beats, first.beats):
         return [found]
-    twin = _as_fetus(second, rest, mother, fs)
+    twin = _as_fetus(second, rest, first.beats, fs) and _as_fetus(second, rest, mother, fs)
     is_long = twin and _seconds(twin.beats) > CLEAR_SHARE * _seconds(found.beats)
     return [found, twin] if twin and is_long else [found]
 

@@ -75,6 +75,13 @@ def is_doubtful(mother: Traits, fetus: Traits) -> bool:
     return bool(is_odd or odds_of_roles(mother, fetus) < SURE)
 
 
+def is_atrial(mother: Traits, other: Traits) -> bool:
+    """Whether a rhythm is her own P waves, which beat apart in heart block or under a pacemaker.
+    A fetal complex is narrower, or if it is broad then at least not small."""
+    least_hz = min(18.0, 9.0 * np.exp(mother.size - other.size) ** 0.3)
+    return bool(np.exp(other.pitch) < least_hz and not 130 < np.exp(other.bpm) < 220)
+
+
 def _likelihood(mother: Traits, fetus: Traits) -> float:
     """The likelihood of these roles. Each factor is the usual spread, plus a floor for rare cases.
 

@@ -14,6 +14,7 @@ from fetalbench.auto.ecg.mother import (
     FASTEST_ADULT_BPM,
     SURE,
     Traits,
+    is_atrial,
     is_doubtful,
     odds_of_roles,
     traits_of,
@@ -42,7 +43,7 @@ MUCH_LARGER = np.log(3)
 MOST_DEVICES = 3
 
 # The remarks that a segment may make on its beats.
-UNDECIDED, LARGER, OTHER_TWIN = "undecided", "larger", "other twin"
+UNDECIDED, LARGER, OTHER_TWIN, ATRIAL = "undecided", "larger", "other twin", "atrial"
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,7 +148,7 @@ def _without_devices(leads: Leads, cancel: str, empty: Bools, silent: Bools) -> 
         rates = tuple(bpm_of(at, leads.fs) for at in trains)
         segment = replace(segment, rhythms=own, devices_bpm=rates)
         if (pulses := _device(segment)) is None:
-            return replace(_with_roles_checked(segment, cancel), devices_bpm=rates)
+            return replace(_without_atria(_with_roles_checked(segment, cancel)), devices_bpm=rates)
         leads = leads.with_stacked(without_train(leads.stacked(), leads.fs, pulses))
         trains.append(pulses)
     return replace(segment, rhythms=[])
@@ -193,24 +194,31 @@ def _with_roles_checked(best: Segment, cancel: str) -> Segment:
     """Without a chest lead, nothing but their traits says which heart is hers."""
     if best.leads.has_chest or cancel == "none" or not best.rhythms:
         return best
-    mother, fetus = _traits(best)
+    mother, fetus, *_ = _traits(best)
     if odds_of_roles(mother, fetus) < -SURE:
         hers = best.rhythms[0].beats.clip(0, len(best.whole) - 1)
         left = steps.after_template(replace(best.leads, abdominal=best.whole, maternal_beats=hers))
         best = _searched("template", left, best.whole, best.empty, best.silent)
         if best.rhythms:
-            mother, fetus = _traits(best)
+            mother, fetus, *_ = _traits(best)
     if not best.rhythms or is_doubtful(mother, fetus):
         return replace(best, rhythms=[], remark=UNDECIDED)
     return replace(best, remark=LARGER if fetus.size - mother.size > MUCH_LARGER else "")
 
 
-def _traits(segment: Segment) -> tuple[Traits, Traits]:
-    """The traits of the mother and of the fetus, in the roles that the segment gives them."""
-    leads, hers = segment.leads, np.asarray(segment.leads.maternal_beats)
-    return traits_of(segment.whole, leads.fs, hers), traits_of(
-        leads.abdominal, leads.fs, segment.rhythms[0].beats
-    )
+def _without_atria(segment: Segment) -> Segment:
+    if segment.canceller == "none" or not segment.rhythms:
+        return segment
+    mother, *others = _traits(segment)
+    own = [r for r, it in zip(segment.rhythms, others, strict=True) if not is_atrial(mother, it)]
+    return replace(segment, rhythms=own, remark=segment.remark if own else ATRIAL)
+
+
+def _traits(segment: Segment) -> list[Traits]:
+    """The traits of the mother, and then of each fetus, in the roles that the segment gives."""
+    left, fs = segment.leads.abdominal, segment.leads.fs
+    mother = traits_of(segment.whole, fs, np.asarray(segment.leads.maternal_beats))
+    return [mother, *(traits_of(left, fs, rhythm.beats) for rhythm in segment.rhythms)]
 
 
 def _faint(leads: Floats, fs: float, silent: Bools) -> Bools:
