@@ -78,7 +78,7 @@ def is_doubtful(mother: Traits, fetus: Traits) -> bool:
 def is_atrial(mother: Traits, other: Traits) -> bool:
     """Whether a rhythm is her own P waves, which beat apart in heart block or under a pacemaker.
     A fetal complex is narrower, or if it is broad then at least not small."""
-    least_hz = min(18.0, 9.0 * np.exp(mother.size - other.size) ** 0.3)
+    least_hz = min(16.5, 9.0 * np.exp(mother.size - other.size) ** 0.3)
     return bool(np.exp(other.pitch) < least_hz and not 130 < np.exp(other.bpm) < 220)
 
 
