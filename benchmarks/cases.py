@@ -48,14 +48,14 @@ def abdominal(name: str, part: str) -> list[Case]:
 
 
 def single(cases: list[Case]) -> list[Case]:
-    return [Case(lead[:, None], case.fs, case.answers) for case in cases for lead in case.x.T]
+    return [case._replace(x=lead[:, None]) for case in cases for lead in case.x.T]
 
 
-def with_fetus(adults: list[Case]) -> list[Case]:
+def with_fetus(adults: list[Case], rates_bpm: tuple[int, int] = ADDED_BPM) -> list[Case]:
     """Each with a simulated fetus of a fifteenth of the adult's height, lead by lead."""
     rng, cases = np.random.default_rng(0), []
     for adult, bpm in zip(
-        adults, rng.permutation(np.linspace(*ADDED_BPM, len(adults))), strict=True
+        adults, rng.permutation(np.linspace(*rates_bpm, len(adults))), strict=True
     ):
         (length, leads), fs = adult.x.shape, adult.fs
         beats_s = beat_times(rng, length / fs, bpm, bpm / 50)

@@ -27,7 +27,8 @@ from fetalbench.simulate.rhythm import beat_times
 from fetalbench.support.cores import available_cores
 
 FS, SEED, EACH = 500, 1000, 6  # the protocol's test subjects have other seeds
-WHOLE = "nothing"
+WHOLE = ""
+LEAST_CHANGE = 0.005  # smaller ones are not shown
 
 
 def _first(given: Any, *_: Any) -> Any:
@@ -80,8 +81,8 @@ SOUND_STEPS: dict[str, tuple[Any, str, Any]] = {
 
 
 def _troubles(seed: int) -> Iterator[Case]:
-    """Spikes, a railway's hum, a fetus that is larger or slower, a lost signal, noise and twins."""
-    rng, t = np.random.default_rng([SEED, seed]), np.arange(20 * FS)[:, None] / FS
+    """Spikes, a lost signal, noise, a fetus as large as its mother or slower, and twins."""
+    rng = np.random.default_rng([SEED, seed])
 
     def woman(fetal_db: float = -16, seconds: float = 20, **rates: float) -> Any:
         return simulate_pregnancy(rng, FS, seconds, fetal_db, 18, **rates)
@@ -91,8 +92,7 @@ def _troubles(seed: int) -> Iterator[Case]:
 
     x = (her := woman()).abdominal()
     yield case(her, x + 3 * np.ptp(x) * (np.arange(len(x))[:, None] % rng.integers(200, 300) == 9))
-    yield case(her, x + np.ptp(x) * np.sin(2 * np.pi * 16.7 * t))
-    lost = np.where(t < 7, x, rng.normal(0, np.ptp(x) / 200, x.shape))
+    lost = np.where(np.arange(len(x))[:, None] < 7 * FS, x, rng.normal(0, np.ptp(x) / 200, x.shape))
     yield Case(lost, FS, (her.fetal_beats[her.fetal_beats < 7 * FS],))
     bursts = np.column_stack([bursty_noise(rng, "muscle", len(x), FS) for _ in range(4)])
     yield case(her, x + np.ptp(x) / 4 * bursts)
@@ -111,6 +111,33 @@ def _with_p_waves(adult: Case, rng: np.random.Generator) -> Case:
     )
     waves = np.exp(-0.5 * (lags_s / 0.02) ** 2).sum(axis=1, keepdims=True)
     return Case(adult.x + waves * adult.x.std(axis=0) / 2, adult.fs)
+
+
+def _every_minute() -> Iterator[Case]:
+    """Of the training adults. The protocol's five of each are too few to show a rare fault."""
+    for path in sorted({record.source.path for record in records("mitdb", "train")}):
+        whole = fetalbench.read_recording(path)
+        minute = round(60 * whole.fs)
+        for start in range(0, len(whole.samples) - minute, minute):
+            yield Case(whole.samples[start : start + minute], whole.fs)
+
+
+def _with_spikes(adult: Case, rng: np.random.Generator) -> Case:
+    spikes = np.arange(len(adult.x))[:, None] % round(adult.fs * rng.uniform(0.4, 0.6)) == 0
+    return Case(adult.x + spikes * np.ptp(adult.x) / 2, adult.fs)
+
+
+def _with_hum(case: Case) -> Case:
+    """With a railway's hum, as strong as all the rest."""
+    hum = np.sin(2 * np.pi * 16.7 * np.arange(len(case.x))[:, None] / case.fs)
+    return case._replace(x=case.x + np.nanstd(case.x) * hum)
+
+
+def _with_loud_mother(rng: np.random.Generator) -> Case:
+    hers, its = rng.uniform((60, 115), (105, 165))
+    settings = SoundSettings(30, fhr_bpm=its, maternal_bpm=hers, maternal_amplitude=3, snr_db=-14)
+    sounds = simulate_sounds(rng, settings)
+    return Case(sounds.noisy, 1000, (60_000 / np.diff(sounds.s1).mean(),))
 
 
 def _sound_troubles(seed: int) -> Iterator[Case]:
@@ -134,22 +161,33 @@ def _sound_troubles(seed: int) -> Iterator[Case]:
 def _ecg_sets() -> dict[str, list[Case]]:
     adults, rng = abdominal("mitdb", "train"), np.random.default_rng(SEED)
     hard = [simulate_hard_pregnancy(rng, FS, 30, case) for case in CASES * 2]
+    large = [simulate_pregnancy(rng, FS, 20, db, 18) for db in np.linspace(0, 10, 40)]
     outside = [
-        Case(r.recording.samples[:, :4], r.recording.fs, (r.fetal_beats(),), fetal=r.clean)
+        Case(x[:, :4], r.recording.fs, (r.fetal_beats(),), x[:, 4:], r.clean)
         for r in records("fecgsyn_sample")
         if r.source.subject in ("sub01", "sub02") and r.twin_beats is None
+        for x in [r.recording.samples]
     ]
+    chestless = [case._replace(thoracic=None) for case in outside]
     women = abdominal("cinc2013", "train")
     return {
         "women, timing in ms": women,
-        "their single leads, F1": single(women),
-        "adults, false": adults,
-        "with P waves apart, false": [_with_p_waves(adult, rng) for adult in adults[::2]],
+        "women's single leads, F1": single(women),
+        "women's single leads with hum, F1": [_with_hum(case) for case in single(women)[::4]],
+        "adults, false": list(_every_minute()),
+        "adults with spikes, false": [_with_spikes(adult, rng) for adult in adults[::2]],
+        "adults with heart block, false": [_with_p_waves(adult, rng) for adult in adults[::2]],
         "added fetus, F1": with_fetus(adults),
+        "added slow fetus, F1": with_fetus(adults, (50, 95)),
+        "fetus larger than its mother, false": [
+            Case(w.abdominal()[:, : 1 + i % 2 * 3], FS, (w.fetal_beats,))
+            for i, w in enumerate(large)
+        ],
         "hard, F1": [Case(w.leads[:, :4], FS, (w.fetal_beats,), w.leads[:, 4:]) for w in hard],
         "troubles, F1": [case for seed in range(EACH) for case in _troubles(seed)],
-        "FECGSYN's single leads, F1": single(outside),
-        "FECGSYN, true SNR in dB": outside,
+        "FECGSYN's single leads, F1": single(chestless),
+        "FECGSYN's single leads with the chest, F1": single(outside),
+        "FECGSYN, true SNR in dB": chestless,
     }
 
 
@@ -166,11 +204,12 @@ def _sound_sets() -> dict[str, list[Case]]:
         ]
         for name in ("sufhsdb", "sufhsdb-mothers")
     )
+    rng = np.random.default_rng(SEED)
     return {
         "fetuses, right": [
             Case(x, k * fs, (k * bpm,)) for x, fs, (bpm,), *_ in fetuses for k in (0.9, 1, 1.1)
         ],
-        "with a mother added, right": [
+        "fetuses with a mother added, right": [
             Case(x[: len(hers)] + hers * x.std() / hers.std(), fs, answers)
             for x, fs, answers, *_ in fetuses
             for hers, *_ in mothers
@@ -181,19 +220,20 @@ def _sound_sets() -> dict[str, list[Case]]:
             for part in (x, *np.array_split(x, 2))
             for k in (0.8, 0.9, 1, 1.05)
         ],
+        "simulated loud mothers, right": [_with_loud_mother(rng) for _ in range(80)],
         "troubles, right": [case for seed in range(EACH) for case in _sound_troubles(seed)],
     }
 
 
 def _ecg_score(case: Case, title: str) -> float:
-    if case.fetal is not None:
+    if title.endswith("dB") and case.fetal is not None:
         found = fetalbench.extract_ecg(case.x, case.fs)
         return float(np.median([*map(true_snr, found.T, case.fetal.T)]))
     at = fetalbench.detect_beats(case.x, case.fs, case.thoracic)
     if title.endswith("ms"):
         return timing_error(at, case.answers[0], case.fs)
-    scores = (match_beats(at, true, case.fs).f1 for true in case.answers)
-    return max(scores, default=len(at) >= FEWEST_FOR_A_FETUS)
+    f1 = max((match_beats(at, true, case.fs).f1 for true in case.answers), default=0.0)
+    return len(at) >= FEWEST_FOR_A_FETUS and f1 < 0.5 if title.endswith("false") else f1
 
 
 def _sound_score(case: Case, _: str) -> float:
@@ -216,11 +256,15 @@ def main() -> int:
             (False, ECG_STEPS, _ecg_sets),
             (True, SOUND_STEPS, _sound_sets),
         ):
-            print_header("without", *(f"{name} ({len(cases)})" for name, cases in sets().items()))
-            rows = pool.starmap(_row, [(step, is_sound) for step in (WHOLE, *steps)], 1)
-            print_row(WHOLE, *(f"{value:.3f}" for value in rows[0]))
-            for step, row in zip(steps, rows[1:], strict=True):
-                changes = np.round(np.subtract(row, rows[0]), 3)
-                print_row(step, *(f"{change:+.3f}" if change else "" for change in changes))
+            whole, *rows = pool.starmap(_row, [(step, is_sound) for step in (WHOLE, *steps)], 1)
+            print_header("set and score", "cases", "with every step")
+            for (title, cases), value in zip(sets().items(), whole, strict=True):
+                print_row(title, str(len(cases)), f"{value:.3f}")
+            print()
+            print_header("without", "change")
+            for step, row in zip(steps, rows, strict=True):
+                changes = zip(sets(), np.subtract(row, whole), strict=True)
+                shown = [f"{title} {by:+.3f}" for title, by in changes if abs(by) >= LEAST_CHANGE]
+                print_row(step, "; ".join(shown) or "none")
             print(flush=True)
     return 0
