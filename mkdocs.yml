@@ -52,6 +52,7 @@ nav:
   - The methods:
       - Which method to use: methods.md
       - Finding beats: detection.md
+      - Is it a fetus?: credibility.md
       - Separating the fetus: separation.md
       - The denoiser auto: auto.md
       - Heart rate from sounds: sound-rate.md
