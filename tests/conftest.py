@@ -42,6 +42,11 @@ def enabled():
 
 
 @pytest.fixture
+def slow(enabled):
+    enabled("SLOW", "up to a minute")
+
+
+@pytest.fixture
 def latex(enabled, tmp_path):
     """Compiles files as one `article`. The test fails on an error, or on what leaves the page."""
     enabled("LATEX", "pdflatex")

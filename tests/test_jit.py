@@ -41,7 +41,7 @@ def test_a_terminal_is_told_once_that_kernels_are_compiled(tmp_path):
     assert [part.count(b"Compiling") for part in told.split(b"done.")] == [1, 0, 0]
 
 
-def test_no_kernel_reads_or_writes_beyond_an_array(tmp_path):
+def test_no_kernel_reads_or_writes_beyond_an_array(slow, tmp_path):
     """Numba's cache does not tell the two builds apart, so this one has a cache of its own."""
     variables = os.environ | {"NUMBA_BOUNDSCHECK": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
     script = Path(__file__).with_name("every_kernel.py")

@@ -16,7 +16,7 @@ leaderboard: {stress: {duration_s: 4}, curve: {snr_db: [0]}, sounds: {records: 1
 """
 
 
-def test_each_example_joins_the_run_and_an_edit_reruns_only_its_jobs(empty, clone):
+def test_each_example_joins_the_run_and_an_edit_reruns_only_its_jobs(slow, empty, clone):
     page = (HOME / "CONTRIBUTING.md").read_text(encoding="utf-8")
     (clone / "src/fetalbench/studies/pilot").mkdir(exist_ok=True)
     (clone / "src/fetalbench/studies/pilot/__init__.py").touch()

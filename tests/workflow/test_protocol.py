@@ -46,7 +46,7 @@ def answer(signals, answers):
         np.savetxt(folder / f"{file.stem}.csv", beats_s, "%.6f", header="time_s", comments="")
 
 
-def test_a_score_is_the_same_alone_beside_others_and_from_answers(resumed, finished, request):
+def test_a_score_is_the_same_alone_beside_others_and_from_answers(slow, resumed, finished, request):
     resumed.methods.mkdir(parents=True)
     (resumed.methods / "mine.py").write_text(MINE)
     output = resumed.cli("run", "--method", "mine", *HARD).stdout

@@ -15,7 +15,7 @@ def test_a_plain_run_says_that_it_varied_nothing(finished):
     assert UNTESTED in (finished.results / "index.html").read_text()
 
 
-def test_a_variation_gives_what_a_run_with_its_setting_gives(resumed, finished):
+def test_a_variation_gives_what_a_run_with_its_setting_gives(slow, resumed, finished):
     assert resumed.planned("--sensitivity")["score_fecg"] == 6  # the plain run's scores are kept
     assert UNTESTED not in resumed.cli("run", "--sensitivity").stdout
     assert "Of 0 verdicts" not in (resumed.results / "summary.txt").read_text()

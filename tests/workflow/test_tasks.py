@@ -26,7 +26,7 @@ def test_every_example_passes_its_check(empty, enabled, flags):
     assert empty.cli("methods", "--check").stdout.count(": passes") == len(tasks)
 
 
-def test_the_trained_example_is_ranked_and_reruns_nothing_else(empty):
+def test_the_trained_example_is_ranked_and_reruns_nothing_else(slow, empty):
     page = (HOME / "docs/add-a-method.md").read_text(encoding="utf-8")
     empty.methods.mkdir(parents=True)
     for name, code in re.findall(r"(?s)```python\n# (\S+\.py)\n(.*?)```", page):
