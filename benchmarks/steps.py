@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import nullcontext
 from functools import cache
+from itertools import cycle
 from multiprocessing import get_context
 from typing import Any
 from unittest.mock import patch
@@ -133,11 +134,15 @@ def _with_hum(case: Case) -> Case:
     return case._replace(x=case.x + np.nanstd(case.x) * hum)
 
 
+def _sounds(rng: np.random.Generator, added: Any = 0, **settings: Any) -> Case:
+    """30 s of simulated sounds at 1 kHz, with their true rate."""
+    sounds = simulate_sounds(rng, SoundSettings(30, **settings))
+    return Case(sounds.noisy + added, 1000, (60_000 / np.diff(sounds.s1).mean(),))
+
+
 def _with_loud_mother(rng: np.random.Generator) -> Case:
     hers, its = rng.uniform((60, 115), (105, 165))
-    settings = SoundSettings(30, fhr_bpm=its, maternal_bpm=hers, maternal_amplitude=3, snr_db=-14)
-    sounds = simulate_sounds(rng, settings)
-    return Case(sounds.noisy, 1000, (60_000 / np.diff(sounds.s1).mean(),))
+    return _sounds(rng, fhr_bpm=its, maternal_bpm=hers, maternal_amplitude=3, snr_db=-14)
 
 
 def _sound_troubles(seed: int) -> Iterator[Case]:
@@ -153,8 +158,7 @@ def _sound_troubles(seed: int) -> Iterator[Case]:
         ({"snr_db": 3}, tones),
     ]
     for settings, added in kinds:
-        sounds = simulate_sounds(rng, SoundSettings(30, **settings))  # type: ignore[arg-type]
-        yield Case(sounds.noisy + added, 1000, (60_000 / np.diff(sounds.s1).mean(),))
+        yield _sounds(rng, added, **settings)
 
 
 @cache
@@ -180,8 +184,8 @@ def _ecg_sets() -> dict[str, list[Case]]:
         "added fetus, F1": with_fetus(adults),
         "added slow fetus, F1": with_fetus(adults, (50, 95)),
         "fetus larger than its mother, false": [
-            Case(w.abdominal()[:, : 1 + i % 2 * 3], FS, (w.fetal_beats,))
-            for i, w in enumerate(large)
+            Case(w.abdominal()[:, :leads], FS, (w.fetal_beats,))
+            for w, leads in zip(large, cycle((1, 4)))
         ],
         "hard, F1": [Case(w.leads[:, :4], FS, (w.fetal_beats,), w.leads[:, 4:]) for w in hard],
         "troubles, F1": [case for seed in range(EACH) for case in _troubles(seed)],
