@@ -26,7 +26,9 @@ def command(
     ] = "auto",
     method: Annotated[
         str,
-        typer.Option(metavar="NAME", help="The cleaning: auto, raw, a wavelet method or yours."),
+        typer.Option(
+            metavar="NAME", help="auto; or a denoiser, extractor or detector, also your own."
+        ),
     ] = "auto",
     format: Annotated[
         str, typer.Option(metavar="NAME", help="Of the cleaned signal: csv, edf, wfdb or mat.")

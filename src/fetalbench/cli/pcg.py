@@ -15,7 +15,7 @@ def command(
     method: Annotated[
         str,
         typer.Option(
-            metavar="NAME", help="The cleaning: auto, raw, bandpass, F1 to F18, or yours."
+            metavar="NAME", help="auto, raw, bandpass, F1 to F18, or your filter or detector."
         ),
     ] = "auto",
     leads: reading.Leads = None,

@@ -9,7 +9,13 @@ import numpy as np
 
 from fetalbench.measure.average import AverageBeat, error_of
 from fetalbench.measure.intervals import NAMES, Intervals
-from fetalbench.measure.rhythm import Trace, irregularities, short_term_variability, trace_of
+from fetalbench.measure.rhythm import (
+    Trace,
+    irregularities,
+    short_term_variability,
+    trace_of,
+    whole_intervals,
+)
 from fetalbench.pipelines.notes import (
     INTERVALS,
     SURE,
@@ -30,7 +36,18 @@ class RateCurve:
 
     times_s: Floats
     bpm: Floats
-    confidence: Floats  # the chance that a beat there is right
+    confidence: Floats  # the chance that a beat there is right; NaN with another detector than ours
+
+    @classmethod
+    def of_beats(cls, times_s: Floats, confidence: Any = np.nan) -> "RateCurve":
+        """At each beat, from the interval before it; NaN after a gap or a missed beat."""
+        bpm = 60 / np.r_[np.nan, whole_intervals(times_s)][: len(times_s)]
+        return cls(times_s, bpm, np.round(np.broadcast_to(confidence, bpm.shape), 3))
+
+    @property
+    def median_bpm(self) -> float | None:
+        known = self.bpm[np.isfinite(self.bpm)]
+        return float(np.median(known)) if len(known) else None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -117,7 +134,7 @@ class Findings:
     @cached_property
     def _irregular(self) -> dict[str, Any]:
         """For an ECG. Sounds are placed by the rhythm, and so cannot show a break in it."""
-        found = irregularities(self.rate.times_s, self.rate.confidence >= 0.5)
+        found = irregularities(self.rate.times_s, ~(self.rate.confidence < 0.5))
         stv_ms = short_term_variability(self.rate.times_s, self.cleaned.duration_s, found.normal_s)
         is_known = self.fhr_bpm is not None
         return {
@@ -176,7 +193,11 @@ def _rounded(value: float | None, decimals: int) -> float | None:
 
 
 def ecg_steps(
-    leads: tuple[str, ...], choices: dict[str, Any], cancel: str, is_cleaned: bool
+    leads: tuple[str, ...],
+    choices: dict[str, Any],
+    cancel: str,
+    is_cleaned: bool,
+    finds_beats: bool,
 ) -> dict[str, str]:
     used = choices["cancellation_s"]
     cancellation = ", ".join(
@@ -192,7 +213,8 @@ def ecg_steps(
         "Mains": f"{mains:g} Hz, removed" if mains else "none found",
         "Maternal rate": f"{mother:.0f} bpm" if mother else "none found",
         "Cancellation": cancellation or "none: the leads are flat",
-        "Cleaning": choices["method"] if is_cleaned else _NOTHING,
+        **({"Detector": choices["method"]} if finds_beats else {}),
+        "Cleaning": ("auto" if finds_beats else choices["method"]) if is_cleaned else _NOTHING,
     }
 
 

@@ -55,6 +55,13 @@ def equipment_notes(tones_hz: Set[int], devices_bpm: Set[int]) -> list[str]:
     ] * bool(tones)
 
 
+def detector_notes(name: str) -> list[str]:
+    return [
+        f"The beats are those of {name}. They have no confidence, and nothing "
+        "has tested whether they are a fetus's."
+    ]
+
+
 def clock_notes(maternal_bpm: float | None, fs: float) -> list[str]:
     """A mother's rate is the one clock in a recording that does not come from the file."""
     if maternal_bpm is None or USUAL_MOTHER_BPM[0] <= maternal_bpm <= USUAL_MOTHER_BPM[1]:

@@ -41,6 +41,7 @@ QRS_S = 0.025  # on either side of the R wave
 FAINT = 0.15  # of the loud parts' height
 MUCH_LARGER = np.log(3)
 MOST_DEVICES = 3
+FEWEST_GIVEN, FASTEST_GIVEN_BPM = 4, 400  # beats from which a fetus can be separated
 
 # The remarks that a segment may make on its beats.
 UNDECIDED, LARGER, OTHER_TWIN, ATRIAL = "undecided", "larger", "other twin", "atrial"
@@ -59,6 +60,14 @@ class Segment:
     silent: Bools  # likewise: in a long gap or on a flat line
     remark: str = ""
     devices_bpm: tuple[float, ...] = ()  # of the trains of pulses that were taken out
+    given: Ints | None = None  # another detector's beats, which stand as they are
+
+    def with_beats(self, beats: Ints) -> "Segment":
+        """With those of another detector, whose confidence is unknown."""
+        is_series = len(beats) >= FEWEST_GIVEN and bpm_of(beats, self.leads.fs) < FASTEST_GIVEN_BPM
+        rhythms = [Rhythm(beats, np.nan, np.array([[0.0], [np.nan]]))] if is_series else []
+        clarity = _clarity(self.leads.abdominal, self.leads.fs, beats)
+        return replace(self, rhythms=rhythms, clarity=clarity, remark="", given=beats)
 
     @property
     def quality(self) -> float:
@@ -67,12 +76,15 @@ class Segment:
     @property
     def confidence(self) -> Floats:
         """For each of `beats`, the chance that it is right."""
-        return self.rhythms[0].confidence(self.beats) if self.rhythms else np.empty(0)
+        unknown = np.full(len(self.beats), np.nan)
+        return self.rhythms[0].confidence(self.beats) if self.rhythms else unknown
 
     @once
     def beats(self) -> Ints:
         """The fetal beats, as sample numbers from the segment's start.
         They include those of another shape, which show only once the hearts are separated."""
+        if self.given is not None:
+            return self.given
         if not self.rhythms:
             return np.empty(0, dtype=np.int64)
         beats = self.rhythms[0].beats
