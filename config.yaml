@@ -26,6 +26,13 @@ own_data: []
 methods: {}
 time_limit_s: 600 # for an added method, on each signal; past it, that signal counts as a failure
 
+training: # For methods that have a `fit`; see docs/trained-methods.md.
+  simulated: 240 # training records from each simulator; they are made as they are asked for
+  time_limit_s: 3600 # for one training; past it, the method fails
+  threads: 1 # cores for one training, unless the method's own rule says otherwise
+  resources: {} # what else it asks of a cluster, such as {mem_mb: 16000, gpu: 1}
+  baselines: [] # tcn and unet are trained only if named here or by --method; else they are shown
+
 # The fetal QRS detector that scores the papers' ECG methods: jqrs, as FECGSYN sets it. That comes
 # nearest the raw accuracy of Baldazzi 2019 (assumed).
 detector:

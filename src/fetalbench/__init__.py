@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from fetalbench.pipelines.ecg import process_ecg
     from fetalbench.pipelines.pcg import process_pcg
     from fetalbench.recording import Recording
+    from fetalbench.runner.examples import load
 
     __version__: str
 
@@ -35,6 +36,7 @@ __all__ = [
     "detect_beats",
     "detect_sounds",
     "extract_ecg",
+    "load",
     "process_ecg",
     "process_many",
     "process_pcg",
@@ -45,6 +47,7 @@ _MODULE_OF = {
     "cancel_maternal": "fetalbench.methods.api",
     "denoise": "fetalbench.methods.api",
     **dict.fromkeys(["detect_beats", "detect_sounds", "extract_ecg"], "fetalbench.methods.api"),
+    "load": "fetalbench.runner.examples",
     "process_ecg": "fetalbench.pipelines.ecg",
     "process_many": "fetalbench.pipelines.batch",
     "process_pcg": "fetalbench.pipelines.pcg",

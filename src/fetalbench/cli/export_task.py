@@ -39,8 +39,13 @@ def command(
     """Write the protocol's signals as .mat files, for a method that runs elsewhere."""
     require_choice("The task", task := task.lower(), ADDABLE)
     from fetalbench.runner.outside import export_task
+    from fetalbench.runner.settings import load_settings
 
     names = [name.lower() for name in dataset or ()]
-    for line in export_task(task, out, data_folder(data, Path()), names, not no_single_leads):
+    folder, simulated = (
+        data_folder(data, Path()),
+        load_settings(Path()).values["training"]["simulated"],
+    )
+    for line in export_task(task, out, folder, names, not no_single_leads, simulated):
         print(line, flush=True)
     print(f"{out / 'README.txt'} says what the files hold, and how to write your answers.")

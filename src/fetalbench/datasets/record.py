@@ -10,6 +10,7 @@ from fetalbench.errors import InputError
 from fetalbench.recording import Floats, Ints, Recording
 
 TWINS = "twins"  # the group of records with two fetuses
+TRAIN, TEST = "train", "test"
 _FETAL_BPM = (90, 240)  # for the median of a whole recording's labels
 
 
@@ -35,6 +36,7 @@ class Source:
     decimal: str | None = None
     truth: str | None = None  # a file of the fetal part of each abdominal lead
     is_sound: bool = False  # in a user's data set
+    split: str = ""  # as its sample sheet has it, in lower case
     has_fetus: bool = True
     scalp: str = ""  # the name of a fetal scalp lead
     excluded: str = ""  # why the recording must not be scored

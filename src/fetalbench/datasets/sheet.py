@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from fetalbench.datasets.dataset import Recorded
-from fetalbench.datasets.record import Source
+from fetalbench.datasets.record import TEST, TRAIN, Source
 from fetalbench.errors import InputError
 from fetalbench.io.text.sheet import parse_number, read_sheet
 from fetalbench.settings.shared import OwnData
@@ -20,13 +20,30 @@ def sheet_sources(entry: OwnData) -> list[Source]:
     """The recordings of an entry of `own_data`. Paths in the sheet are relative to the sheet."""
     sheet = Path(entry.sheet)
     optional = ("abdominal", "thoracic", "leads", "fs", "rate", "beats", "reference_fhr", "truth")
-    rows = read_sheet(sheet, ("record", "file", "subject"), (*optional, *_READING_COLUMNS))
+    rows = read_sheet(sheet, ("record", "file", "subject"), (*optional, "split", *_READING_COLUMNS))
     seen = set()
     for row in rows:
         if row["record"] in seen:
             raise InputError(f"{sheet} lists record {row['record']!r} twice. Rename one.")
         seen.add(row["record"])
     return [_sheet_source(row, sheet, entry) for row in rows]
+
+
+def check_split(entry: OwnData) -> None:
+    """Only a training asks, since an older sheet may use the column `split` for its own ends."""
+    sources = sheet_sources(entry)
+    trains = {source.subject.lower() for source in sources if source.split == TRAIN}
+    for source in sources:
+        where = f"{entry.sheet}, record {source.record!r}"
+        if source.split not in (TRAIN, TEST, ""):
+            raise InputError(
+                f"{where}: split is {source.split!r}. Write train or test, or nothing."
+            )
+        if source.split != TRAIN and source.subject.lower() in trains:
+            raise InputError(
+                f"{where} would test on subject {source.subject!r}, whom another record trains on. "
+                "Give all of a subject's records the same split."
+            )
 
 
 def _sheet_source(row: dict[str, str], sheet: Path, entry: OwnData) -> Source:
@@ -69,6 +86,7 @@ def _sheet_source(row: dict[str, str], sheet: Path, entry: OwnData) -> Source:
         reference_fhr=rate,
         truth=file(row["truth"]) if given(row["truth"]) else None,
         is_sound=entry.holds == "sounds" if entry.holds else bool(rate and not given(row["beats"])),
+        split=(given(row["split"]) or "").lower(),
         maternal_removed=entry.maternal_removed,
         **reading,
     )

@@ -7,13 +7,14 @@ import re
 from collections.abc import Iterator, Sequence
 from functools import partial
 from importlib.metadata import version
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.io import savemat
 
+from fetalbench.datasets.record import TEST, TRAIN
 from fetalbench.errors import InputError, require_choice, warn
 from fetalbench.evaluate.columns import COLUMNS
 from fetalbench.evaluate.evaluation_set import EvaluationSet
@@ -24,8 +25,9 @@ from fetalbench.io.beats import read_times
 from fetalbench.io.read import read_recording
 from fetalbench.methods.method import Method
 from fetalbench.methods.tasks import ADDABLE, Task
-from fetalbench.runner.scope import evaluation_sets
+from fetalbench.runner.examples import Example, Examples, file_stem, write_example
 from fetalbench.runner.settings import default_settings
+from fetalbench.runner.splits import part_of, task_sets
 from fetalbench.settings.block import Settings
 from fetalbench.studies.leaderboard.entries import Declared, SetScores, set_scores, write_entry
 from fetalbench.studies.leaderboard.protocol import protocol, some
@@ -36,21 +38,10 @@ from fetalbench.support.home import HOME
 _README = HOME / "workflow/templates/task.txt"
 
 
-def _sets(task: str, settings: Settings) -> dict[str, EvaluationSet]:
-    found = evaluation_sets("leaderboard", settings).values()
-    return {one.shown: one for one in found if one.task == task}
-
-
-def _trials(eval_set: EvaluationSet, settings: Settings, part: str) -> Iterator[Trial | Note]:
-    """Of a simulated set, the settings' seed decides the part."""
-    wanted = protocol().data_of(eval_set.shown).part(part)
-    for index in range(eval_set.size):
-        if eval_set.is_simulated or eval_set.sources[index].record in wanted:
-            yield from eval_set.trials(index, settings)
-
-
-def _stem(signal: str) -> str:
-    return re.sub(r"[^\w-]+", "_", signal)
+def _trials(eval_set: EvaluationSet, settings: Settings) -> Iterator[Trial | Note]:
+    tested = part_of(eval_set, TEST, 0)
+    for index in range(tested.size):
+        yield from tested.trials(index, settings)
 
 
 def _absent(eval_set: EvaluationSet, data: Path) -> str:
@@ -61,11 +52,11 @@ def _absent(eval_set: EvaluationSet, data: Path) -> str:
 
 
 def export_task(
-    task: str, out: Path, data: Path, names: Sequence[str], single_leads: bool
+    task: str, out: Path, data: Path, names: Sequence[str], single_leads: bool, simulated: int
 ) -> Iterator[str]:
-    """Yields a line on each folder that it has filled."""
+    """Yields a line on each folder that it has filled. A simulator trains `simulated` records."""
     rules, settings = protocol().tasks[task], default_settings(data=str(data))
-    sets = _sets(task, settings)
+    sets = task_sets(task, settings)
     for name in names:
         require_choice(f"--dataset, for {task},", name, dict.fromkeys([*rules.test, *rules.train]))
         if not sets[name].size:
@@ -74,51 +65,35 @@ def export_task(
     _require_ours(out, readme)
     with whole_file(out / "README.txt") as scratch:
         scratch.write_text(readme, encoding="utf-8")
-    for part, listed in (("test", list(rules.test)), ("train", rules.train)):
-        used = (
-            settings
-            if part == "test"
-            else default_settings(data=str(data), seed=protocol().seed + 1)
-        )
-        for eval_set in (sets[name] for name in listed):
-            is_named = not names or {eval_set.shown, eval_set.source_name}.intersection(names)
-            if not is_named or (eval_set.single and not single_leads):
-                continue
-            if not eval_set.size:
-                warn(_absent(eval_set, data))
-                continue
-            folder, digests, signals = out / part / eval_set.shown, {}, []
-            for trial in _trials(eval_set, used, part):
-                if isinstance(trial, Trial):
-                    signals += [lead.record for lead in trial.leads or [trial]]
-                    content = _content(ADDABLE[task], trial, with_labels=part == "train")
-                    with whole_file(folder / f"{_stem(trial.record)}.mat") as scratch:
-                        savemat(scratch, content, do_compression=True, oned_as="column")
-                elif trial.is_digest:
-                    digests[trial.record] = trial.text
-            yield f"{folder}: {len(list(folder.glob('*.mat')))} files"
-            if part == "test" and (
-                fault := protocol().fault(eval_set, used.values, digests, signals)
-            ):
-                warn(f"Answers on {eval_set.shown} can get no rank: {fault}.")
+    for part, name in (*product([TEST], rules.test), *product([TRAIN], rules.train)):
+        eval_set, folder = sets[name], out / part / name
+        is_named = not names or {name, eval_set.source_name}.intersection(names)
+        if not is_named or (eval_set.single and not single_leads):
+            continue
+        if not eval_set.size:
+            warn(_absent(eval_set, data))
+            continue
+        if part == TEST:
+            _export_tests(ADDABLE[task], eval_set, settings, folder)
+        else:
+            for example in Examples.of([part_of(eval_set, TRAIN, simulated)], TRAIN, settings):
+                write_example(example, folder / f"{file_stem(example.record)}.mat")
+        yield f"{folder}: {len(list(folder.glob('*.mat')))} files"
 
 
-def _content(task: Task, trial: Trial, with_labels: bool) -> dict[str, Any]:
-    seen = trial.observation(BLIND)
-    content: dict[str, Any] = {
-        "abdominal" if task.takes_leads else "x": seen.x,
-        "fs": float(seen.fs),
-    }
-    if task.takes_leads:
-        content["thoracic"] = seen.x[:, :0] if seen.thoracic is None else seen.thoracic
-    if with_labels:
-        beats = trial.beats if getattr(trial, "has_fetus", True) else np.empty(0)
-        rate = getattr(trial, "reference_fhr", np.nan)
-        content |= {"subject": trial.subject}
-        content |= {} if beats is None else {"beats": beats + 1.0, "time_s": beats / trial.fs}
-        content |= {} if trial.clean is None else {"truth": trial.clean}
-        content |= {} if np.isnan(rate) else {"rate_bpm": rate}
-    return content
+def _export_tests(task: Task, eval_set: EvaluationSet, settings: Settings, folder: Path) -> None:
+    digests, signals = {}, []
+    for trial in _trials(eval_set, settings):
+        if isinstance(trial, Trial):
+            signals += [lead.record for lead in trial.leads or [trial]]
+            seen = trial.observation(BLIND)
+            content = {"abdominal" if task.takes_leads else "x": seen.x, "fs": float(seen.fs)}
+            content |= {} if seen.thoracic is None else {"thoracic": seen.thoracic}
+            write_example(Example(content), folder / f"{file_stem(trial.record)}.mat")
+        elif trial.is_digest:
+            digests[trial.record] = trial.text
+    if fault := protocol().fault(eval_set, settings.values, digests, signals):
+        warn(f"Answers on {eval_set.shown} can get no rank: {fault}.")
 
 
 def _readme(task: Task) -> str:
@@ -156,7 +131,7 @@ def score_answers(task: str, answers: Path, declared: Declared, data: Path, fold
         )
     for name in sorted(found.keys() - {*tests, "test", "train"}):
         warn(f"{found[name]} is passed over. The test sets of {task} are {', '.join(tests)}.")
-    sets = _sets(task, settings)
+    sets = task_sets(task, settings)
     answered = [sets[name] for name in tests if name in found]
     for eval_set in (one for one in answered if not one.size):
         raise InputError(_absent(eval_set, data))
@@ -172,11 +147,11 @@ def _scored(eval_set: EvaluationSet, settings: Settings, folder: Path, name: str
     for path in sorted(folder.glob("[!.~]*")):
         files.setdefault(path.name.lower().partition(".")[0], []).append(path)
     results: list[Any] = []
-    for trial in _trials(eval_set, settings, "test"):
+    for trial in _trials(eval_set, settings):
         if isinstance(trial, Note):
             results.append(trial)
             continue
-        read = partial(_answer, task, files.pop(_stem(trial.record).lower(), []))
+        read = partial(_answer, task, files.pop(file_stem(trial.record).lower(), []))
         method = Method(name, task, "", read)
         results += evaluate(
             trial, BLIND, [method], scoring.measure, settings, overall=scoring.overall

@@ -39,13 +39,13 @@ def evaluation_sets(name: str, settings: Settings) -> dict[str, EvaluationSet]:
             evaluations += [way.on(file) for way in study.evaluations_of(dataset)]
     own = _own_names(run)
     found = [
-        _with_records(name, *datasets()[one.dataset], one, settings, one.dataset not in named)
+        with_records(name, *datasets()[one.dataset], one, settings, one.dataset not in named)
         for one in evaluations
         if datasets()[one.dataset][1].name not in own
     ]
     for entry in (entry for entry in run.own_data if name in entry.studies):
         for way in study.evaluations_of(sheet.DATASET):
-            one = _with_records(name, sheet.__name__, sheet.DATASET, way, settings, True, entry)
+            one = with_records(name, sheet.__name__, sheet.DATASET, way, settings, True, entry)
             found += [one] if one.size or not way.suffix else []
     by_name = {one.name: one for one in found}
     if not len(found) == len(by_name) == len({(one.shown, one.task) for one in found}):
@@ -53,7 +53,7 @@ def evaluation_sets(name: str, settings: Settings) -> dict[str, EvaluationSet]:
     return by_name
 
 
-def _with_records(
+def with_records(
     study: str,
     module: str,
     dataset: Dataset,

@@ -8,7 +8,7 @@ from typing import Any
 
 from fetalbench.datasets.registry import datasets
 from fetalbench.settings.block import Block, Settings
-from fetalbench.settings.shared import Run, Statistics
+from fetalbench.settings.shared import Run, Statistics, Training
 from fetalbench.settings.validation import capped, spelling, validated, value_at, whole_config
 from fetalbench.settings.yaml_file import read_yaml
 from fetalbench.studies.leaderboard.settings import Selection
@@ -21,7 +21,7 @@ Values = dict[str, Any]
 def _blocks() -> list[type[Block]]:
     reads = [study.reads + study.judged_by for study in studies().values()]
     reads += [dataset.reads for _, dataset in datasets().values()]
-    return list(chain([Run, Statistics], *reads, [Selection]))
+    return list(chain([Run, Training, Statistics], *reads, [Selection]))
 
 
 @cache
@@ -45,14 +45,18 @@ def load_settings(
             values = _anchored(merged, values, path.resolve().parent, workdir.resolve())
     if overrides:
         values = _layered(values, overrides, "the command line")
-    if values["quick"]:
-        values = capped(config_block()(**values)).model_dump(mode="json")
-    return Settings(values)
+    return _settings(values)
 
 
 def default_settings(**changes: Any) -> Settings:
     """The protocol's, whatever any config.yaml says."""
-    return Settings(_checked({"studies": list(studies())} | changes, "the defaults"))
+    return _settings(_checked({"studies": list(studies())} | changes, "the defaults"))
+
+
+def _settings(values: Values) -> Settings:
+    if values["quick"]:
+        values = capped(config_block()(**values)).model_dump(mode="json")
+    return Settings(values)
 
 
 def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:

@@ -56,6 +56,16 @@ class Run(Block):
     time_limit_s: Annotated[Number, Field(gt=0, le=1_000_000)] = 600
 
 
+class Training(Block):
+    KEY = "training"
+
+    simulated: Annotated[Count, Quick(6)] = 240
+    time_limit_s: Annotated[Number, Field(gt=0, le=10_000_000)] = 3600
+    threads: Count = 1
+    resources: dict[Name, Whole | Text] = Field(default={})
+    baselines: tuple[Choice[Literal["tcn", "unet"]], ...] = ()
+
+
 class Statistics(Block):
     KEY = "statistics"
 

@@ -44,8 +44,9 @@ def write_noisy(
     observations: Iterable[tuple[str, Observation]],
     task: Task = FECG,
     parameters: Mapping[str, Any] | None = None,
+    weights: Path | None = None,
 ) -> None:
-    """Each record's name, and what a method may see of it."""
+    """Each record's name, and what a method may see of it. `weights` is a trained one's folder."""
     is_mat, found = path.suffix == ".mat", list(observations)
     lists: dict[str, list[Any]] = {"x": [seen.x for _, seen in found]}
     beats = (np.asarray([] if s.beats is None else s.beats, dtype=np.int64) for _, s in found)
@@ -57,24 +58,24 @@ def write_noisy(
         "fs": np.array([float(seen.fs) for _, seen in found]),
         "task": task.name,
         "params": json.dumps(dict(parameters or {})),
-    }
+    } | ({"weights": str(weights)} if weights else {})
     if is_mat:
         content |= {name: _cells(items) for name, items in {"record": records, **lists}.items()}
     else:
         content["record"] = np.array(records, dtype=str)
         content |= {f"{name}{i}": x for name, items in lists.items() for i, x in enumerate(items)}
-    _save(path, content)
+    save_arrays(path, content)
 
 
 def each_alone(path: Path, target: Path) -> Iterator[None]:
     """Writes `target` as a file like `path`, with each of its signals in turn."""
     content = _load(path)
-    shared = {name: content[name] for name in ("task", "params")}
+    shared = {name: content[name] for name in ("task", "params", "weights") if name in content}
     for i in range(content["fs"].size):
         lists = (name for name in ("record", "fs", *_PER_SIGNAL) if name in content)
         one = {name: content[name].ravel()[i : i + 1] for name in lists}
         one |= {f"{n}0": content[f"{n}{i}"] for n in _PER_SIGNAL if f"{n}{i}" in content}
-        _save(target, shared | one)
+        save_arrays(target, shared | one)
         yield
 
 
@@ -86,7 +87,7 @@ def write_answers(path: Path, answers: Sequence[Answer]) -> None:
     else:
         content |= {f"y{i}": a.output for i, a in enumerate(answers) if a.output is not None}
         content["errors"] = np.array([answer.error for answer in answers], dtype=str)
-    _save(path, content)
+    save_arrays(path, content)
 
 
 def read_answers(path: Path, method: str) -> dict[int, Answer]:
@@ -124,7 +125,7 @@ def _cells(values: Sequence[Any]) -> np.ndarray:
     return cells
 
 
-def _save(path: Path, content: dict[str, Any]) -> None:
+def save_arrays(path: Path, content: dict[str, Any]) -> None:
     with whole_file(path) as scratch:
         if path.suffix == ".npz":
             np.savez(scratch, **content)
