@@ -14,6 +14,7 @@
 
 include: "workflow/rules/common.smk"
 include: "workflow/rules/simulate.smk"
+include: "workflow/rules/train.smk"
 include: "workflow/rules/methods.smk"
 include: "workflow/rules/test.smk"
 include: "workflow/rules/report.smk"
@@ -26,6 +27,7 @@ rule all:
     default_target: True
     input:
         rules.write_report.output,
+        rules.train.input,
 
 
 onstart:

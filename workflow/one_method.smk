@@ -7,6 +7,7 @@ from fetalbench.methods.added.rule import RUN_METHOD, RuleFiles, guard_command
 
 PYTHON = sys.executable
 GUARD = guard_command(config["time_limit_s"])
+FIT, FIT_RESOURCES = "", {}  # its training is not run from here
 
 
 def method(name, study="fecg", format="npz", **declarations):

@@ -70,3 +70,17 @@ def test_a_faulty_file_is_named_before_any_job(tmp_path, name, text, message):
     Path(tmp_path, name).write_text(text)
     with pytest.raises(InputError, match=message):
         function_methods(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("code", "is_trained"),
+    [
+        ("def fit(examples, weights): ...\ndef denoise(x, fs, weights): ...", True),
+        ("from _net import fit\ndef denoise(x, fs, *, weights): ...", True),
+        ("from _net import fit\ndef denoise(x, fs): ...", False),
+        ("def fit(x, weights): ...\ndef denoise(x, fs, weights=None): ...", False),
+    ],
+)
+def test_a_helper_named_fit_does_not_make_a_method_trained(tmp_path, code, is_trained):
+    (tmp_path / "mine.py").write_text(code)
+    assert [method.is_trained for method in function_methods(tmp_path)] == [is_trained]

@@ -28,9 +28,11 @@ with plain_errors():
     launch.share_resources(workflow, simulate="simulate", analyse="test", summarise="plot")
     ADDED = function_methods(METHODS)  # each .py file there that is not a rule's script
 
-# The .smk files of workflow/methods/ use these two, `RUN_METHOD` and `method`.
+# The .smk files of workflow/methods/ use these four, `RUN_METHOD` and `method`.
 PYTHON = sys.executable
 GUARD = guard_command(SETTINGS.values["time_limit_s"])
+FIT = guard_command(SETTINGS.values["training"]["time_limit_s"], "fit")
+FIT_RESOURCES = launch.fit_resources(SETTINGS)
 
 
 def method(*given, **named):
@@ -46,6 +48,7 @@ for RULE_FILE in rule_files(METHODS):
 with plain_errors():
     launch.require_declared(rule_files(METHODS), ADDED)
     PLAN = Plan(SETTINGS, ADDED)
+    launch.retry_trainings(workflow, PLAN)  # those that failed last time
 
 # `--sdm conda` builds this, and runs our rules' jobs in it. A user's rule names its own.
 JOB_ENVIRONMENT = "../../envs/environment.yaml" if launch.is_conda_for_all() else None
@@ -55,6 +58,7 @@ WILDCARDS = {
     "dataset": r"[\w+-]+",  # such as cinc2013, or hard+detect where a study scores it in two ways
     "methods": r"[\w+-]+",  # `builtin`, a further family, `only-METHOD`, or `if-ASSUMPTION-OPTION`
     "method": r"[\w-]+(/[0-9a-f]+)?",  # one that a user has added, and one set of its parameters
+    "name": r"[\w-]+",  # of a method that is trained
     "track": r"\w+",  # `blind`, or `annotated`, on which a method is given the reference beats
     "replicate": r"\d+",  # 0, and with --replicates the same simulation under further seeds
     "shard": r"\d+",  # a few records, as many as the setting `shard_size` says

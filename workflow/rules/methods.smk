@@ -51,6 +51,7 @@ rule export_shard:
         simulated=lambda w: collect(
             "results/work/{study}/simulated.json", study=PLAN.simulations(**w)
         ),
+        weights=lambda w: PLAN.added.by_key[w.method].weights or [],  # if it is trained
     output:
         # `version` is the spec's digest, so that no leftover of an older method can be picked up.
         noisy=temp(
@@ -81,6 +82,7 @@ rule score_added:
         simulated=lambda w: collect(
             "results/work/{study}/simulated.json", study=PLAN.simulations(**w)
         ),
+        weights=lambda w: PLAN.added.by_key[w.method].weights or [],
         denoised=lambda w: collect(
             "results/work/exchange/{method}/"
             "{study}.{dataset}.{track}.{replicate}.{shard}.{version}.denoised.{format}",

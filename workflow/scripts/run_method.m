@@ -12,6 +12,9 @@ function run_method(method, noisy_file, output_file)
     elseif strcmp(noisy.task, 'detect-sounds')
       given(3) = [];
     end
+    if isfield(noisy, 'weights')
+      given{end + 1} = noisy.weights;
+    end
     started = cputime;
     try
       y{i} = method(given{1:nargin(method)});

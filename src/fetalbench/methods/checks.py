@@ -31,7 +31,7 @@ def check_method(function: Callable[[Floats, float, Any], Any], kind: str) -> li
     )
 
 
-def check_runs(runner: Runner, method: Method) -> list[str]:
+def check_runs(runner: Runner, method: Method, may_find_none: bool = False) -> list[str]:
     """Tries each input that `method` applies to twice. A fault on several is reported once."""
     cases = {c: s for c, s in _cases(method.task).items() if not method.lacks(s.x, s.thoracic)}
     given = [deepcopy(seen) for seen in cases.values() for _ in range(2)]
@@ -43,7 +43,7 @@ def check_runs(runner: Runner, method: Method) -> list[str]:
         for fault in _faults(method.task, seen, given[both], calls[both], outputs):
             first_case.setdefault(fault, case)
         sizes += map(len, outputs)
-    if sizes and not any(sizes):
+    if sizes and not any(sizes) and not may_find_none:
         first_case["finds no beat; see whether it hides an error of its own"] = "every signal"
     return [f"On {case}, it {fault}." for fault, case in first_case.items()]
 

@@ -1,11 +1,12 @@
 """From the name that a user types to the method, built in or added."""
 
 import difflib
+from importlib.util import find_spec
 from pathlib import Path
 
 from fetalbench.errors import InputError
 from fetalbench.methods.added.declared import AddedMethod
-from fetalbench.methods.added.files import added_methods, is_reserved
+from fetalbench.methods.added.files import added_methods, function_method, is_reserved
 from fetalbench.methods.method import Method
 from fetalbench.methods.registry import builtin_methods, listed_methods
 from fetalbench.methods.tasks import ADDABLE, Task
@@ -20,7 +21,7 @@ def find_method(name: str, *tasks: Task, workdir: str | Path = "") -> Method:
         return _loaded(added[0], Path(workdir))
     for task in tasks:
         if (method := builtin_methods().get((task.name, wanted))) and not method.control:
-            return method
+            return _loaded(learned(method), Path(workdir)) if method.file else method
     names = {m.name.lower(): m.name for m in listed_methods()}
     if added or any(key[1] == wanted and not m.control for key, m in builtin_methods().items()):
         task = next(task for task in tasks if task.listed_as)
@@ -35,6 +36,16 @@ def find_method(name: str, *tasks: Task, workdir: str | Path = "") -> Method:
         f"Unknown method {name!r}.{hint} `fetalbench methods` lists the built-in ones, and those "
         f"added in {folder}."
     )
+
+
+def learned(baseline: Method) -> AddedMethod:
+    assert baseline.file is not None
+    if not find_spec("torch"):
+        raise InputError(
+            f"{baseline.name} needs PyTorch. Install fetalbench's extra `learn`, as "
+            "docs/trained-methods.md describes. Its published scores show without it."
+        )
+    return function_method(baseline.file)
 
 
 def _loaded(added: AddedMethod, workdir: Path) -> Method:

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
 if TYPE_CHECKING:
+    from pathlib import Path
+
     from fetalbench.methods.tasks import Task
     from fetalbench.recording import Bools, Floats, Ints
 
@@ -43,6 +45,7 @@ class Method:
     fewest_leads: int = 1
     rescales: bool = False  # its output is in per cent of the input's peak
     is_added: bool = False  # by a user
+    file: Path | None = None  # of a learned baseline, which is loaded and trained as a user's is
 
     def lacks(self, x: Floats, thoracic: Floats | None) -> str:
         """What it needs that `x` and `thoracic`, as in `Observation`, lack; empty if nothing."""

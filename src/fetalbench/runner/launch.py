@@ -21,11 +21,12 @@ from fetalbench.methods.added.declared import AddedMethod
 from fetalbench.methods.added.files import declared
 from fetalbench.methods.added.rule import RuleFiles
 from fetalbench.report.headlines import IN_DETAIL
+from fetalbench.runner.added import clear_unfinished
 from fetalbench.runner.plan import Plan
 from fetalbench.runner.process import plain_errors
 from fetalbench.runner.warm import ADDRESS, start_server
 from fetalbench.settings.block import Settings
-from fetalbench.settings.shared import Run
+from fetalbench.settings.shared import Run, Training
 from fetalbench.studies.registry import study_names
 from fetalbench.support.fingerprint import digest
 from fetalbench.support.home import HOME, PACKAGE, RESULTS, STATE, WORK
@@ -37,6 +38,7 @@ REPORT_FILES = [
 # for a user's rule, which is no reason to build an environment for ours.
 COMMAND, CONDA_FOR_ADDED = "FETALBENCH_COMMAND", "FETALBENCH_CONDA_FOR_ADDED"
 _MOST_THREADS = 4  # a study has too few figures for more
+_SPARE_MIN = 10
 
 _SNAKEMAKES = Path(".snakemake/locks")
 _held: list[IO[str]] = []  # open for the life of the process
@@ -46,6 +48,17 @@ def claim_run(workflow: Any) -> None:
     """Refuse to run beside a live run. Dry runs and a cluster's jobs need no claim."""
     if workflow.is_main_process and not workflow.output_settings.dryrun:
         claim_folder(unlock="--unlock" in sys.argv)
+
+
+def retry_trainings(workflow: Any, plan: Plan) -> None:
+    if workflow.is_main_process and not workflow.output_settings.dryrun:
+        clear_unfinished(plan.weights_wanted())
+
+
+def fit_resources(settings: Settings) -> dict[str, Any]:
+    """Our limit comes first, so that a slow training is recorded, and not killed by a cluster."""
+    training = settings.of(Training)
+    return {"runtime": round(training.time_limit_s / 60) + _SPARE_MIN, **training.resources}
 
 
 def share_resources(workflow: Any, **stages: str) -> None:
@@ -108,7 +121,8 @@ class Captions:
 
 def withdraw_report(workflow: Any) -> None:
     """Once jobs start, the old report is out of date, even if this run never finishes."""
-    if all(job.rule.name.startswith("simulate_") for job in workflow.dag.needrun_jobs()):
+    apart = ("simulate_", "gather_examples", "fit_", "train")
+    if all(job.rule.name.startswith(apart) for job in workflow.dag.needrun_jobs()):
         return
     for path in REPORT_FILES:
         path.unlink(missing_ok=True)

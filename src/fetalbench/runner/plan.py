@@ -12,9 +12,9 @@ from fetalbench.datasets.women import check_declaration
 from fetalbench.errors import InputError, warn
 from fetalbench.evaluate.evaluation_set import EvaluationSet
 from fetalbench.methods.added.declared import AddedMethod
-from fetalbench.methods.added.parameters import variants
 from fetalbench.methods.registry import builtin_methods, families
 from fetalbench.runner import earlier
+from fetalbench.runner.added import Added
 from fetalbench.runner.earlier import Lineup
 from fetalbench.runner.scope import evaluation_sets, recordings_of, variations
 from fetalbench.runner.selection import ONLY, RankSpec, Selected
@@ -32,7 +32,7 @@ from fetalbench.support.fingerprint import (
     digest_sources,
     module_file,
 )
-from fetalbench.support.home import ENTRIES, METHODS, RESULTS, WORK
+from fetalbench.support.home import ENTRIES, RESULTS, WORK
 
 REPLICATES_PER_TEST = 20
 REAL_WEIGHT = 4  # a real recording costs about as much as this many simulated ones
@@ -54,15 +54,13 @@ class Plan:
         self.settings, self.run = settings, settings.of(Run)
         self.known = {dataset.name for _, dataset in datasets().values()}
         self.known |= {own.name.lower() for own in self.run.own_data}
-        self.parameters = _with_parameters(added, self.run, self.known)
-        self.added = {method.key: method for method in self.parameters}
+        self.added = Added(settings, added, self.known)
         self.studies = [study for study in studies() if study in self.run.studies]
         # Snakemake asks again for every job.
         self.eval_sets = cache(lambda study: evaluation_sets(study, settings))
         self.variations = cache(lambda study: variations(study, self.eval_sets(study), settings))
         self.score_spec = cache(lambda *job, **named: self._score_spec(*job, **named).write())
         self._data = cache(lambda eval_set: digest_data(recordings_of(eval_set, self.run)))
-        self._own_code = cache(lambda method: (method.files(), method.code_digest()))
         self.rank_spec = cache(self._rank_spec)
         # This reads the sample sheets too, so that a fault in one stops the run before any job.
         self.largest_study = max(self.studies, key=lambda study: len(self.eval_sets(study)))
@@ -103,7 +101,7 @@ class Plan:
         As `family`, a variation's key scores the study's own methods under that variation, and
         `only-NAME` scores one built-in method.
         """
-        eval_set, added = self.eval_sets(study)[dataset], self.added.get(method)
+        eval_set, added = self.eval_sets(study)[dataset], self.added.by_key.get(method)
         if only := family.removeprefix(ONLY) * family.startswith(ONLY):
             named = (
                 f
@@ -112,8 +110,12 @@ class Plan:
             )
             family = next(named, OWN_LINEUP)
         further = [] if family not in families() else [f"fetalbench.methods.builtin.{family}"]
-        users = [(eval_set.task, m.name.lower()) for m in self._added_to(eval_set) if not added]
-        files, own_code = self._own_code(added) if added else ((), "")
+        users = [
+            (eval_set.task, m.name.lower())
+            for m in self._added_to(eval_set)
+            if not (added or m.is_builtin)
+        ]
+        files, own_code = self.added.own_code(added) if added else ((), "")
         return ScoreSpec(
             values=self._values(study, [eval_set], family),
             code=_code("score", [*_modules([eval_set]), *further], files) + own_code,
@@ -126,13 +128,19 @@ class Plan:
             taken=[builtin_methods()[key].name for key in users if key in builtin_methods()],
             # The rank job learns what it was developed on, so that an edit there scores nothing.
             added=added and replace(added, developed_on=()),
-            parameters=self.parameters[added] if added else {},
+            parameters=self.added.parameters[added] if added else {},
             time_limit_s=self.run.time_limit_s if added else 0,
         )
 
+    def weights_wanted(self) -> list[str]:
+        """The folders of the trained methods that this run scores."""
+        sets = ((s, one) for s in self.studies for one in self.eval_sets(s).values() if one.size)
+        wanted = {folder for pair in sets for folder in self._wanted(*pair)}
+        return sorted({m.weights for m in self.added.parameters if ADDED + m.key in wanted} - {""})
+
     def exchange(self, study: str, dataset: str, method: str) -> dict[str, Any]:
         """The further wildcards of the files that an added rule writes. A function has no files."""
-        added = self.added[method]
+        added = self.added.by_key[method]
         return {
             "track": self.eval_sets(study)[dataset].tracks if added.is_rule else [],
             "version": Path(self.score_spec(study, dataset, method=method)).parent.name,
@@ -171,10 +179,10 @@ class Plan:
         for file, entry in found.items():
             for text in entry.developed_on:
                 check_declaration(text, self.known, file)
-            for method in (m for m in self.added.values() if entry.is_of(m.task, m.label)):
-                if not entry.is_from(self._declared(method)):
+            for method in (m for m in self.added.parameters if entry.is_of(m.task, m.label)):
+                if not entry.is_from(self.added.declared(method)):
                     warn(f"{file} is passed over, since {method.file} adds a method of its name.")
-        eval_sets, users = list(self.eval_sets(study).values()), list(self.added.values())
+        eval_sets, users = list(self.eval_sets(study).values()), list(self.added.parameters)
         return Selected(self.settings.of(Selection), eval_sets, users, found)
 
     def _rank_spec(self, study: str) -> str:
@@ -206,21 +214,10 @@ class Plan:
                 and (not selected.is_partial or protocol().test_of(eval_set))
             ],
             tasks=sorted(selected.tasks() | {eval_sets[name].task for name, _ in lineups}),
-            users=[(method, self._declared(method)) for method in self.added.values()],
+            users=[(method, self.added.declared(method)) for method in self.added.parameters],
             max_recordings=self.run.max_recordings,
             version=version("fetalbench"),
         ).write()
-
-    def _declared(self, method: AddedMethod) -> entries.Declared:
-        return entries.Declared(
-            method=method.label,
-            developed_on=entries.as_lines(method.developed_on),
-            needs_thoracic=method.needs_thoracic,
-            fewest_leads=method.fewest_leads,
-            parameters=self.parameters[method],
-            code_digest=self._own_code(method)[1],
-            weights_bytes=method.weights_bytes() or None,
-        )
 
     def _lineup(self, study: str, eval_set: EvaluationSet, methods: str) -> Lineup:
         method = methods.removeprefix(ADDED) * methods.startswith(ADDED)
@@ -249,8 +246,8 @@ class Plan:
         by_task = {one.task: one.name for one in eval_sets if one.is_simulated and one.size}
         return [
             self.score_spec(study, by_task[added.task], method=key)
-            for key, added in self.added.items()
-            if added.task in by_task and not added.is_rule
+            for key, added in self.added.by_key.items()
+            if added.task in by_task and not (added.is_rule or added.is_builtin)
         ]
 
     def report_spec(self) -> str:
@@ -267,7 +264,7 @@ class Plan:
 
     def _of_study(self, study: str, block: str = "") -> dict[str, Any]:
         eval_sets = list(self.eval_sets(study).values())
-        added = {method.label for eval_set in eval_sets for method in self._added_to(eval_set)}
+        added = {m.label for one in eval_sets for m in self._added_to(one) if not m.is_builtin}
         judged_by = studies()[study].judged_by
         return {
             "values": self._values(study, eval_sets, block, Statistics, *judged_by),
@@ -307,7 +304,7 @@ class Plan:
         )
 
     def _added_to(self, eval_set: EvaluationSet) -> list[AddedMethod]:
-        return [method for method in self.added.values() if method.task == eval_set.task]
+        return [method for method in self.added.parameters if method.task == eval_set.task]
 
     def _per_shard(self, eval_set: EvaluationSet) -> int:
         return max(1, self.run.shard_size // (1 if eval_set.is_simulated else REAL_WEIGHT))
@@ -337,26 +334,3 @@ def _code(job: str, modules: Iterable[str], users: Collection[Path] = ()) -> str
     for name in (name for name, file in found.items() if file is None):
         raise InputError(f"A study needs the module {name}, which does not exist. Add it.")
     return digest_code(found.values(), users)
-
-
-def _with_parameters(
-    added: list[AddedMethod], run: Run, known: set[str]
-) -> dict[AddedMethod, dict[str, Any]]:
-    """Each variant of each method."""
-    seen: dict[str, AddedMethod] = {}
-    for method in sorted(added, key=lambda method: method.name):
-        if other := seen.get(method.name.lower()):
-            raise InputError(f"{other.file} and {method.file} both add {method.name}. Rename one.")
-        seen[method.name.lower()] = method
-        for text in method.developed_on:
-            check_declaration(text, known, method.file)
-    names = [method.name for method in seen.values()]
-    for name in (name for name in run.methods if name not in names):
-        if not any((METHODS / f"_{name}{suffix}").is_file() for suffix in (".py", ".smk")):
-            raise InputError(
-                f"methods.{name} sets parameters, but workflow/methods/ adds no method of that "
-                f"name (it adds: {', '.join(names) or 'none'}). Correct the name, or remove the "
-                "block."
-            )
-    found = (variants(method, run.methods.get(method.name, {})) for method in seen.values())
-    return {variant: parameters for each in found for variant, parameters in each.items()}

@@ -63,6 +63,14 @@ class ScoreSpec(JobSpec):
     time_limit_s: float = 0
 
 
+class TrainSpec(JobSpec):
+    added: AddedMethod
+    own_code: str
+    parameters: dict[str, Any]  # of its `fit`
+    eval_sets: list[EvaluationSet]  # with only their training records
+    quick: bool
+
+
 class StudySpec(JobSpec):
     study: str
     eval_sets: list[EvaluationSet]

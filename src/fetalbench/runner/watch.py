@@ -14,12 +14,14 @@ LOG = RESULTS / "logs/snakemake.log"
 _STAGES = {
     "simulate": "Simulating records",
     "score": "Scoring methods",
+    "fit": "Training",
     "test": "Testing the scores",
     "plot": "Drawing figures",
 }
 _RULES = {
     "score_added": "Scoring your methods",
     "export_shard": "Writing signals for your methods",
+    "gather_examples": "Gathering the training records",
     "write_report": "Writing the report",
     "all": "Finishing",
 }

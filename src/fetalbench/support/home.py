@@ -11,6 +11,7 @@ HOME = PACKAGE / "_home" if (PACKAGE / "_home").is_dir() else PACKAGE.parents[1]
 # Relative to the working directory.
 RESULTS = Path("results")
 WORK = RESULTS / "work"
+WEIGHTS = RESULTS / "weights"
 METHODS = Path("workflow/methods")
 ENTRIES = Path("workflow/entries")
 STATE = Path(".snakemake/fetalbench")

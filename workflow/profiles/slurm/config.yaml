@@ -7,7 +7,7 @@ keep-going: true
 rerun-incomplete: true
 scheduler: greedy
 
-# These apply to methods added as rules, unless the rule sets its own `resources:`.
+# These apply to trainings and to methods added as rules, unless the rule sets its own `resources:`.
 default-resources:
   mem_mb: 2000 * attempt
   runtime: 60 * attempt
@@ -23,6 +23,7 @@ set-resources:
   score_compression: {mem_mb: 1500 * attempt, runtime: 10 * attempt}
   score_leaderboard: {mem_mb: 1500 * attempt, runtime: 60 * attempt}
   export_shard: {mem_mb: 1200 * attempt, runtime: 10 * attempt}
+  gather_examples: {mem_mb: 1200 * attempt, runtime: 30 * attempt}
   score_added: {mem_mb: 2000 * attempt, runtime: 60 * attempt}
   # These three stand for the rules simulate_STUDY, test_STUDY and plot_STUDY of every study:
   # workflow/rules/common.smk passes them on.

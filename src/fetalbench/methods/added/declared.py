@@ -10,6 +10,7 @@ from typing import Any
 from fetalbench.methods.method import Method, Observation
 from fetalbench.methods.tasks import ADDABLE
 from fetalbench.support.fingerprint import digest
+from fetalbench.support.home import PACKAGE
 
 _CODE = (".py", ".m", ".smk")
 _QUOTED = rb"""(?:"[^"\n]*"|'[^'\n]*')"""
@@ -30,6 +31,8 @@ class AddedMethod:
     needs_thoracic: bool = False
     fewest_leads: int = 1
     variant: str = ""  # the values of the parameters that the settings vary, such as "width=5"
+    is_trained: bool = False  # it has a `fit`
+    weights: str = ""  # the folder of its training, once that is known
 
     @property
     def label(self) -> str:
@@ -47,12 +50,16 @@ class AddedMethod:
             developed_on=self.developed_on,
             needs_thoracic=self.needs_thoracic,
             fewest_leads=self.fewest_leads,
-            is_added=True,
+            is_added=not self.is_builtin,
         )
 
     @property
     def is_rule(self) -> bool:
         return self.file.suffix == ".smk"
+
+    @property
+    def is_builtin(self) -> bool:
+        return self.file.is_relative_to(PACKAGE)
 
     def files(self) -> set[Path]:
         """Its own file, and whatever beside it that file names, and so on."""
@@ -86,8 +93,8 @@ class AddedMethod:
         return sum(path.stat().st_size for path in self.files() if path.suffix not in _CODE)
 
 
-def too_slow(limit_s: float) -> str:
-    return f"it passed the time limit of {limit_s:g} s (the setting time_limit_s)"
+def too_slow(limit_s: float, setting: str = "time_limit_s") -> str:
+    return f"it passed the time limit of {limit_s:g} s (the setting {setting})"
 
 
 def _is_litter(path: Path) -> bool:

@@ -28,6 +28,7 @@ _DECLARATIONS: dict[str, tuple[Callable[[Any], bool], str]] = {
     ),
     "needs_thoracic": (lambda value: isinstance(value, bool), "True or False"),
     "fewest_leads": (lambda value: type(value) is int and value > 0, "a number from 1"),
+    "trained": (lambda value: isinstance(value, bool), "True or False"),
 }
 
 
@@ -68,7 +69,7 @@ def declared(
         if not _DECLARATIONS[key][0](value):
             raise InputError(f"{file}: {key} is {value!r}. Give {_DECLARATIONS[key][1]}.")
     more["developed_on"] = tuple(more.get("developed_on", ()))
-    return AddedMethod(name, task, file, format, **more)
+    return AddedMethod(name, task, file, format, is_trained=more.pop("trained", False), **more)
 
 
 def rule_files(folder: Path) -> list[Path]:
@@ -110,7 +111,11 @@ def function_methods(folder: Path, named: str | None = None) -> list[AddedMethod
         and named in (None, path.stem.lower())
         and not re.search(rf"(?<![\w-]){re.escape(path.name)}", f"{rules} {off}")
     ]
-    return [declared(path, path.stem, **_declarations(path)) for path in files]
+    return [function_method(path) for path in files]
+
+
+def function_method(path: Path) -> AddedMethod:
+    return declared(path, path.stem, **_declarations(path))
 
 
 def added_methods(folder: Path, named: str | None = None) -> list[AddedMethod]:
@@ -124,10 +129,11 @@ def _declarations(path: Path) -> dict[str, Any]:
         statements = ast.parse(read_text(path), str(path)).body
     except SyntaxError as error:
         raise InputError(f"{path}, line {error.lineno}: {error.msg}. Mend that line.") from None
-    names, given = set(), {}
+    names, given, takes = set(), {}, {}
     for node in statements:
         if isinstance(node, ast.FunctionDef):
             names.add(node.name)
+            takes[node.name] = [one.arg for one in (*node.args.args, *node.args.kwonlyargs)]
         elif isinstance(node, ast.ImportFrom):
             names.update(alias.asname or alias.name for alias in node.names)
         elif isinstance(node, ast.Assign | ast.AnnAssign) and node.value:
@@ -144,7 +150,11 @@ def _declarations(path: Path) -> dict[str, Any]:
             f"another of {', '.join(ADDABLE)}. If the file only serves other methods, rename it "
             f"_{path.name}."
         )
-    return given | {"task": task}
+    # A file of an earlier release may have a helper named fit, and a parameter named weights.
+    is_trained = takes.get("fit", [])[:2] == ["examples", "weights"]
+    if "fit" in names - takes.keys() and task in ADDABLE:
+        is_trained = "weights" in takes.get(ADDABLE[task].function, ())
+    return given | {"task": task, "trained": is_trained}
 
 
 def _literal(node: ast.expr) -> Any:

@@ -19,9 +19,40 @@ Function = Callable[
 
 
 def load_function(
-    file: Path, parameters: dict[str, Any] | None = None, task: Task = FECG
+    file: Path, parameters: dict[str, Any] | None = None, task: Task = FECG, weights: Any = None
 ) -> Function:
-    """The file's function, with three arguments whether or not it takes the third."""
+    """The file's function, with three arguments whether or not it takes the third.
+
+    `weights` is the folder that the `fit` of a trained method has filled.
+    """
+    function, signature = _loaded(file, task.function)
+    given = parameters or {}
+    if weights:
+        given = _taken(signature, given) | {"weights": Path(weights)}
+
+    def arguments(third: Any) -> dict[str, Any]:
+        return given | ({task.third: third} if task.third in signature.parameters else {})
+
+    try:
+        signature.bind(None, None, **arguments(None))
+    except TypeError as error:
+        form = task.signature.replace(")", ", weights=None)") if weights else task.signature
+        hint = " Only a file with fit(examples, weights) gets weights." * (
+            not weights and "weights" in signature.parameters
+        )
+        raise InputError(
+            f"{file}: {task.function} cannot be called ({error}). Write it as {form}, followed by "
+            f"the settings under methods.{file.stem}.{hint}"
+        ) from None
+    return lambda x, fs, third: _call(file, function, x, fs, **arguments(third))
+
+
+def call_fit(file: Path, examples: Any, weights: Path, parameters: dict[str, Any]) -> None:
+    fit, signature = _loaded(file, "fit")
+    _call(file, fit, examples, weights, **_taken(signature, parameters))
+
+
+def _loaded(file: Path, name: str) -> tuple[Callable[..., Any], inspect.Signature]:
     module = types.ModuleType(f"added_method_{file.stem}")
     module.__file__ = str(file)
     sys.modules[module.__name__] = module
@@ -30,31 +61,24 @@ def load_function(
     try:
         # From the source, since cached bytecode misses an edit made within the same second.
         exec(compile(read_text(file), file, "exec"), module.__dict__)
-        function, parameters = getattr(module, task.function), parameters or {}
-        signature = inspect.signature(function)
+        return getattr(module, name), inspect.signature(getattr(module, name))
     except Exception as error:
         raise InputError(
             f"{file} fails to load ({_described(error, file)}). Mend it, or rename it _{file.name}."
         ) from error
 
-    def arguments(third: Any) -> dict[str, Any]:
-        return parameters | ({task.third: third} if task.third in signature.parameters else {})
 
+def _taken(signature: inspect.Signature, parameters: dict[str, Any]) -> dict[str, Any]:
+    """A trained method's two functions share its parameters."""
+    takes_all = any(one.kind is one.VAR_KEYWORD for one in signature.parameters.values())
+    return {k: v for k, v in parameters.items() if takes_all or k in signature.parameters}
+
+
+def _call(file: Path, function: Callable[..., Any], /, *given: Any, **named: Any) -> Any:
     try:
-        signature.bind(None, None, **arguments(None))
-    except TypeError as error:
-        raise InputError(
-            f"{file}: {task.function} cannot be called ({error}). Write it as "
-            f"{task.signature}, followed by the settings under methods.{file.stem}."
-        ) from None
-
-    def call(x: Floats, fs: float, third: Any) -> Any:
-        try:
-            return function(x, fs, **arguments(third))
-        except (Exception, SystemExit) as error:
-            raise InputError(_described(error, file)) from error
-
-    return call
+        return function(*given, **named)
+    except (Exception, SystemExit) as error:
+        raise InputError(_described(error, file)) from error
 
 
 def _described(error: BaseException, file: Path) -> str:

@@ -35,9 +35,25 @@ def run_guarded(limit_s: float, noisy: Path, output: Path, command: Sequence[str
 def _fault(command: Sequence[str], limit_s: float, output: Path) -> str:
     """Why the command wrote no `output`; empty if it did."""
     output.unlink(missing_ok=True)
+    status, said = run_limited(command, limit_s)
+    if status is None:
+        return too_slow(limit_s)
+    is_done = status == 0 and output.is_file()
+    return "" if is_done else last_words(f"it ended with status {status} and no output", said)
+
+
+def last_words(start: str, said: str) -> str:
+    ending = " ".join(said.strip().splitlines()[-3:])[-300:]
+    return f"{start}: {ending}" if ending else start
+
+
+def run_limited(command: Sequence[str], limit_s: float) -> tuple[int | None, str]:
+    """Its status, or None if it was ended at the limit, and what it said on stderr."""
     paths = ("OCTAVE_PATH", "MATLABPATH")  # so that both find run_method.m
     scripts = str(HOME / "workflow/scripts")
     env = {name: os.pathsep.join(filter(None, [scripts, os.getenv(name)])) for name in paths}
+    # A copy of the job server would lie outside the group of processes that is ended here.
+    env |= {"FETALBENCH_JOB_SERVER": "", "PYTHONUNBUFFERED": "1"}
     with TemporaryFile() as errors:
         try:
             process = subprocess.Popen(
@@ -51,17 +67,14 @@ def _fault(command: Sequence[str], limit_s: float, output: Path) -> str:
             raise InputError(
                 f"{command[0]} cannot be run ({error.strerror}). Install it."
             ) from None
+        status = None
         try:
-            status = process.wait(limit_s)
-        except subprocess.TimeoutExpired:
-            return too_slow(limit_s)
+            with suppress(subprocess.TimeoutExpired):
+                status = process.wait(limit_s)
         finally:
             with suppress(ProcessLookupError, PermissionError):
                 os.killpg(process.pid, signal.SIGKILL)
             process.wait()
         errors.seek(0)
-        print(text := errors.read().decode(errors="replace"), end="", file=sys.stderr)
-    if status == 0 and output.is_file():
-        return ""
-    said = " ".join(text.strip().splitlines()[-3:])[-300:]
-    return f"it ended with status {status} and no output" + (f": {said}" if said else "")
+        print(said := errors.read().decode(errors="replace"), end="", file=sys.stderr)
+    return status, said

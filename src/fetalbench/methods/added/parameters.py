@@ -3,7 +3,7 @@
 import ast
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from itertools import product
@@ -54,34 +54,50 @@ def _word(value: Any, values: list[Any]) -> str:
     return text if is_fit else f"#{values.index(value) + 1}"
 
 
-def _defaults(method: AddedMethod, names: Mapping[str, Any]) -> dict[str, Any]:
-    """Those that its Python function states plainly. It refuses `names` that the function lacks."""
-    function, defaults = ADDABLE[method.task].function, {}
+def fit_parameters(method: AddedMethod, given: Mapping[str, Any]) -> dict[str, Any]:
+    """Those on which its weights depend: all, unless its `fit` plainly takes only some."""
+    fits = [node for node, _ in _functions(method) if node.name == "fit"]
+    taken = _taken(fits[0]) if len(fits) == 1 else None
+    return {name: value for name, value in given.items() if taken is None or name in taken}
+
+
+def _functions(method: AddedMethod) -> Iterator[tuple[ast.FunctionDef, dict[str, ast.expr]]]:
+    """Its Python function, and its `fit` if it is trained, each with the constants before it."""
+    wanted = [ADDABLE[method.task].function, *["fit"] * method.is_trained]
     scripts = (path for path in sorted(method.files()) if path.suffix == ".py")
-    for file in (scripts if method.is_rule else [method.file]) if names else ():
+    for file in scripts if method.is_rule else [method.file]:
         constants = {}
         with suppress(SyntaxError):  # a rule's script may be for another Python
             for node in ast.parse(read_text(file)).body:
                 if isinstance(node, ast.Assign):
                     constants[ast.unparse(node.targets[0])] = node.value
-                elif isinstance(node, ast.FunctionDef) and node.name == function:
-                    _check(method, node, names)
-                    given = node.args
-                    pairs = [*zip(given.kwonlyargs, given.kw_defaults, strict=True)]
-                    pairs += zip(given.args[::-1], given.defaults[::-1], strict=False)
-                    for argument, value in pairs:
-                        with suppress(ValueError):
-                            stated = value and constants.get(ast.unparse(value), value)
-                            defaults[argument.arg] = stated and ast.literal_eval(stated)
-    return defaults
+                elif isinstance(node, ast.FunctionDef) and node.name in wanted:
+                    yield node, dict(constants)
 
 
-def _check(method: AddedMethod, node: ast.FunctionDef, names: Mapping[str, Any]) -> None:
+def _taken(node: ast.FunctionDef) -> set[str] | None:
     """Only a plain `def` can be judged here. Others fail when they load."""
-    taken = {argument.arg for argument in (*node.args.args, *node.args.kwonlyargs)}
-    unknown = sorted(set(names) - taken)
-    if unknown and not (method.is_rule or node.args.kwarg or node.decorator_list):
-        raise InputError(
-            f"methods.{method.name} sets {unknown[0]}, which {node.name} in {method.file} "
-            "does not take. Add the argument, or correct the setting."
-        )
+    names = {argument.arg for argument in (*node.args.args, *node.args.kwonlyargs)}
+    return None if node.args.kwarg or node.decorator_list else names
+
+
+def _defaults(method: AddedMethod, names: Mapping[str, Any]) -> dict[str, Any]:
+    """Those that its Python functions state plainly. It refuses `names` that they lack."""
+    functions, defaults = list(_functions(method)) if names else [], {}
+    taken = [_taken(node) for node, _ in functions]
+    if not method.is_rule and len(taken) > method.is_trained and None not in taken:
+        for name in sorted(set(names).difference(*filter(None, taken))):
+            raise InputError(
+                f"methods.{method.name} sets {name}, which "
+                f"{' or '.join(node.name for node, _ in functions)} in {method.file} "
+                "does not take. Add the argument, or correct the setting."
+            )
+    for node, constants in functions:
+        given = node.args
+        pairs = [*zip(given.kwonlyargs, given.kw_defaults, strict=True)]
+        pairs += zip(given.args[::-1], given.defaults[::-1], strict=False)
+        for argument, value in pairs:
+            with suppress(ValueError):
+                stated = value and constants.get(ast.unparse(value), value)
+                defaults[argument.arg] = stated and ast.literal_eval(stated)
+    return defaults

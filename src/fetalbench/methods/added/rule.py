@@ -16,9 +16,10 @@ from fetalbench.errors import InputError
 from fetalbench.io.text.decoding import read_text
 from fetalbench.methods.added.declared import AddedMethod
 from fetalbench.methods.added.exchange import Answer, read_answers, write_noisy
+from fetalbench.methods.added.weights import files_of
 from fetalbench.methods.method import Observation
 from fetalbench.methods.tasks import ADDABLE
-from fetalbench.support.home import HOME
+from fetalbench.support.home import HOME, RESULTS, WEIGHTS, WORK
 
 RUN_METHOD = HOME / "workflow/scripts/run_method.py"
 _LINES_SHOWN = 15
@@ -28,15 +29,21 @@ class RuleFiles:
     """What `method(...)` returns in workflow/methods/*.smk: the paths for the method's rule."""
 
     def __init__(self, name: str, format: str, exchange: Path, logs: Path, params: Any) -> None:
+        self.examples = (
+            f"{WORK}/examples/{name}/{{version}}"  # these three are for a rule that fits
+        )
+        self.weights = f"{WEIGHTS}/{name}/{{version}}"
+        self.fit_log = f"{RESULTS}/logs/fit/{name}/{{version}}.log"
         self.noisy = f"{exchange}/{name}/{{job}}.noisy.{format}"
         self.denoised = f"{exchange}/{name}/{{job}}.denoised.{format}"
         self.log = f"{logs}/{name}/{{job}}.log"
         self.params: dict[str, Any] = params
 
 
-def guard_command(limit_s: float) -> str:
+def guard_command(limit_s: float, kind: str = "method") -> str:
     """What a rule's command starts with, followed by its input, its output and the program."""
-    return shlex.join([sys.executable, "-P", str(HOME / "workflow/scripts/guard.py"), str(limit_s)])
+    script = str(HOME / "workflow/scripts/guard.py")
+    return shlex.join([sys.executable, "-P", script, kind, str(limit_s)])
 
 
 def needs_conda(rule_files: Iterable[Path]) -> bool:
@@ -68,7 +75,7 @@ def run_rule(
             Path(path.replace("{job}", "leads")) for path in (this.noisy, this.denoised, this.log)
         )
         named = ((str(number), lead) for number, lead in enumerate(seen, start=1))
-        write_noisy(noisy, named, task, parameters)
+        write_noisy(noisy, named, task, parameters, files_of(added))
         config: dict[str, Any] = {
             "rule": str(added.file.resolve()),
             "folder": scratch,

@@ -11,6 +11,7 @@ from fetalbench.methods.added.declared import AddedMethod
 from fetalbench.methods.added.function import load_function
 from fetalbench.methods.added.parameters import variants
 from fetalbench.methods.added.rule import run_rule
+from fetalbench.methods.added.weights import files_of, last_trained
 from fetalbench.methods.builtin.sound_filters.filtering import normalising_gain
 from fetalbench.methods.method import Batched, Method, Observation, Runner
 from fetalbench.methods.tasks import ADDABLE, DETECT_SOUNDS, FPCG
@@ -34,9 +35,11 @@ def variants_in(added: AddedMethod, workdir: Path) -> dict[AddedMethod, dict[str
 
 def runner_of(added: AddedMethod, parameters: dict[str, Any], workdir: Path) -> Runner:
     run, task = settings_in(workdir), ADDABLE[added.task]
+    if added.is_trained:
+        added = replace(added, weights=str(last_trained(added, parameters, workdir)))
     if added.is_rule:
         return partial(run_rule, added, parameters, run.time_limit_s, workdir)
-    function = load_function(added.file, parameters, task)
+    function = load_function(added.file, parameters, task, files_of(added))
     return lambda seen: [partial(function, one.x, one.fs, task.third_of(one)) for one in seen]
 
 

@@ -5,12 +5,14 @@ import os
 import signal
 import time
 from contextlib import suppress
+from functools import partial
 from multiprocessing.connection import Connection
 from typing import Any, Self
 
 from fetalbench.errors import InputError, reason_of
 from fetalbench.methods.added.declared import AddedMethod, too_slow
 from fetalbench.methods.added.function import load_function
+from fetalbench.methods.added.weights import files_of, why_unusable
 from fetalbench.methods.method import Observation, Timed
 from fetalbench.methods.tasks import ADDABLE
 
@@ -23,11 +25,12 @@ class Worker:
     def __init__(self, added: AddedMethod, parameters: dict[str, Any], limit_s: float) -> None:
         self._added, self._parameters, self._limit_s = added, parameters, limit_s
         self._process: Any = None
-        self._never_loads = ""
+        self._never_loads = added.weights and why_unusable(added.weights)
 
     def __enter__(self) -> Self:
         try:
-            self._start()
+            if not self._never_loads:
+                self._start()
         except ChildProcessError as error:
             self._never_loads = f"while loading, {error}"
         except InputError:
@@ -87,12 +90,13 @@ class Worker:
         self._pipe.close()
         os.setpgid(0, 0)
         task, seen, function = ADDABLE[self._added.task], None, None
+        load = partial(load_function, self._added.file, self._parameters, task)
         with suppress(EOFError, BrokenPipeError):
             while True:
                 signal.alarm(round(self._limit_s) + _GRACE_S)
                 answer: Timed | str | None = None
                 try:
-                    function = function or load_function(self._added.file, self._parameters, task)
+                    function = function or load(files_of(self._added))
                     if seen is not None:
                         started = time.process_time()
                         output = function(seen.x, seen.fs, task.third_of(seen))

@@ -18,6 +18,8 @@ from fetalbench.evaluate import columns
 from fetalbench.evaluate.evaluation_set import EvaluationSet
 from fetalbench.evaluate.scores import Scores, read_scores
 from fetalbench.io.tables import write_csv
+from fetalbench.methods.added.declared import AddedMethod
+from fetalbench.methods.added.weights import Trained
 from fetalbench.methods.registry import builtin_methods
 from fetalbench.runner import earlier
 from fetalbench.runner.earlier import Lineup
@@ -44,6 +46,7 @@ def rank_methods(
 ) -> None:
     """`entries` are the user's. It writes protocol.csv as `table`, and the run's entries."""
     spec = RankSpec.read(spec_file)
+    spec.users = [(method, _with_training(method, one)) for method, one in spec.users]
     users = list(files.users_entries(map(Path, entries)).values())
     known = cache(lambda task: _entries_of(spec, task, users))
     kept, pieces = WORK / spec.study / "pieces", {}
@@ -74,6 +77,14 @@ def rank_methods(
     earlier.remember(spec.study, spec.lineups)
     for piece in set(kept.glob("*")) - set(pieces.values()):
         shutil.rmtree(piece)
+
+
+def _with_training(method: AddedMethod, declared: Declared) -> Declared:
+    if not (method.weights and (trained := Trained.read(method.weights))) or trained.error:
+        return declared
+    size = trained.weights_bytes + (declared.weights_bytes or 0)
+    facts = {"trained_on": trained.trained_on, "training_seconds": trained.seconds}
+    return declared.model_copy(update=facts | {"weights_bytes": size})
 
 
 def _key(
@@ -127,13 +138,13 @@ def _write(
     rows: dict[str, Any] = {"metrics": [], "tests": [], "claims": [], "notes": []}
     if run:
         for name in run.methods("blind"):
-            is_added = name in run.added
-            declared[name] = users[name][1] if is_added else _built_in(run, eval_set, name, lineups)
+            is_file = name in run.added or (name in users and users[name][0].is_builtin)
+            declared[name] = users[name][1] if is_file else _built_in(run, eval_set, name, lineups)
         rows["metrics"] = zip(*(run.table[c].tolist() for c in columns.COLUMNS), strict=True)
         rows["notes"] += notes_of(run)
     submitted = (entry.method for entry in joining if entry.source == SUBMITTED)
     owners = {name: name for name in submitted if name not in declared}
-    owners |= {label: method.name for label, (method, _) in users.items()}
+    owners |= {label: m.name for label, (m, _) in users.items() if not m.is_builtin}
     folder.mkdir(parents=True)
     if declared or joining:
         field = Field(

@@ -14,6 +14,7 @@ from fetalbench.evaluate.loop import Scored, evaluate, score_rows
 from fetalbench.evaluate.scoring import Contender, Note, Trial
 from fetalbench.io.tables import write_csv
 from fetalbench.methods.added.exchange import Answer, read_answers, write_noisy
+from fetalbench.methods.added.weights import RECORD, files_of, why_unusable
 from fetalbench.methods.added.worker import Worker
 from fetalbench.methods.method import Method
 from fetalbench.methods.tasks import ADDABLE
@@ -64,7 +65,9 @@ def export_shard(
     seen = (
         (t.record, t.observation(track)) for t in trials if not method.lacks(t.noisy, t.thoracic)
     )
-    write_noisy(Path(noisy), seen, method.task, spec.parameters)
+    is_lost = spec.added.weights and why_unusable(spec.added.weights)
+    weights = files_of(spec.added)
+    write_noisy(Path(noisy), () if is_lost else seen, method.task, spec.parameters, weights)
 
 
 def _trials(
@@ -102,7 +105,10 @@ def _built_in(spec: ScoreSpec) -> Lineup:
 def _added(spec: ScoreSpec, denoised: Sequence[str], stack: ExitStack) -> Lineup:
     added = spec.added
     assert added is not None
-    if not added.is_rule:
+    is_lost = added.weights and why_unusable(added.weights)
+    if added.weights and not is_lost:
+        Path(added.weights, RECORD).touch()  # the commands take the weights that were scored last
+    if is_lost or not added.is_rule:  # without weights, a worker only gives the reason
         worker = stack.enter_context(Worker(added, spec.parameters, spec.time_limit_s))
         return lambda *_: [added.method(worker)]
     paths = zip(spec.eval_set.tracks, denoised, strict=True)

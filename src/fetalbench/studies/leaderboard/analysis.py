@@ -57,7 +57,7 @@ class Field:
         if self.run is None:
             return pd.DataFrame(columns=COLUMNS).astype({"value": float})
         if not self.test:
-            return held_out(self.run, self.eval_set.task, self.declared.values())
+            return held_out(self.run, self.eval_set, self.declared.values())
         table = self.run.table[self.run.table["record"].isin(self.signals)]
         return table.assign(value=[rounded(value) for value in table["value"].tolist()])
 
@@ -127,7 +127,7 @@ def board_of(field: Field) -> tuple[Board, list[Comparison]]:
     if field.is_ranked:
         _run_tests(field, board, tests)
     if field.run is not None:
-        board.tables = details_of(board, field.run, field.settings)
+        board.tables = details_of(board, field.run, field.eval_set, field.settings)
     return board, tests.rows
 
 
@@ -180,7 +180,7 @@ def _standings(field: Field, track: str) -> list[Standing]:
 
 def _why_unranked(field: Field, declared: Declared, subjects: int) -> str:
     method, sample = declared.method, field.sample
-    seen = sorted(seen_subjects(declared, field.eval_set.source_name, sample.subjects))
+    seen = sorted(seen_subjects(declared, field.eval_set, sample.subjects))
     reasons = (
         sample.lacking.get(method),
         "control" * declared.control,

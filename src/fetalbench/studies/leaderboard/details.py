@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from fetalbench.evaluate.evaluation_set import EvaluationSet
 from fetalbench.evaluate.scores import Scores
 from fetalbench.evaluate.scoring import ANNOTATED, BLIND
 from fetalbench.settings.block import Settings
@@ -30,8 +31,10 @@ OF_DENOISERS = (
 )
 
 
-def details_of(board: Board, run: Scores, settings: Settings) -> dict[str, Rows]:
-    tables = {"apart": _apart(board, run, settings)}
+def details_of(
+    board: Board, run: Scores, eval_set: EvaluationSet, settings: Settings
+) -> dict[str, Rows]:
+    tables = {"apart": _apart(board, run, eval_set, settings)}
     best, track = papers_best(board.task)
     if board.task in DENOISING and {best, CLEAN} <= set(run.methods(BLIND)):
         rivals = {
@@ -47,7 +50,7 @@ def details_of(board: Board, run: Scores, settings: Settings) -> dict[str, Rows]
     return {name: rows for name, rows in tables.items() if rows}
 
 
-def _apart(board: Board, run: Scores, settings: Settings) -> Rows:
+def _apart(board: Board, run: Scores, eval_set: EvaluationSet, settings: Settings) -> Rows:
     """What decides no rank: the scores on development subjects, and over every record."""
     shown = [m for m in board.metrics if m == board.metric.name or m.startswith("challenge")]
     table = run.table[run.table["metric"].isin(shown) & (run.table["track"] == BLIND)]
@@ -58,7 +61,7 @@ def _apart(board: Board, run: Scores, settings: Settings) -> Rows:
     for standing in (s for s in board.standings if (s.method, metric) in by_record):
         method = standing.method
         values = sample.for_test(metric, method).droplevel(1)
-        seen = seen_subjects(standing.declared, board.source_name, sample.subjects)
+        seen = seen_subjects(standing.declared, eval_set, sample.subjects)
         row = {"Method": method, "Subjects it was developed on": len(seen)}
         row[f"{label}, on those"] = cell(typical(values[values.index.isin(seen)], metric))
         for m in (m for m in shown if (method, m) in by_record):

@@ -72,6 +72,7 @@ class Declared(_Checked):
     fewest_leads: int = 1
     parameters: dict[str, Any] = {}
     code_digest: Line = ""
+    trained_on: dict[Line, Annotated[int, Field(ge=0)]] = {}  # records that its `fit` was given
     weights_bytes: Amount = None
     training_seconds: Amount = None
 

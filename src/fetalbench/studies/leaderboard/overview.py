@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from fetalbench.datasets.record import TRAIN
 from fetalbench.report.gist import listed
 from fetalbench.report.results import Results
 from fetalbench.settings.shared import Statistics
@@ -16,7 +17,7 @@ from fetalbench.studies.leaderboard.boards import (
     cell,
     without_fetus,
 )
-from fetalbench.studies.leaderboard.entries import PUBLISHED, REPORTED, SUBMITTED
+from fetalbench.studies.leaderboard.entries import PUBLISHED, REPORTED, SUBMITTED, Declared
 from fetalbench.studies.leaderboard.protocol import protocol
 
 
@@ -83,7 +84,7 @@ _SOURCES = {
 
 
 def overview(results: Results, task: str, boards: Sequence[Board]) -> dict[str, Any]:
-    """For the page. Only the protocol's tests with all leads have a say in the advice."""
+    """For the page. Only the protocol's tests have a say in the advice."""
     together, alone = (
         [b for b in boards if b.in_protocol and b.single == s] for s in (False, True)
     )
@@ -97,7 +98,7 @@ def overview(results: Results, task: str, boards: Sequence[Board]) -> dict[str, 
         "about": TASKS[task].about,
         "protocol": protocol().number,
         "leaders": leaders,
-        "advice": _advice(results, main, together, leaders) if main else "",
+        "advice": _advice(results, main, [*together, *alone], leaders) if main else "",
         "sources": " ".join(words for source, words in _SOURCES.items() if source in sources),
         "together": _table(results, together),
         "alone": _table(results, alone),
@@ -191,6 +192,8 @@ def _advice(results: Results, main: Board, boards: Sequence[Board], leaders: lis
     empty = without_fetus(main, boards)
     if empty and not math.isnan(share := empty.score(leaders[0]).value):
         text += f" It reports a fetus in {100 * share:.0f} % of the records that have none."
+        for one in (one for one in main.ranked if empty.score(one.method).value < share):
+            text += f" {one.method} does so in {100 * empty.score(one.method).value:.0f} %."
     return text
 
 
@@ -216,7 +219,25 @@ def your_ranks(boards: Sequence[Board]) -> list[str]:
         said.append(alarms and f"Where there is no fetus, {method} reports one in {alarms}.")
         none = f"Your {method} has no score: it lacks the leads that it needs, or test records."
         lines += list(filter(None, said)) or [none]
+        lines += [_training(b.task, one.declared) for b, one in its[:1] if one.declared.trained_on]
     return lines
+
+
+def training_data(declared: Declared) -> str:
+    parts = listed([f"{count} of {name}" for name, count in declared.trained_on.items()])
+    return f"{counted(sum(declared.trained_on.values()), 'record')} ({parts})"
+
+
+def _training(task: str, declared: Declared) -> str:
+    line = f"{declared.method} was trained on {training_data(declared)}."
+    whole = {name: protocol().data_of(name) for name in protocol().tasks[task].train}
+    lacks = [
+        name if name not in declared.trained_on else f"some of {name}"
+        for name, data in whole.items()
+        if declared.trained_on.get(name, 0) < len(data.part(TRAIN))
+    ]
+    remedy = "To train on all: fetalbench download protocol, and run without --quick."
+    return f"{line} It lacked {listed(lacks)}. {remedy}" if lacks else line
 
 
 def _place(board: Board, one: Standing) -> str:

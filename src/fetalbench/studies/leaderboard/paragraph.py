@@ -13,8 +13,8 @@ from fetalbench.report.gist import listed
 from fetalbench.report.results import Results
 from fetalbench.stats.wording import counted
 from fetalbench.studies.leaderboard.boards import NO_FETUS, Board, Standing
-from fetalbench.studies.leaderboard.entries import PUBLISHED, REPORTED, SUBMITTED
-from fetalbench.studies.leaderboard.overview import in_order
+from fetalbench.studies.leaderboard.entries import PUBLISHED, REPORTED, SUBMITTED, Declared
+from fetalbench.studies.leaderboard.overview import in_order, training_data
 from fetalbench.studies.leaderboard.protocol import protocol
 
 _REFERENCES = Path(__file__).with_name("references.bib")
@@ -68,7 +68,7 @@ def _paragraph(results: Results, owner: str, boards: Sequence[Board]) -> str:
     everyone = [one for one in in_order(boards) if one.scores]
     inside = {board.source_name: board for board in boards if board.in_protocol}
     outside = list(dict.fromkeys(board.source_name for board in boards if not board.in_protocol))
-    developed = {_as_text(s.owner): s.declared.developed_on for s in everyone if s.owner}
+    developed = {_as_text(s.owner): s.declared for s in everyone if s.owner}
     yours = [(board, one) for board in boards for one in board.standings if one.owner]
     submitted = {_as_text(one.method) for _, one in yours if one.declared.source == SUBMITTED}
     scored = {board.source_name for board, one in yours if one.owner == owner and one.scores}
@@ -96,12 +96,7 @@ def _paragraph(results: Results, owner: str, boards: Sequence[Board]) -> str:
             if any(b.single for b in boards)
             else "."
         ),
-        *(
-            f"The development data of {name} were declared as: {'; '.join(map(_as_text, texts))}."
-            if texts
-            else f"No development data were declared for {name}."
-            for name, texts in developed.items()
-        ),
+        *(sentence for pair in developed.items() for sentence in _development(*pair)),
         submitted
         and f"The outputs of {listed(sorted(submitted))} were computed outside the "
         "benchmark, which cannot check that the public labels were not used.",
@@ -118,6 +113,19 @@ def _paragraph(results: Results, owner: str, boards: Sequence[Board]) -> str:
         *_rivals([one for one in everyone if not one.owner]),
     )
     return " ".join(str(sentence) for sentence in sentences if sentence)
+
+
+def _development(name: str, declared: Declared) -> Iterator[str]:
+    further = "further " * bool(declared.trained_on)
+    if declared.trained_on:
+        yield (
+            f"The benchmark trained {name} with the labels of {_as_text(training_data(declared))}, "
+            "which share no subject with the protocol's test sets."
+        )
+    if texts := "; ".join(map(_as_text, declared.developed_on)):
+        yield f"The {further}development data of {name} were declared as: {texts}."
+    else:
+        yield f"No {further}development data were declared for {name}."
 
 
 def _rivals(rivals: Sequence[Standing]) -> Iterator[str]:
@@ -140,6 +148,8 @@ def _rivals(rivals: Sequence[Standing]) -> Iterator[str]:
         yield f"The baselines are the benchmark's implementations of {listed(ours)}."
     if any(one.method == "auto" for one in rivals):
         yield "Of these, auto is the benchmark's own method."
+    if trained := [_as_text(one.method) for one in rivals if one.declared.trained_on]:
+        yield f"The benchmark trained {listed(trained)} on the protocol's training part."
     if any(one.declared.source == PUBLISHED for one in rivals):
         yield "Scores of the baselines were taken from its published results."
     if any(one.declared.control for one in rivals):

@@ -6,14 +6,16 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from fetalbench.datasets.record import TWINS
+from fetalbench.datasets.record import TRAIN, TWINS
 from fetalbench.datasets.women import was_seen
 from fetalbench.evaluate.columns import NOT_APPLICABLE
+from fetalbench.evaluate.evaluation_set import EvaluationSet
 from fetalbench.evaluate.scores import Scores
 from fetalbench.evaluate.scoring import BLIND
 from fetalbench.stats.describe import FEWEST_SUBJECTS, mean_interval, median, median_interval
 from fetalbench.studies.leaderboard.boards import NO_FETUS, Score
 from fetalbench.studies.leaderboard.entries import BEST_LEAD, SHARES, Declared
+from fetalbench.studies.leaderboard.protocol import protocol
 
 DENOISING = ("fecg", "fpcg")
 # The first of these that a data set has ranks the methods. No score there counts as the worst.
@@ -99,25 +101,30 @@ def typical(values: Iterable[float], metric: str) -> float:
     return float(x.mean()) if metric in AVERAGED and len(x) else median(x)
 
 
-def seen_subjects(method: Declared, dataset: str, subjects: Mapping[str, set[str]]) -> set[str]:
-    """Those that the method was developed on, in this data set or in another."""
-    declared = method.developed_on
-    return {s for s, hers in subjects.items() if declared and was_seen(declared, dataset, s, hers)}
+def seen_subjects(
+    method: Declared, eval_set: EvaluationSet, subjects: Mapping[str, set[str]]
+) -> set[str]:
+    """Those that the method was developed or trained on, in this data set or in another."""
+    name, public = eval_set.source_name, protocol().datasets
+    parts = {one: public[one].part(TRAIN) for one in method.trained_on if one in public}
+    texts = [*method.developed_on, *(" ".join([one, *p]) for one, p in parts.items() if p)]
+    own = {s.subject for s in eval_set.sources if s.split == TRAIN and name in method.trained_on}
+    return {s for s, hers in subjects.items() if s in own or was_seen(texts, name, s, hers)}
 
 
-def held_out(scores: Scores, task: str, methods: Iterable[Declared]) -> pd.DataFrame:
+def held_out(scores: Scores, eval_set: EvaluationSet, methods: Iterable[Declared]) -> pd.DataFrame:
     """What ranks outside the protocol: the rows of subjects that no ranked method has seen.
 
     A method that would leave too few of them is not ranked. Twins count only for the denoisers,
     since the other tasks ask for one fetus.
     """
     table = scores.table
-    if set(scores.groups()) > {TWINS} and task not in DENOISING:
+    if set(scores.groups()) > {TWINS} and eval_set.task not in DENOISING:
         table = table[table["group"] != TWINS]
     subjects = Sample(table).subjects
     left = set(table["subject"].unique())
     enough = min(FEWEST_SUBJECTS, max(1, len(left) // 2))
-    seen = {one.method: seen_subjects(one, scores.source, subjects) for one in methods}
+    seen = {one.method: seen_subjects(one, eval_set, subjects) for one in methods}
     for method in sorted(seen, key=lambda method: (method in scores.added, len(seen[method]))):
         if len(left - seen[method]) >= enough:
             left -= seen[method]

@@ -114,6 +114,7 @@ STUDY = Study(
         "auto_ecg",
         "auto_sounds",
         "baselines",
+        "learned",
         "first_sounds",
         "controls",
         "stationary",
