@@ -115,11 +115,13 @@ def test_a_run_through_slurm_equals_a_local_one(slurm, finished, tmp_path):
     assert folder.tables() == finished.tables()
 
 
-def test_a_protocol_score_through_slurm_equals_a_local_one(slurm, empty, tmp_path):
+def test_a_trained_methods_score_through_slurm_equals_a_local_one(slurm, empty, tmp_path):
     folders = (empty, type(empty)(tmp_path / "cluster", empty._cli))
     for folder, more in zip(folders, ([], ["--slurm", "--", *WITHOUT_ACCOUNTING]), strict=True):
-        folder.cli("new-method", "mine", "--task", "detect")
+        folder.configure("training: {simulated: 3, time_limit_s: 420, threads: 2}")
+        folder.cli("new-method", "mine", "--task", "detect", "--trained")
         folder.cli("run", "--method", "mine", "--dataset", "hard", "--no-single-leads", *more)
-    assert slurm.read_text().count("JobState=COMPLETED") == 4  # simulate, score, rank, plot
+    assert slurm.read_text().count("JobState=COMPLETED") == 6  # with gather_examples and fit_mine
+    assert re.search(r"TimeLimit=17 .*ProcCnt=2 ", slurm.read_text())
     here, there = (folder.tables()["leaderboard/protocol.csv"] for folder in folders)
     assert here == there and b"detect,hard,mine,run,f1," in there

@@ -2,13 +2,9 @@
 
 import json
 import re
-import subprocess
-import sys
 
 import pandas as pd
 import pytest
-
-from fetalbench.support.home import HOME
 
 SMALL = """
 leaderboard: {stress: {duration_s: 4}, curve: {records: 1, snr_db: [0]}, sounds: {records: 1}}
@@ -26,14 +22,8 @@ def test_every_example_passes_its_check(empty, enabled, flags):
     assert empty.cli("methods", "--check").stdout.count(": passes") == len(tasks)
 
 
-def test_the_trained_example_is_ranked_and_reruns_nothing_else(slow, empty):
-    page = (HOME / "docs/add-a-method.md").read_text(encoding="utf-8")
-    empty.methods.mkdir(parents=True)
-    for name, code in re.findall(r"(?s)```python\n# (\S+\.py)\n(.*?)```", page):
-        (empty.path / name).write_text(code)
-    command = re.search(r"(?m)^fetalbench (run leaderboard --workdir training) (--.*)", page)
-    empty.cli(*command[1].split(), "--quick", *command[2].split())
-    subprocess.run([sys.executable, "train.py"], cwd=empty.path, check=True)
+def test_added_methods_are_ranked_and_rerun_nothing_else(slow, empty):
+    empty.cli("new-method", "trained", "--task", "detect", "--trained")
     # A user's data set may have the name of one that came later.
     empty.cli("simulate", "ecg", "--out", "lab/a.csv", "--duration", "10")
     (empty.path / "lab/samples.csv").write_text(

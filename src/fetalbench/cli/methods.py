@@ -1,14 +1,18 @@
 """`fetalbench methods`."""
 
+import subprocess
+import sys
+import warnings
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from fetalbench.errors import InputError
+from fetalbench.errors import InputError, InputWarning
 from fetalbench.support.home import METHODS
 
 if TYPE_CHECKING:
+    from fetalbench.methods.added.declared import AddedMethod
     from fetalbench.methods.method import Method
 
 
@@ -40,6 +44,22 @@ def _described(method: "Method") -> str:
     return method.about + cited + shaped
 
 
+def _in_miniature(method: "AddedMethod", parameters: dict[str, Any], workdir: Path) -> bool:
+    """Whether it has only the weights of a quick training, which is made now if need be."""
+    from fetalbench.methods.added.weights import trainings, why_unusable
+
+    if not any(not one.error for one in trainings(method, parameters, workdir).values()):
+        print(f"{method.label}: training on a few records", flush=True)
+        command = [sys.executable, "-P", "-m", "fetalbench", "run", "--quick", "--method"]
+        command += [method.name, "--workdir", str(workdir), "--", "train"]
+        if (done := subprocess.run(command, capture_output=True, text=True)).returncode:
+            raise InputError(done.stderr.strip())
+    found = trainings(method, parameters, workdir)
+    if all(one.error for one in found.values()):
+        raise InputError(why_unusable(next(reversed(found), "")))
+    return all(one.quick or one.error for one in found.values())
+
+
 def _all_pass(workdir: Path) -> bool:
     from fetalbench.methods.added.files import added_methods, rule_files
     from fetalbench.methods.added.standalone import runner_of, variants_in
@@ -51,8 +71,10 @@ def _all_pass(workdir: Path) -> bool:
     varied = (pair for method in added for pair in variants_in(method, workdir).items())
     for method, parameters in varied:
         try:
-            runner = runner_of(method, parameters, workdir)
-            problems = check_runs(runner, method.method(lambda _: None))
+            is_small = method.is_trained and _in_miniature(method, parameters, workdir)
+            with warnings.catch_warnings(action="ignore", category=InputWarning):
+                runner = runner_of(method, parameters, workdir)
+            problems = check_runs(runner, method.method(lambda _: None), may_find_none=is_small)
         except InputError as error:
             problems = [str(error)]
         print(f"{method.label}: " + ("\n  ".join(["fails", *problems]) if problems else "passes"))

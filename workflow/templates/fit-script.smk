@@ -1,0 +1,14 @@
+# The training, which may ask for other threads, memory or a GPU than the rule above.
+rule fit_STEM:
+    input:
+        this.examples,
+    output:
+        directory(this.weights),
+    log:
+        this.fit_log,
+    threads: 1
+    resources:
+        **FIT_RESOURCES,
+    shell:
+        "{FIT} {input:q} {output:q} {PYTHON:q} {RUN_METHOD:q}"
+        " workflow/methods/EXAMPLE.py {input:q} {output:q} > {log:q} 2>&1"
