@@ -58,7 +58,7 @@ bench: $(DEV)
 	$(BIN)/python -m benchmarks
 
 # Refreshes results/published/ and workflow/entries/published/.
-# It needs the real data sets: make publish ARGS="--data DIR"
+# It needs the extra `learn` and the real data sets: make publish ARGS="--data DIR"
 publish: $(READY)
-	$(BIN)/fetalbench run --replicates 20 --sensitivity $(ARGS)
+	$(BIN)/fetalbench run --config configs/publish.yaml $(ARGS)
 	$(BIN)/python workflow/scripts/publish.py results

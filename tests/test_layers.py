@@ -52,3 +52,9 @@ def test_only_the_analyses_reach_pingouin():
     roots = [PACKAGE / "__init__.py", *PACKAGE.glob("cli/*.py"), PACKAGE / "runner/jobs/score.py"]
     roots += [path for path in FILES if "\nSCORING" in path.read_text(encoding="utf-8")]
     assert not users & code_behind(roots)
+
+
+def test_nothing_reaches_pytorch_but_the_learned_baselines():
+    users = {path for path in FILES if "torch" in {n.split(".")[0] for n in imports_of(path)}}
+    assert {path.name for path in users} == {"tcn.py", "unet.py"}
+    assert not users & code_behind(set(FILES) - users)

@@ -5,7 +5,7 @@ from fetalbench.methods.builtin.stationary.grid import WaveletMethod, wavelet_gr
 from fetalbench.methods.lookup import find_method
 from fetalbench.methods.method import Method
 from fetalbench.methods.registry import builtin_methods, families, listed_methods
-from fetalbench.methods.tasks import FECG, FPCG
+from fetalbench.methods.tasks import DETECT, FECG, FPCG
 from fetalbench.studies.registry import studies
 
 
@@ -24,7 +24,9 @@ def test_a_name_leads_back_to_its_method_at_any_depth():
 
 
 def test_every_listed_name_is_found_in_any_case():
-    assert len(listed := listed_methods()) >= (2 + 16) + 3 + (3 + 18)
+    assert len(listed := [method for method in listed_methods() if not method.file]) >= (
+        2 + 16
+    ) + 3 + (3 + 18)
     assert [find_method(method.name.swapcase(), method.task) for method in listed] == listed
 
 
@@ -67,3 +69,10 @@ def test_a_later_built_in_method_gives_way_to_a_users_method_of_its_name(tmp_pat
     (tmp_path / "workflow/methods").mkdir(parents=True)
     (tmp_path / "workflow/methods/mine.py").write_text("def denoise(x, fs): return x")
     assert find_method("mine", FECG, workdir=tmp_path).about.startswith("added in")
+
+
+def test_a_learned_baseline_says_what_it_needs(tmp_path, monkeypatch):
+    for found, remedy in ((None, "extra `learn`"), (True, "run leaderboard --method tcn")):
+        monkeypatch.setattr("fetalbench.methods.lookup.find_spec", lambda _, found=found: found)
+        with pytest.raises(InputError, match=remedy):
+            find_method("TCN", DETECT, workdir=tmp_path)

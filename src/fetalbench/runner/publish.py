@@ -55,6 +55,9 @@ def ship_entries(results: Path, target: Path) -> None:
         for f, e in entries.items()
         if e.control or (e.task, e.method.lower()) in builtin_methods()
     }
+    for method in (one for one in builtin_methods().values() if one.file):
+        if not any(entry.is_of(method.task.name, method.name) for entry in ours.values()):
+            raise InputError(f"The last run did not train {method.name}. Run: make publish")
     for task, about in protocol().tasks.items():
         its = [entry.datasets for entry in ours.values() if entry.task == task]
         for name in about.test:
