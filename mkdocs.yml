@@ -33,6 +33,7 @@ nav:
       - Clean a recording: recordings.md
       - Clean many recordings: many-recordings.md
       - Add a method: add-a-method.md
+      - Train a method: trained-methods.md
       - Run the studies: running.md
       - Add the public data sets: data.md
       - Study your own data: own-data.md
