@@ -84,6 +84,7 @@ def test_weights_are_made_again_only_for_other_code_parameters_or_data(slow, fol
     output = folder.cli("run", *run).stdout
     assert "It lacked cinc2013, adfecgdb and mitdb" in output
     assert scores(folder).loc["spy", "rank"] > 1
+    folder.add("spy", start="pass  # a comment")
     assert folder.planned(*run) == {}
 
     shutil.rmtree(folder.path / ".snakemake")
@@ -95,6 +96,9 @@ def test_weights_are_made_again_only_for_other_code_parameters_or_data(slow, fol
     folder.configure("methods: {spy: {note: a}}")
     with pytest.raises(fetalbench.InputError, match="has not been trained as it is now"):
         fetalbench.process_ecg("unread.csv", method="spy", workdir=folder.path)
+    folder.configure()
+    folder.add("spy", start="1")
+    assert folder.planned(*run)["fit_spy"] == 1
 
 
 def test_a_failed_training_leaves_no_weights_stops_nobody_and_is_tried_again(slow, folder):
@@ -105,12 +109,15 @@ def test_a_failed_training_leaves_no_weights_stops_nobody_and_is_tried_again(slo
     folder.add("hangs", end="import time; time.sleep(100)")
     folder.add("idle", start="return")
     names = ("good", "raises", "killed", "hangs", "idle")
-    output = folder.cli("run", *HARD, *(f"--method={name}" for name in names)).stdout
+    done = folder.cli("run", *HARD, *(f"--method={name}" for name in names))
+    assert (output := done.stdout).count("has no rank, since its training failed.") == 4
+    assert "Training: good. Follow it in results/logs/fit/good/" in done.stderr
+    assert list(scores(folder).dropna(subset="rank").index) == ["good"]
     for words in ("ZeroDivisionError at line 9", "status -9", "training.time_limit_s", "nothing"):
-        assert re.search(f"its training failed: .*{words}", output)
+        assert re.search(f"its training failed .see results/logs/fit/.*{words}", output)
     assert [f.parts[-4] for f in folder.results.rglob("seen.json")] == ["good"]
     assert list(scores(folder).query("value > 0").index) == ["good"]
-    with pytest.raises(fetalbench.InputError, match="its training failed.*ZeroDivisionError"):
+    with pytest.raises(fetalbench.InputError, match=r"its training failed.*ZeroDivisionError"):
         fetalbench.process_ecg("unread.csv", method="raises", workdir=folder.path)
 
     (folder.path / "mended").touch()

@@ -169,7 +169,7 @@ def _snakemake(arguments: list[str], passed_on: list[str], verbose: bool) -> tup
             stack.enter_context(watch.diverted())
             progress = stack.enter_context(Progress(most_lines=10))
             watch.on_progress = progress.update
-            watch.on_failure = lambda job: progress.say(printable(f"Failed: {job}"))
+            watch.say = lambda line: progress.say(printable(line))
 
         if not verbose and passed_on:
             watch.on_start = show_progress  # no job may ever start, as with --list-rules

@@ -47,7 +47,7 @@ class Watch(logging.Filter):
         super().__init__()
         self.on_start: Callable[[], None] = lambda: None
         self.on_progress: Callable[[int, int, str], None] = lambda *_: None
-        self.on_failure: Callable[[str], None] = lambda _: None
+        self.say: Callable[[str], None] = lambda _: None
         self.ran = False  # or found nothing to do; listing rules, say, is neither
         self._stopped = False  # by the user, so that the jobs which die have not failed
         self._log: IO[str] | None = None
@@ -79,6 +79,8 @@ class Watch(logging.Filter):
         elif event == "job_info":
             written = os.fstat(self._log.fileno()).st_size if self._log else 0
             self._running[facts["jobid"]] = facts | {"written": written}
+            if facts["rule_name"].startswith("fit_") and facts["log"]:  # it may take hours
+                self.say(f"{stage_of(facts['rule_name'])}. Follow it in {facts['log'][0]}")
         elif event == "job_finished":
             self._running.pop(facts["job_id"], None)
             self._failed.pop(facts["job_id"], None)  # a cluster tries again
@@ -90,7 +92,7 @@ class Watch(logging.Filter):
                 wildcards = "".join(f", {key} {value}" for key, value in job["wildcards"].items())
                 name = job["rule_msg"] or f"rule {job['rule_name']}{wildcards}"
                 self._failed[job["jobid"]] = [f"Error: this job failed: {name}", *cause]
-                self.on_failure(name)
+                self.say(f"Failed: {name}")
         elif facts["levelno"] >= logging.ERROR:
             self._errors.append(str(facts["msg"]))
         elif str(facts["msg"]).startswith("Nothing to be done"):

@@ -1,8 +1,10 @@
 """An added method as its file declares it, and the other files that it needs."""
 
+import ast
 import hashlib
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,6 +14,7 @@ from fetalbench.methods.tasks import ADDABLE
 from fetalbench.support.fingerprint import digest
 from fetalbench.support.home import PACKAGE
 
+UNTRAINED = "its training failed"
 _CODE = (".py", ".m", ".smk")
 _QUOTED = rb"""(?:"[^"\n]*"|'[^'\n]*')"""
 _LIST = rb"[\[(](?:[\s,]|#[^\n]*\n|%s)*[\])]" % _QUOTED
@@ -78,13 +81,19 @@ class AddedMethod:
         return {path for path in found if path.is_file()}
 
     def code_digest(self) -> str:
-        """Of its files. What it was developed on changes no output, and so does not count."""
+        """Of its files. What it was developed on changes no output, and so does not count.
+
+        Nor do the comments of a trained method's Python, since a training may take hours.
+        """
         parts = []
         for path in sorted(self.files()):
             content = path.read_bytes()
             if path == self.file and content.lower().count(b"developed_on") <= 1:
                 lines = _DECLARATION.sub(b"", content).splitlines()
                 content = b"\n".join(line for line in lines if line.strip())
+            if self.is_trained and path.suffix == ".py":
+                with suppress(SyntaxError, ValueError):  # it may be for another Python
+                    content = ast.unparse(ast.parse(content)).encode()
             parts.append(f"{path.name}:{hashlib.sha256(content).hexdigest()}")
         return digest(" ".join(parts))
 

@@ -38,17 +38,13 @@ def _fault(command: Sequence[str], limit_s: float, output: Path) -> str:
     status, said = run_limited(command, limit_s)
     if status is None:
         return too_slow(limit_s)
-    is_done = status == 0 and output.is_file()
-    return "" if is_done else last_words(f"it ended with status {status} and no output", said)
-
-
-def last_words(start: str, said: str) -> str:
-    ending = " ".join(said.strip().splitlines()[-3:])[-300:]
-    return f"{start}: {ending}" if ending else start
+    if status == 0 and output.is_file():
+        return ""
+    return f"it ended with status {status} and no output" + (f": {said}" if said else "")
 
 
 def run_limited(command: Sequence[str], limit_s: float) -> tuple[int | None, str]:
-    """Its status, or None if it was ended at the limit, and what it said on stderr."""
+    """Its status, or None if it was ended at the limit, and its last words on stderr."""
     paths = ("OCTAVE_PATH", "MATLABPATH")  # so that both find run_method.m
     scripts = str(HOME / "workflow/scripts")
     env = {name: os.pathsep.join(filter(None, [scripts, os.getenv(name)])) for name in paths}
@@ -76,5 +72,5 @@ def run_limited(command: Sequence[str], limit_s: float) -> tuple[int | None, str
                 os.killpg(process.pid, signal.SIGKILL)
             process.wait()
         errors.seek(0)
-        print(said := errors.read().decode(errors="replace"), end="", file=sys.stderr)
-    return status, said
+        print(text := errors.read().decode(errors="replace"), end="", file=sys.stderr)
+    return status, " ".join(text.strip().splitlines()[-3:])[-300:]

@@ -14,11 +14,11 @@ from typing import Any, Literal, Self
 from pydantic import BaseModel
 
 from fetalbench.errors import InputError, warn
-from fetalbench.methods.added.declared import AddedMethod, too_slow
-from fetalbench.methods.added.guard import last_words, run_limited
+from fetalbench.methods.added.declared import UNTRAINED, AddedMethod, too_slow
+from fetalbench.methods.added.guard import run_limited
 from fetalbench.methods.added.parameters import fit_parameters
 from fetalbench.support.atomic import whole_file
-from fetalbench.support.home import WEIGHTS
+from fetalbench.support.home import RESULTS, WEIGHTS
 
 RECORD, FILES = "training.json", "files"
 
@@ -60,7 +60,8 @@ def run_training(limit_s: float, examples: Path, output: Path, command: Sequence
             if status is None:
                 record.error = too_slow(limit_s, "training.time_limit_s")
             elif status:
-                record.error = last_words(f"it ended with status {status}", said)
+                crash = f"it ended with status {status} " * (status != 1 or not said)
+                record.error = (crash + said).strip()
             elif not record.weights_bytes:
                 record.error = "fit wrote nothing into the folder `weights`"
         if record.error:
@@ -74,7 +75,7 @@ def why_unusable(folder: str | Path) -> str:
     """Empty if the folder holds a finished training."""
     record = Trained.read(folder)
     if record and record.error:
-        return f"its training failed: {record.error}"
+        return f"{UNTRAINED} (see {RESULTS}/logs/fit/{record.method}/): {record.error}"
     return "" if record and any(Path(folder, FILES).glob("*")) else f"{folder} holds no weights"
 
 
@@ -100,7 +101,7 @@ def last_trained(added: AddedMethod, parameters: dict[str, Any], workdir: Path) 
     found = trainings(added, parameters, workdir)
     usable = sorted((f for f in found if not why_unusable(f)), key=lambda f: not found[f].quick)
     place = "" if workdir == Path() else f" --workdir {workdir}"
-    remedy = f"Train it: fetalbench run leaderboard --method {added.name}{place}"
+    remedy = f"Train it: fetalbench run leaderboard --method {added.name}{place} [--data DIR]"
     if not usable:
         why = why_unusable([*found][-1]) if found else "it has not been trained as it is now"
         raise InputError(f"{added.name} has no weights in {workdir / WEIGHTS}: {why}. {remedy}")

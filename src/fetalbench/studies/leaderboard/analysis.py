@@ -12,6 +12,7 @@ from fetalbench.evaluate.comparisons import SIGNED_RANK, Comparison, Comparisons
 from fetalbench.evaluate.evaluation_set import EvaluationSet
 from fetalbench.evaluate.scores import Scores
 from fetalbench.evaluate.scoring import BLIND
+from fetalbench.methods.added.declared import UNTRAINED
 from fetalbench.settings.block import Settings
 from fetalbench.settings.shared import Statistics
 from fetalbench.stats.describe import FEWEST_SUBJECTS
@@ -149,7 +150,7 @@ def _standings(field: Field, track: str) -> list[Standing]:
             Standing(
                 declared=declared,
                 owner=field.owners.get(method, ""),
-                note=_why_unranked(field, declared, scores[metric].subjects),
+                note=_why_unranked(field, declared, scores[metric].subjects, notes),
                 fault=field.fault_of(method),
                 scores={name: score for name, score in scores.items() if score.subjects},
                 by_record=dict(zip(records, values, strict=True)),
@@ -178,12 +179,13 @@ def _standings(field: Field, track: str) -> list[Standing]:
     )
 
 
-def _why_unranked(field: Field, declared: Declared, subjects: int) -> str:
+def _why_unranked(field: Field, declared: Declared, subjects: int, failures: list[str]) -> str:
     method, sample = declared.method, field.sample
     seen = sorted(seen_subjects(declared, field.eval_set, sample.subjects))
     reasons = (
         sample.lacking.get(method),
         "control" * declared.control,
+        UNTRAINED * any(failure.startswith(UNTRAINED) for failure in failures),
         seen and f"{DEVELOPED_ON} {len(seen)} of these {len(sample.subjects)} subjects",
         field.fault or field.fault_of(method),
         _FOR_NOTHING * (not field.is_ranked),

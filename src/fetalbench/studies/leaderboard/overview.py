@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from fetalbench.datasets.record import TRAIN
+from fetalbench.methods.added.declared import UNTRAINED
 from fetalbench.report.gist import listed
 from fetalbench.report.results import Results
 from fetalbench.settings.shared import Statistics
@@ -202,6 +203,9 @@ def your_ranks(boards: Sequence[Board]) -> list[str]:
     lines = []
     for method in (one.method for one in in_order(boards) if one.owner):
         its = [(board, one) for board in boards if (one := board.of(method)) and one.scores]
+        if any(one.note == UNTRAINED for _, one in its):
+            lines.append(f"Your {method} has no rank, since {UNTRAINED}.")
+            continue
         said = []
         for inside, start in ((True, "Your"), (False, "Outside the protocol, your")):
             part = [(b, one) for b, one in its if b.is_ranked and b.in_protocol == inside]
