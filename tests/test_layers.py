@@ -18,6 +18,9 @@ def layers():
 # The package's own two files stand above the map.
 FILES = [p for p in PACKAGE.rglob("*.py") if p.parent != PACKAGE or not p.name.startswith("__")]
 IMPORTS = {path: set(filter(module_file, imports_of(path))) for path in FILES}
+# So do the learned baselines, which use it as any author would.
+LEARNED = [PACKAGE / "methods/builtin/learned" / name for name in ("tcn.py", "unet.py")]
+assert [IMPORTS.pop(path) for path in LEARNED] == [{"fetalbench"}] * 2
 
 
 def part(path):
@@ -38,7 +41,7 @@ def test_no_import_points_up_or_sideways():
 
 def test_no_files_form_a_cycle():
     graph = {path: set(map(module_file, names)) for path, names in IMPORTS.items()}
-    assert len(list(TopologicalSorter(graph).static_order())) >= len(FILES)
+    assert len(list(TopologicalSorter(graph).static_order())) >= len(FILES) - len(LEARNED)
 
 
 def test_the_library_uses_no_old_path():
@@ -56,5 +59,5 @@ def test_only_the_analyses_reach_pingouin():
 
 def test_nothing_reaches_pytorch_but_the_learned_baselines():
     users = {path for path in FILES if "torch" in {n.split(".")[0] for n in imports_of(path)}}
-    assert {path.name for path in users} == {"tcn.py", "unet.py"}
+    assert users == set(LEARNED)
     assert not users & code_behind(set(FILES) - users)

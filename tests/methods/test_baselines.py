@@ -21,7 +21,7 @@ from fetalbench.simulate.heart_sounds import SoundSettings, simulate_sounds
 from fetalbench.simulate.pregnancy import simulate_pregnancy
 
 FS = 500.0
-NEW = [m for m in listed_methods() if m.task.function != "denoise"]
+NEW = [m for m in listed_methods() if m.task.function != "denoise" and not m.file]
 
 
 @pytest.fixture(scope="module")

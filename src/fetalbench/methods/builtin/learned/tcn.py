@@ -139,7 +139,8 @@ def beats_in(network: Network, x: np.ndarray) -> np.ndarray:
 
 
 def fit(examples: Iterable[Any], weights: Path, seed: int = 0, steps: int = 3200) -> None:
-    network = train([record_of(one) for one in examples if one.beats is not None], seed, steps)
+    records = [record_of(one) for one in examples if one.beats is not None]
+    network = train(records, seed, min(steps, 10 * len(records)))  # a quick run has few records
     torch.save(network.state_dict(), weights / "network.pt")
 
 

@@ -137,6 +137,7 @@ def fit(examples: Iterable[Any], weights: Path, seed: int = 0, steps: int = 2400
     kinds = Counter(kind for kind, _ in hers)
     odds = np.array([SHARES[kind] / kinds[kind] / hers[kind, name] for kind, name in subjects])
 
+    steps = min(steps, 10 * len(records))  # a quick run has few records
     torch.manual_seed(seed)
     rng, network = np.random.default_rng(seed), Network()
     optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.05)
