@@ -1,6 +1,7 @@
 """What two habits of the field add to the F1 of `tcn` on cinc2013. Each row is one training.
 
-It needs the extra `learn`, and the protocol's recordings under FETALBENCH_DATA.
+It needs the protocol's recordings under FETALBENCH_DATA, and the honest training in this folder:
+fetalbench run leaderboard --method tcn
 """
 
 import inspect
@@ -8,11 +9,16 @@ import os
 from collections import defaultdict
 from collections.abc import Iterable
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from multiprocessing import get_context
+from pathlib import Path
 
 import numpy as np
 
 import fetalbench
 from benchmarks.measure import print_header, print_row
+from fetalbench.methods.added.files import function_method
+from fetalbench.methods.added.weights import FILES, last_trained
 from fetalbench.methods.builtin.learned import tcn
 from fetalbench.metrics.beats import match_beats
 from fetalbench.studies.leaderboard.protocol import protocol
@@ -61,6 +67,7 @@ def mean_f1(network: tcn.Network, groups: Iterable[list[tcn.Record]], pool=np.me
 
 
 def main() -> int:
+    honest = last_trained(function_method(Path(tcn.__file__)), {}, Path())
     data, rng = os.environ.get("FETALBENCH_DATA"), np.random.default_rng(0)
     train = [
         e for name in protocol().tasks["detect"].train for e in fetalbench.load(name, "train", data)
@@ -84,9 +91,10 @@ def main() -> int:
         clearest(each_lead(example)) if record.kind == "real" else record
         for example, record in zip(train, records, strict=True)
     ]
-    sets = {"honest": records, "shuffled windows": records + leaked, "best lead": picked}
-    with ProcessPoolExecutor(len(sets)) as pool:
-        networks = list(pool.map(tcn.train, sets.values(), [0] * 3, [STEPS] * 3))
+    sets = {"shuffled windows": records + leaked, "best lead": picked}
+    with ProcessPoolExecutor(len(sets), get_context("spawn")) as pool:
+        trained = pool.map(partial(tcn.train, seed=0, steps=STEPS), sets.values())
+        networks = {"honest": tcn.trained(honest / FILES), **dict(zip(sets, trained, strict=True))}
 
     print(f"{len(held)} held-out windows, and {len(whole)} whole records.\n")
     windows, wholes = (
@@ -94,7 +102,7 @@ def main() -> int:
         ("all leads", "one lead", "best lead"),
     )
     print_header("training", *windows, *wholes)
-    for name, network in zip(sets, networks, strict=True):
+    for name, network in networks.items():
         cells = [mean_f1(network, groups) for groups in (held, held_single)]
         if name != "shuffled windows":  # it has trained on most of each record
             cells += [mean_f1(network, [[one] for one in whole]), mean_f1(network, single)]

@@ -14,8 +14,10 @@ from fetalbench.datasets.digest import digest_of, is_same
 from fetalbench.datasets.registry import datasets
 from fetalbench.runner.examples import Examples, write_example
 from fetalbench.runner.settings import default_settings
-from fetalbench.runner.splits import training_sets
+from fetalbench.runner.splits import task_sets, training_sets
+from fetalbench.studies.leaderboard.entries import Declared
 from fetalbench.studies.leaderboard.protocol import protocol
+from fetalbench.studies.leaderboard.standings import seen_subjects
 
 SIMULATED = [name for name, data in protocol().datasets.items() if not data.folder]
 
@@ -119,6 +121,14 @@ def test_a_sheets_column_split_brings_own_records_in(sheet):
     [example] = Examples.of([own], "train", settings)
     assert (example.dataset, example.subject, example.beats[0]) == ("Lab", "anna", 150)
     assert not any(one.is_own for one in training_sets("detect-sounds", settings))
+
+
+def test_own_training_subjects_count_as_seen_only_by_a_method_that_trained_on_them(sheet):
+    eval_set = task_sets("detect", sheet("Anna B,train", "bea,test"))["Lab"]
+    subjects = {"Anna B": {"r0"}, "bea": {"r1"}}
+    for trained_on, seen in (({"Lab": 1}, {"Anna B"}), ({"hard": 9}, set())):
+        method = Declared(method="mine", trained_on=trained_on)
+        assert seen_subjects(method, eval_set, subjects) == seen
 
 
 def test_a_sheet_that_leaks_or_has_other_splits_trains_nothing_and_still_loads(sheet):
