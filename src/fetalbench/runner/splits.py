@@ -34,13 +34,10 @@ def task_sets(task: str, settings: Settings) -> dict[str, EvaluationSet]:
 def named_set(name: str, settings: Settings) -> EvaluationSet:
     """Of any data set. Several simulators are called synthetic; all but the protocol's go by
     the names of their files."""
-    known = {
-        file if dataset.name == "synthetic" and file != "fetal_leads" else dataset.name: (
-            m,
-            dataset,
-        )
-        for file, (m, dataset) in datasets().items()
-    }
+    known = {}
+    for file, (module, dataset) in datasets().items():
+        goes_by_file = dataset.name == "synthetic" and file != "fetal_leads"
+        known[file if goes_by_file else dataset.name] = (module, dataset)
     own = {entry.name.lower(): entry for entry in settings.of(Run).own_data}
     known |= dict.fromkeys(own, (sheet.__name__, sheet.DATASET))
     if (key := str(name).strip().lower()) not in known:

@@ -3,10 +3,12 @@
 To start from it, copy it into workflow/methods/ under a name of your own.
 """
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cache
+from operator import itemgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -26,9 +28,10 @@ BAND = butter(2, (10, 60), "bandpass", fs=FS, output="sos")
 WINDOW, BATCH = 4 * FS, 16
 SIGMA_S = 0.012  # of the bell that the network should give at each beat
 SHARES = {"real": 0.45, "simulated": 0.3, "no fetus": 0.25}  # of the windows
-LEAST_CHANCE = 0.4  # of a beat
+EVEN_CHANCE = 0.1  # at which a peak neither helps nor harms a chain of beats
+START_COST, CHANGE_COST = 6, 10  # of a chain, and of the log-ratio of two intervals in it
 LEAST_RHYTHM, RHYTHM_S = 0.5, 30  # of each second's likeliest beat, on average over that long
-SHORTEST_INTERVAL_S = 0.17
+SHORTEST_S, LONGEST_S = 0.2, 1.2  # between beats
 
 
 class Block(nn.Sequential):
@@ -90,6 +93,11 @@ def window(rng: np.random.Generator, record: Record, leads: int) -> tuple[np.nda
     speed = min(np.exp(rng.uniform(-0.22, 0.22)), last / WINDOW)
     at = rng.uniform(0, max(0, last - speed * WINDOW)) + speed * np.arange(WINDOW)
     x = x[..., at.astype(int)] * (1 - at % 1) + x[..., at.astype(int) + 1] * (at % 1)
+    if rng.random() < 0.5:  # as if the mother's beats had been subtracted too weakly or too late
+        mother, scale = x[:, 0] - x[:, 1], np.exp(rng.uniform(-3.5, -0.5))
+        for shape in (mother, np.gradient(mother, axis=-1)):
+            shares = np.interp(np.linspace(0, 5, WINDOW), range(6), rng.normal(0, scale, 6))
+            x[:, 1] += shares * shape
     mix = np.eye(len(x))[rng.permutation(max(leads, len(x)))[:leads] % len(x)]
     if rng.random() < 0.5 or leads > len(x):
         mix += rng.normal(0, 0.5, mix.shape)
@@ -128,11 +136,38 @@ def train(records: Sequence[Record], seed: int, steps: int) -> Network:
     return network.eval()
 
 
+def likeliest_chain(chance: np.ndarray) -> np.ndarray:
+    """The peaks that are together the likeliest and the most even, by dynamic programming."""
+    at = find_peaks(chance, height=0.03, distance=0.04 * FS)[0]
+    ending: list[list[Any]] = []  # at each peak: chains as (score, last interval, linked beats)
+    best: list[Any] = [(0.0, 0, None)]  # of the chains that end before each peak
+    for beat, gain in zip(at.tolist(), np.log(chance[at] / EVEN_CHANCE).tolist(), strict=True):
+        first, stop = np.searchsorted(at, [beat - LONGEST_S * FS, beat - SHORTEST_S * FS])
+        own = [(best[stop][0] + gain - START_COST, 0, (beat, best[stop][2]))]
+        for chains, step in zip(ending[first:stop], (beat - at[first:stop]).tolist(), strict=True):
+            longer = [
+                (
+                    score + gain - CHANGE_COST * abs(math.log(step / (last or step))),
+                    step,
+                    (beat, to),
+                )
+                for score, last, to in chains
+            ]
+            own.append(max(longer, key=itemgetter(0)))
+        ending.append(own)
+        best.append(max([best[-1], *own], key=itemgetter(0)))
+    beats, link = [], best[-1][2]
+    while link:
+        beat, link = link
+        beats.append(beat)
+    return np.array(beats[::-1], int)
+
+
 def beats_in(network: Network, x: np.ndarray) -> np.ndarray:
     """In samples of `x`, with fractions. There are none where the network is seldom sure."""
     with torch.inference_mode():
         chance = network(torch.from_numpy(x[None]))[0].sigmoid().numpy()
-    peaks = find_peaks(chance, height=LEAST_CHANCE, distance=SHORTEST_INTERVAL_S * FS)[0]
+    peaks = likeliest_chain(chance)
     rhythm = uniform_filter1d(maximum_filter1d(chance, FS), RHYTHM_S * FS)
     around = (peaks[rhythm[peaks] > LEAST_RHYTHM, None] + np.arange(-5, 6)).clip(0, len(chance) - 1)
     return (around * chance[around]).sum(axis=1) / chance[around].sum(axis=1)
