@@ -15,10 +15,12 @@ dependencies:
       - openpyxl==3.1.5
       - pandas==3.1.2
       - pingouin==0.7.0
-      - pooch==1.9.0
+      - platformdirs==4.16.0
+      - psutil==7.2.2
       - pydantic==2.14.4
       - pywavelets==1.9.0
       - pyyaml==6.0.5
+      - requests==2.34.2
       - rich==15.0.0
       - scikit-learn==1.9.1
       - scipy==1.17.1
@@ -28,4 +30,5 @@ dependencies:
       - soundfile==0.14.0
       - statsmodels==0.15.0
       - typer==0.29.5
+      - urllib3==2.8.1
       - wfdb==4.3.1

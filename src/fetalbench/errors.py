@@ -33,6 +33,9 @@ def require_choice(setting: str, value: object, choices: Iterable[object]) -> No
 
 def reason_of(error: BaseException) -> str:
     """Our own errors explain themselves; any other needs its type."""
+    if isinstance(error, OSError) and error.filename:
+        remedy = "Check the path, its permissions and the free space."
+        return f"{error.filename}: {error.strerror}. {remedy}"
     return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
 
 

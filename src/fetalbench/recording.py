@@ -4,11 +4,15 @@ import tempfile
 import threading
 import weakref
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Protocol
+from datetime import datetime
+from typing import IO, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
+
+from fetalbench.support.atomic import temporary_room
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -27,6 +31,7 @@ class Recording:
     leads: tuple[str, ...]
     units: tuple[str, ...]  # one per lead; "" where the file states none
     beats: Ints | None = None  # sample numbers from 0
+    start: datetime | None = None  # by the recorder's clock, if its file says
 
     @property
     def duration_s(self) -> float:
@@ -54,21 +59,27 @@ class LazyRows:
         return self.read(start, max(start, stop))
 
 
+def _discard(file: IO[bytes]) -> None:
+    with suppress(OSError):  # on a full disk it fails again to write what is no longer needed
+        file.close()
+
+
 class Spool:
     """Rows that are kept in a temporary file once they are many."""
 
     def __init__(self, width: int) -> None:
         self._file = tempfile.SpooledTemporaryFile(_IN_MEMORY_BYTES)  # noqa: SIM115
-        weakref.finalize(self, self._file.close)
+        weakref.finalize(self, _discard, self._file)
         self._width, self._length, self._lock = width, 0, threading.Lock()
 
     def __len__(self) -> int:
         return self._length
 
     def append(self, rows: Floats) -> None:
-        with self._lock:
+        with self._lock, temporary_room():
             self._file.seek(8 * self._width * self._length)
             self._file.write(np.ascontiguousarray(rows, dtype=np.float64).ravel().data)
+            self._file.flush()
             self._length += len(rows)
 
     def __getitem__(self, span: slice) -> Floats:
@@ -91,10 +102,12 @@ class LazyRecording:
     format: str = ""  # of its file, in words
     set_aside: tuple[tuple[str, str], ...] = ()  # what else the file holds, and what each is
     has_notch: bool = False  # its file says that the recorder filtered out the mains
+    start: datetime | None = None
 
     @classmethod
     def of(cls, recording: Recording) -> "LazyRecording":
-        return cls(recording.samples, recording.fs, recording.leads, recording.units)
+        labels = (recording.leads, recording.units)
+        return cls(recording.samples, recording.fs, *labels, start=recording.start)
 
     @property
     def duration_s(self) -> float:
@@ -110,12 +123,12 @@ class LazyRecording:
 
     def whole(self) -> Recording:
         if isinstance(self.rows, np.ndarray):
-            return Recording(self.rows, self.fs, self.leads, self.units)
+            return Recording(self.rows, self.fs, self.leads, self.units, start=self.start)
         samples, filled = np.empty((len(self.rows), len(self.leads))), 0
         for chunk in self.chunks():
             samples[filled : filled + len(chunk)] = chunk
             filled += len(chunk)
-        return Recording(samples, self.fs, self.leads, self.units)
+        return Recording(samples, self.fs, self.leads, self.units, start=self.start)
 
     def only(self, columns: Sequence[int]) -> "LazyRecording":
         """Some leads. What is read of them is a copy."""

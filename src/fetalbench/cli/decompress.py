@@ -1,6 +1,5 @@
 """`fetalbench decompress`."""
 
-import shutil
 from pathlib import Path
 from typing import Annotated
 
@@ -8,6 +7,7 @@ import typer
 
 from fetalbench.cli.terminal import printable
 from fetalbench.errors import InputError
+from fetalbench.support.atomic import require_room
 
 FEWEST_BYTES_PER_ROW = 10  # the time and the line end; each lead adds at least its comma
 
@@ -25,19 +25,10 @@ def command(
     if out.suffix.lower() != ".csv":
         raise InputError(f"--out {out} will be a CSV file. End its name with .csv.")
     header, length = inspect_compressed(file)
-    _check_space(out, length * (FEWEST_BYTES_PER_ROW + len(header.leads)))
+    require_room(out, length * (FEWEST_BYTES_PER_ROW + len(header.leads)))
     write_signal_chunks(out, compressed_chunks(file), header.fs, header.leads)
     print(f"Wrote {out}: {length:,} samples of {len(header.leads)} lead(s) at {header.fs:g} Hz.")
     for unit in dict.fromkeys(header.units):
         leads = [name for name, its in zip(header.leads, header.units, strict=True) if its == unit]
         print(printable(f"  {f'In {unit}' if unit else 'No unit stated'}: {', '.join(leads)}"))
     print(f"Coded at level {header.transform.level}, which is lossy: this is not the original.")
-
-
-def _check_space(out: Path, needed_bytes: int) -> None:
-    folder = next(folder for folder in out.resolve().parents if folder.exists())
-    if needed_bytes > shutil.disk_usage(folder).free:
-        raise InputError(
-            f"{out} would take at least {needed_bytes / 1e6:,.0f} MB, more than is free there. "
-            "Choose another --out."
-        )

@@ -9,7 +9,8 @@ from typing import Any
 
 import typer
 
-from fetalbench.errors import InputError, InputWarning
+from fetalbench.errors import InputError, InputWarning, reason_of
+from fetalbench.support.processes import stop_on_signals
 
 # Each name is a module of this package with a function `command`.
 COMMANDS = (
@@ -52,13 +53,9 @@ def _show_warning(message: Warning | str, category: type[Warning], *_: Any, **__
 def main() -> None:
     warnings.showwarning = _show_warning
     atexit.register(gc.freeze)  # a last search for garbage would take up to half a second
+    stop_on_signals()
     try:
         build_app()(prog_name="fetalbench")
-    except InputError as error:
-        print(f"Error: {error}", file=sys.stderr)
-        sys.exit(2)
-    except OSError as error:
-        place = f"{error.filename}: " if error.filename else ""
-        remedy = "Check the path, its permissions and the free space."
-        print(f"Error: {place}{error.strerror or error}. {remedy}", file=sys.stderr)
+    except (InputError, OSError) as error:
+        print(f"Error: {reason_of(error)}", file=sys.stderr)
         sys.exit(2)

@@ -52,7 +52,7 @@ def kept_record(file: str, orders: list[Any], checksums: list[int], **labels: An
         return None
     paths = zip(files_of(Path(file))[:2], orders, strict=True)
     samples, clean = (np.array(loadmat(path)["x"], order=order) for path, order in paths)
-    fs, leads, units, beats = labels.pop("recording").values()
+    fs, leads, units, beats = map(labels.pop("recording").get, ("fs", "leads", "units", "beats"))
     source, montage = labels.pop("source"), labels.pop("montage")
     labels |= {name: np.array(v, np.int64) for name, v in labels.items() if isinstance(v, list)}
     return Record(

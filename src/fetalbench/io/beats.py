@@ -2,7 +2,6 @@
 
 import math
 import re
-import tempfile
 import warnings
 from collections import Counter
 from contextlib import ExitStack, suppress
@@ -24,6 +23,7 @@ from fetalbench.io.text.decoding import existing_file, first_bytes, is_text, rea
 from fetalbench.io.text.table import read_columns
 from fetalbench.io.units import known_unit, split_unit
 from fetalbench.recording import Floats, Ints
+from fetalbench.support.atomic import temporary_folder
 
 BEAT_UNITS = ("samples", "s", "ms")
 
@@ -182,7 +182,7 @@ def wfdb_beats(path: Path, fs: float) -> Floats:
     content = re.sub(known, b"#  ", content)
     start, mark, rest = content.partition(b"## time resolution")
     content = start + mark + rest.replace(b"## time resolution", b"#  time resolution")
-    with tempfile.TemporaryDirectory(prefix="fetalbench-") as folder:
+    with temporary_folder() as folder:
         Path(folder, "record.atr").write_bytes(content)
         try:
             notes = wfdb.rdann(str(Path(folder, "record")), "atr")

@@ -1,9 +1,9 @@
 """The largest recording that is read. Readers ask before they take memory or disk for it."""
 
-import os
 from pathlib import Path
 
 from fetalbench.errors import InputError
+from fetalbench.support.cores import available_bytes
 
 LONGEST_HOURS = 48
 MOST_VALUES = 3_000_000_000  # samples × leads: a day of 16 leads at 2048 Hz, or of 16 kHz stereo
@@ -12,13 +12,6 @@ BYTES_PER_VALUE = 16  # float64, for the recording and for a result of the same 
 # Signals pack by a factor of 2 to 10. A small file that claims far more is damaged, or a trap.
 ALWAYS_UNPACKED_BYTES, MOST_PACKING = 2**27, 100
 _REMEDY = "Split it into shorter files"
-
-
-def _memory_bytes() -> float:
-    try:
-        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    except (AttributeError, ValueError, OSError):
-        return float("inf")
 
 
 def check_size(path: Path, samples: float, leads: int, fs: float | None = None) -> None:
@@ -36,10 +29,10 @@ def check_size(path: Path, samples: float, leads: int, fs: float | None = None) 
 
 def check_memory(path: Path, values: float) -> None:
     """For what is held whole."""
-    if values * BYTES_PER_VALUE > _memory_bytes():
+    if values * BYTES_PER_VALUE > (limit := available_bytes()):
         raise InputError(
-            f"{path} needs over {values * BYTES_PER_VALUE / 1e9:.0f} GB of memory, past this "
-            f"computer's limit of {_memory_bytes() / 1e9:.0f} GB. {_REMEDY}."
+            f"{path} needs over {values * BYTES_PER_VALUE / 1e9:.1f} GB of memory, past the "
+            f"limit of {limit / 1e9:.1f} GB here. {_REMEDY}."
         )
 
 

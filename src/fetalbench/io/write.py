@@ -10,7 +10,7 @@ import numpy as np
 from fetalbench.errors import InputError, require_choice
 from fetalbench.io.text.cells import spreadsheet_safe
 from fetalbench.recording import Floats, Recording
-from fetalbench.support.atomic import whole_file
+from fetalbench.support.atomic import require_room, whole_file
 from fetalbench.support.cores import workers
 
 RECORDING_SUFFIXES = (".csv", ".mat", ".npz", ".wav")
@@ -20,7 +20,7 @@ VALUE_FORMAT = "%.9g"  # keeps a 24-bit sample
 
 
 def protect_inputs(outputs: Iterable[str | Path], inputs: Iterable[str | Path]) -> None:
-    """Refuse outputs that are inputs under any name, links included, or that are folders."""
+    """Refuse outputs that are inputs under any name, are folders, or cannot be written."""
     sources = [Path(path) for path in inputs if Path(path).exists()]
     for output in map(Path, outputs):
         # Resolved, because `new/../x` is `x` as soon as the folder `new` has been made.
@@ -29,6 +29,7 @@ def protect_inputs(outputs: Iterable[str | Path], inputs: Iterable[str | Path]) 
             raise InputError(f"{output} is a folder, where a file should go. Choose another --out.")
         if target.exists() and any(target.samefile(source) for source in sources):
             raise InputError(f"Writing {output} would overwrite an input. Choose another --out.")
+        require_room(output)
 
 
 def _format_rows(rows: Floats) -> str:

@@ -1,1 +1,1 @@
-"""What every part may use: atomic writes, cores, compilation, fingerprints and old paths."""
+"""What all parts use: atomic writes, processes, cores, compilation, fingerprints and old paths."""

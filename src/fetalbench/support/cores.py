@@ -1,17 +1,21 @@
-"""How many cores a process uses, and how its threads share the work."""
+"""How many cores and how much memory a process may use, and how its threads share the work."""
 
 import gc
+import math
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from fetalbench.errors import InputError
 
 # Linear algebra libraries start a thread for each core unless these say otherwise.
 THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+
+_ROOT, _MEMORY_FILES = Path("/"), ("memory.max", "memory.limit_in_bytes")
 
 Item = TypeVar("Item")
 Found = TypeVar("Found")
@@ -21,11 +25,39 @@ _allowed = 1  # a library call, or a job of the study, must not take more than i
 
 
 def available_cores(wanted: int | None = None) -> int:
-    """`wanted`, or else all that the system or the cluster grants."""
+    """`wanted`, or else all that the system, the container or the cluster grants."""
     if wanted is not None and wanted < 1:
         raise InputError(f"--cores cannot be {wanted}. Give 1 or more.")
     granted = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return wanted or granted or 1
+    return wanted or math.ceil(min(granted or 1, _cpu_quota()))
+
+
+def available_bytes() -> float:
+    """The memory of the computer, or of the container or the cluster's job if that is less."""
+    limits = [number for name in _MEMORY_FILES for number, *_ in _cgroup_numbers(name)]
+    with suppress(AttributeError, ValueError, OSError):
+        limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    return min(limits, default=math.inf)
+
+
+def _cpu_quota() -> float:
+    """In cores."""
+    found = [*_cgroup_numbers("cpu.max"), *_cgroup_numbers("cpu.cfs_quota_us", "cpu.cfs_period_us")]
+    return min((quota / period for quota, period in found), default=math.inf)
+
+
+def _cgroup_numbers(*files: str) -> Iterator[list[int]]:
+    """What these files say in each cgroup that we are in, or below, wherever they set a limit."""
+    with suppress(OSError):  # only Linux has them
+        for line in (_ROOT / "proc/self/cgroup").read_text().splitlines():
+            _, controllers, path = line.split(":", 2)
+            own = Path(path.lstrip("/"))
+            for group in (own, *own.parents):
+                folder = _ROOT / "sys/fs/cgroup" / controllers / group
+                with suppress(OSError):
+                    words = " ".join((folder / file).read_text() for file in files).split()
+                    if words and all(map(str.isdigit, words)):  # "max" and -1 mean no limit
+                        yield list(map(int, words))
 
 
 def use_cores(count: int) -> None:

@@ -1,6 +1,8 @@
 """Where the library's and the workflow's files are: in a checkout, or in the installed package."""
 
+import os
 import pkgutil
+import tempfile
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
@@ -15,6 +17,20 @@ WEIGHTS = RESULTS / "weights"
 METHODS = Path("workflow/methods")
 ENTRIES = Path("workflow/entries")
 STATE = Path(".snakemake/fetalbench")
+
+
+def usable_caches(instead: Path) -> dict[str, str]:
+    """Variables that move Snakemake's cache into `instead`, if the user's own takes no file."""
+    from platformdirs import user_cache_path
+
+    try:
+        (folder := user_cache_path("snakemake")).mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryFile(dir=folder, buffering=0) as trial:
+            trial.write(b".")
+    except (OSError, RuntimeError):
+        cache = str(instead.absolute() / "cache")
+        return {"XDG_CACHE_HOME": cache, "MPLCONFIGDIR": os.environ.get("MPLCONFIGDIR", cache)}
+    return {}
 
 
 def members(package: str) -> list[str]:

@@ -3,7 +3,6 @@
 import bz2
 import gzip
 import lzma
-import tempfile
 import warnings
 import zipfile
 import zlib
@@ -15,6 +14,7 @@ from typing import IO, Any
 from fetalbench.errors import InputError
 from fetalbench.io.limits import check_unpacked
 from fetalbench.io.text.decoding import first_bytes
+from fetalbench.support.atomic import temporary_folder
 
 _OPENERS: dict[bytes, Any] = {b"BZ": bz2.open, b"\xfd7": lzma.open}
 _DAMAGE = (EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError)
@@ -23,7 +23,7 @@ _DAMAGE = (EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, Ru
 @contextmanager
 def stand_in(path: Path, name: str) -> Iterator[Path]:
     """A temporary file's path. Errors and notes that name it will name `path` instead."""
-    with tempfile.TemporaryDirectory(prefix="fetalbench-") as folder:
+    with temporary_folder() as folder:
         scratch, heard = Path(folder, name), []
         try:
             with warnings.catch_warnings(record=True, action="always") as heard:
