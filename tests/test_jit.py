@@ -46,3 +46,20 @@ def test_no_kernel_reads_or_writes_beyond_an_array(slow, tmp_path):
     variables = os.environ | {"NUMBA_BOUNDSCHECK": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
     script = Path(__file__).with_name("every_kernel.py")
     subprocess.run([sys.executable, script], cwd=tmp_path, env=variables, check=True)
+
+
+def test_a_damaged_crossed_or_full_cache_only_costs_a_compilation(tmp_path):
+    (tmp_path / "k.py").write_text(INNER.replace("inner()", "inner(x)").format("x + x"))
+    code = "import k; print(k.inner(1), k.inner(1.5), len(k.inner.stats.cache_hits))"
+
+    def printed(first=""):
+        variables = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+        command = [sys.executable, "-c", first + code]
+        return subprocess.check_output(command, cwd=tmp_path, env=variables, text=True).strip()
+
+    assert printed("import resource as r; r.setrlimit(r.RLIMIT_FSIZE, (99, 99));") == "2 3.0 0"
+    assert [printed(), printed()] == ["2 3.0 0", "2 3.0 2"]
+    one, other = (path for path in (tmp_path / "cache").rglob("*") if path.is_file())
+    one.write_bytes(other.read_bytes())
+    other.write_bytes(b"")
+    assert [printed(), printed()] == ["2 3.0 0", "2 3.0 2"]

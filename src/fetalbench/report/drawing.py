@@ -5,9 +5,11 @@ import json
 import multiprocessing
 import os
 import shutil
+import sys
 import threading
 from collections.abc import Callable, Mapping
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass, fields, is_dataclass
 from functools import cache, partial, wraps
 from pathlib import Path
@@ -88,10 +90,11 @@ class Store:
 
     def kept(self, source: Any, make: Callable[[], Any]) -> Any:
         """What `make` gives, as JSON holds it. It is called only for a new `source`."""
-        if not (path := self._path(source).with_suffix(".json")).is_file():
-            with whole_file(path) as scratch:
-                scratch.write_text(json.dumps(make()), encoding="utf-8")
-        return json.loads(path.read_text(encoding="utf-8"))
+        with suppress(OSError, ValueError):
+            return json.loads((path := self._path(source).with_suffix(".json")).read_bytes())
+        with whole_file(path) as scratch:
+            scratch.write_text(text := json.dumps(make()), encoding="utf-8")
+        return json.loads(text)
 
     def draw(self, drawings: Mapping[Path, Drawing], cores: int) -> None:
         """Write each in both formats, and then forget whatever this job has not asked for."""
@@ -99,12 +102,13 @@ class Store:
         _waiting.update(
             (place, drawings[stem])
             for stem, place in places.items()
-            if not all(place.with_suffix(f".{kind}").is_file() for kind in FORMATS)
+            if not all(_is_whole(place.with_suffix(f".{kind}")) for kind in FORMATS)
         )
         print(f"Drawing {len(_waiting)} of {len(drawings)} figures", flush=True)
         if _waiting:
             use_style()  # once, before any fork
-        if (workers := min(cores, len(_waiting))) > 1:
+        # On macOS, the system's libraries are not safe in a fork.
+        if (workers := min(cores, len(_waiting))) > 1 and sys.platform == "linux":
             fork = multiprocessing.get_context("fork")
             with ProcessPoolExecutor(workers, fork, _end_with_parent) as pool:
                 list(pool.map(_draw, _waiting))
@@ -120,6 +124,10 @@ class Store:
 
 
 _waiting: dict[Path, Drawing] = {}  # forked workers inherit these, so none is pickled
+
+
+def _is_whole(figure: Path) -> bool:
+    return figure.is_file() and any(end in figure.read_bytes()[-16:] for end in (b"IEND", b"%%EOF"))
 
 
 def _end_with_parent() -> None:
