@@ -17,7 +17,7 @@ from fetalbench.recording import Bools, Floats, Ints
 _TIME = re.compile(
     r"((elapsed|relative|clock|date|sample)_?)?(time|times|time_?stamps?|clock|elapsed)(_.*)?"
     r"|(t|tm|zeit|tempo|temps|tiempo|tijd)(_(s|sec|ms|us))?|s|secs?|seconds|ms|msec|milliseconds"
-    r"|.*_time_?stamps?"
+    r"|.*_time_?stamps?|x_value"
 )
 _COUNTER = re.compile(
     r"(samples?|index|idx|n|no|nr|row|frame|count(er)?|unnamed_0|n?seq(uence)?|pack(et|age))"

@@ -20,7 +20,7 @@ _SPELLINGS = {
     "ns": "ns nanosecond nanoseconds",
     "min": "min minutes",
     "samples": "samples",
-    "": "- au a.u. nu adu counts",
+    "": "- * ? au a.u. nu adu counts",
 }
 _CANONICAL = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
 _IN_BRACKETS = re.compile(r"(.*?)[\s_]*(?:[(\[]([^()\[\]]+)[)\]]|(?:/|, | in )\s*(\S+))")
@@ -51,10 +51,10 @@ def split_unit(heading: str) -> tuple[str, str]:
     """Name and unit of a heading such as `Abdomen 1 (mV)`. A suffix, as in `abd_mV`, stays on."""
     if len(heading) > _LONGEST_HEADING:  # the patterns below are slow on very long text
         return heading, ""
-    if match := _IN_BRACKETS.fullmatch(heading):
+    if match := _IN_BRACKETS.fullmatch(heading.translate(str.maketrans("（）［］【】", "()[][]"))):
         unit = known_unit(match[2] or match[3])
         if unit is not None:
-            return match[1], unit
+            return heading[: match.end(1)], unit
     # A bare V at the end is as likely a lead's name (V for vertical) as a unit.
     if (match := _SUFFIX.fullmatch(heading)) and (unit := known_unit(match[1])) and unit != "V":
         return heading, unit

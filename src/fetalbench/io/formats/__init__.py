@@ -13,13 +13,18 @@ _MARKS = {
     EDF: rb"(0[ \0]{7}|\xffBIOSEMI).{160}[^\n]{16}[\d \0]{8}[^\n]{60}[\d \0]{4}",
     SOUND: rb"(RIF[FX]|RF64|BW64)....WAVE|riff.\x91|fLaC|OggS|FORM....AIF|\.snd\0|caff\0"
     rb"|ID3[\2-\4]|\xff[\xe2\xe3\xf2\xf3\xfa\xfb]",
-    ARRAYS: rb"\x93NUMPY|MATLAB \d\.\d MAT-file|(.{512})?\x89HDF\r\n|# Created by Octave",
+    ARRAYS: rb"\x93NUMPY|.{124}(\0[\1\2]IM|[\1\2]\0MI)|(.{512})?\x89HDF\r\n|# Created by Octave",
     PACKED: rb"\x1f\x8b\x08|BZh\d1AY|\xfd7zXZ\0",
 }
 _NOT_READ = {
     rb"....ftyp|#!AMR|\x1aE\xdf\xa3|\xff[\xf1\xf9]": "is sound or video that fetalbench "
     "does not decode, such as M4A. Convert it, for example with: ffmpeg -i FILE sound.wav",
     rb"\xd0\xcf\x11\xe0": "is in Excel's old format. Save it as .xlsx or as CSV.",
+}
+# Text that describes a recording, and whose numbers would pass for samples.
+_NO_TABLE = {
+    r"Brain ?Vision ": "is a BrainVision header, which fetalbench does not read",
+    r"<(\?xml|!doctype|html)": "is XML or HTML, and no table",
 }
 _BY_SUFFIX = {
     ".hea": WFDB,
@@ -29,8 +34,8 @@ _BY_SUFFIX = {
     ".xlsx": WORKBOOK,
     **dict.fromkeys((".gz", ".bz2", ".xz", ".zip"), PACKED),
 }
-# What a search of a folder takes. M4A is among them, so that it is refused and not overlooked.
-SUFFIXES = {*_BY_SUFFIX, ".csv", ".tsv", ".txt", ".dat", ".asc", ".lvm", ".m4a"}
+# What a search of a folder takes. The last two are there to be refused, and not overlooked.
+SUFFIXES = {*_BY_SUFFIX, ".csv", ".tsv", ".txt", ".dat", ".asc", ".lvm", ".m4a", ".vhdr"}
 
 
 def _in_archive(path: Path) -> str:
@@ -59,6 +64,9 @@ def format_of(path: Path, is_text: bool = False) -> str:
     if kind := format_by_content(path):
         return kind
     if decoding.is_text(path):
+        for start, cause in _NO_TABLE.items():
+            if re.match(start, decoding.start_of(path).lstrip("\ufeff \r\n"), re.IGNORECASE):
+                raise InputError(f"{path} {cause}. Export the recording as EDF or CSV.")
         return TEXT
     for mark, remedy in _NOT_READ.items():
         if re.match(mark, decoding.first_bytes(path, 16), re.DOTALL):

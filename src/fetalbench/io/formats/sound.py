@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from fetalbench.errors import InputError
+from fetalbench.errors import InputError, warn
 from fetalbench.io.assemble import Stream, cut_short, note_stale
 from fetalbench.io.limits import check_size
 from fetalbench.io.options import ReadOptions, settle_rate
@@ -76,10 +76,11 @@ def read_sound(path: Path, options: ReadOptions) -> Stream:
         fs, channels = settle_rate(path, sound.samplerate, options.fs), sound.channels
         frames, kind = sound.frames, f"{sound.format} sound, {sound.subtype_info}"
         sizes = _SHORT_DATA.search(sound.extra_info)
-    if sizes and int(sizes[2]) < int(sizes[1]) and int(sizes[1]) not in _SIZES_OF_A_STREAM:
-        cut_short(
-            path, f"{int(sizes[2]):,} bytes of sound", f"{int(sizes[1]):,}", options.truncated
-        )
+    stated, present = map(int, sizes.groups()) if sizes else (0, 0)
+    if stated > present and path.stat().st_size - stated in (0, 8):
+        warn(f"{path}: its header gives the whole file's size as that of the sound. All is read.")
+    elif stated > present and stated not in _SIZES_OF_A_STREAM:
+        cut_short(path, f"{present:,} bytes of sound", f"{stated:,}", options.truncated)
     check_size(path, frames if frames < 2**62 else 0, channels, fs)  # that many means unknown
     if numbers:
         note_stale(path, round(share * frames / fs, 3), frames / fs)

@@ -63,11 +63,18 @@ def _encoding_of(probe: bytes) -> str:
     return "utf-8-sig"
 
 
+def start_of(path: Path) -> str:
+    return (probe := first_bytes(path)).decode(_encoding_of(probe), "replace")
+
+
 def is_text(path: Path) -> bool:
-    """Whether a file starts like text. A stray control character does not make it binary."""
-    probe = first_bytes(path)
-    text = probe.decode(_encoding_of(probe), "replace")
-    return len(_CONTROLS.findall(text)) <= 0.02 * len(text)
+    """Whether a file starts like text. A stray control character does not make it binary.
+
+    Samples of 8 bits may all be letters, and then only their header is not.
+    """
+    text = start_of(path)
+    is_plain = len(_CONTROLS.findall(text[:32])) < 10
+    return is_plain and len(_CONTROLS.findall(text)) <= 0.02 * len(text)
 
 
 def _check_code_page(path: Path, probe: bytes, remedy: str) -> None:

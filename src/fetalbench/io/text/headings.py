@@ -5,10 +5,13 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import pairwise, takewhile
 from pathlib import Path
 from typing import Any
 
 from fetalbench.errors import InputError
+from fetalbench.io.columns import is_time_name
+from fetalbench.io.leads import role_by_name
 from fetalbench.io.options import SECONDS_PER, rate_of_interval
 from fetalbench.io.text.cells import (
     SPACES,
@@ -37,12 +40,15 @@ _INTERVALS = (
     r"^\W*(?:(?:sampl(?:e|ing)[ _]?)?(?:interval|period)|delta[ _]?[xt]|dt)"
     rf"(?: ?[(\[](?P<early>\w+)[)\]])?[\s\"':=,;]+(?P<step>{_NUMBER})[ \"]*(?P<unit>\w*)",
 )
+# Where the rows are counted, the row of units may give the interval as the count's unit.
+_UNDER_COUNTER = re.compile(rf"\W*samples?\b.*\n\W*({_NUMBER} ?[^\W\d]+)\b", re.IGNORECASE)
 _PAIR = re.compile(r"""[#%;/*\s"']*(\w[\w ()/]{0,40}?)\s*(?::=|[:=])["']?(.*)""")
 _NAMES = re.compile(
     r"((channel|signal|lead|column|ch)_?)?(title|name|label)s?|channels|columns?|signals|leads"
 )
 _UNITS = re.compile(r"((channel|signal|lead|y)_?)?units?(_?(name|label)s?)?")
 _COUNT = re.compile(r"\W*(\d{1,3}) channels?\W*", re.IGNORECASE)
+_STATED_COUNT = re.compile(r"(n|no|num|number)?_?(of_)?channels|channel_count")
 
 # Details of the export, which are no headings.
 _DETAIL = re.compile(
@@ -61,6 +67,7 @@ class Details:
     names: list[list[str]] = field(default_factory=list)  # the lists that are stated, in order
     units: list[list[str]] = field(default_factory=list)
     signals: list[str] = field(default_factory=list)  # if it says which of the columns are
+    count: int = 0  # of the leads, if it is stated
     is_listed: bool = False  # each channel's name and unit stand on lines of their own
 
 
@@ -69,10 +76,11 @@ def is_rate_line(line: str) -> bool:
 
 
 def is_names_line(line: str) -> bool:
-    pair = _PAIR.match(line)
-    return bool(
-        pair and _NAMES.fullmatch(snake_case(pair[1])) and not pair[2].strip(" \t\n,;").isdigit()
-    )
+    return bool(_stated_names(_pairs([line])))
+
+
+def _stated_names(pairs: dict[str, list[str]]) -> list[list[str]]:
+    return [v for k, v in pairs.items() if _NAMES.fullmatch(k) and not all(map(str.isdigit, v))]
 
 
 def _rates(lines: list[str]) -> Iterator[float | None]:
@@ -93,9 +101,10 @@ def _rates(lines: list[str]) -> Iterator[float | None]:
 
 
 def stated_rate(lines: list[str]) -> float | None:
-    return next(
-        (rate for rate in _rates([line[:4096] for line in lines]) if rate is not None), None
-    )
+    lines = [line[:4096].rstrip("\n") for line in lines]
+    steps = (_UNDER_COUNTER.match("\n".join(pair)) for pair in pairwise(lines))
+    lines += [f"{step[1]} per sample" for step in steps if step]
+    return next((rate for rate in _rates(lines) if rate is not None), None)
 
 
 def _items(text: str) -> list[str]:
@@ -132,13 +141,14 @@ def details_of(lines: list[str]) -> Details:
             if not any(_PAIR.match(text) or "\t" in text for text in listed):
                 return Details([listed[::2]], [listed[1::2]], is_listed=True)
     pairs = _pairs(lines)
-    names = [v for k, v in pairs.items() if _NAMES.fullmatch(k) and not all(map(str.isdigit, v))]
+    counts = (v[0] for k, v in pairs.items() if _STATED_COUNT.fullmatch(k) and len(v) == 1)
     units = [items for key, items in pairs.items() if _UNITS.fullmatch(key)]
     # Where no unit is named, the values are in that of the amplifier's range.
     ranges = [known_unit(item.split()[-1]) if item else None for item in pairs.get("range", [])]
     units += [[unit if unit in MICROVOLTS_PER else "" for unit in ranges]] * any(ranges)
     every, some = pairs.get("column", []), pairs.get("label", [])
-    return Details(names, units, some if set(some) < set(every) else [])
+    leads = next((int(text) for text in counts if re.fullmatch(r"\d{1,3}", text)), 0)
+    return Details(_stated_names(pairs), units, some if set(some) < set(every) else [], leads)
 
 
 def _numbers_columns(row: list[str]) -> bool:
@@ -158,6 +168,9 @@ def _is_numbered_header(row: list[str], below: list[list[str]]) -> bool:
 
 
 def first_data_row(rows: list[list[str]], numeric: list[int]) -> int:
+    def is_heading(row: list[str]) -> bool:
+        return len(row) > numeric[-1] and all(is_word(row[i]) for i in numeric[1:] or numeric)
+
     has_heading = False
     for number, row in enumerate(rows):
         cells = [row[i] for i in numeric if i < len(row)]
@@ -174,13 +187,22 @@ def first_data_row(rows: list[list[str]], numeric: list[int]) -> int:
         ):
             return number
         # Under a header, a row with a stray word is data, so that its error is not swallowed.
-        if has_heading and is_full and values > 1:
+        # But if such rows lead on to another header, each is a key with its values.
+        keyed = takewhile(lambda later: not later or is_word(later[0]), rows[number:])
+        if has_heading and is_full and values > 1 and not any(map(is_heading, keyed)):
             return number
         has_heading = has_heading or (is_full and texts > 0 and not values and all(cells))
     return len(rows)
 
 
-def _heading_cells(line: str, separator: str, width: int) -> list[str]:
+def _is_title(words: list[str]) -> bool:
+    """Of words that have only spaces between them. Names are short, numbered or known."""
+    plain = (word for word in words if len(word) > 3 and word.isalpha() and not role_by_name(word))
+    return any(plain) and not any(map(is_time_name, words[:1]))
+
+
+def _heading_cells(line: str, separator: str, width: int, is_last: bool) -> list[str]:
+    """`is_last` says that no detail of the export stands between the line and the data."""
     line = re.sub(r"^\s*[#%]\s*(?=[^\s,;])", "", line)
     cells = split(line, separator)
     if len(cells) == width - 1 > 1 and line.startswith('"'):
@@ -191,7 +213,9 @@ def _heading_cells(line: str, separator: str, width: int) -> list[str]:
             cells = re.findall(r"\S+(?: \d+\b)?(?: [(\[]\S+)?", line)
     elif len(cells) == 1 < width:
         cells = split(line, SPACES if "," not in line else ",")
-        cells = cells if len(cells) == width else []
+        cells = cells if len(cells) == width and not _is_title(cells) else []
+    if not is_last and (separator == SPACES or width == 1) and _is_title(line.split()):
+        return []
     return cells[:width] if all(map(_REMARKS.fullmatch, cells[width:])) else []
 
 
@@ -199,15 +223,16 @@ def headings(
     path: Path, lines: list[str], separator: str, numeric: list[int], width: int
 ) -> tuple[list[str], list[str]]:
     """Names and units, from the lines above the data."""
-    names, units = [""] * width, [""] * width
+    names, units, is_last = [""] * width, [""] * width, True
     for number, line in reversed(list(enumerate(lines, start=1))):
-        cells = _heading_cells(line, separator, width)
+        cells = _heading_cells(line, separator, width, is_last)
         if len(cells) == width and cells[0] == OWN_TIME:  # our own header, whatever its names
             return [from_spreadsheet(cell) for cell in cells], units
         if is_names_line(line):  # what stands above it is a title
             break
         is_detail = is_rate_line(line) or _DETAIL.match(line) or _COUNTS.fullmatch(line)
         if len(cells) <= numeric[-1] or is_detail:
+            is_last &= not is_detail
             continue
         if number == len(lines) and any(map(_DAMAGED_NUMBER.fullmatch, cells)):
             raise InputError(
@@ -227,12 +252,14 @@ def headings(
 
 
 def _stated(lists: list[list[str]], found: list[str], choices: list[list[int]]) -> list[str]:
-    """`found`, with the first list that has an item for each column of one of the `choices`."""
-    for items in lists:
-        for columns in choices:
-            if len(items) == len(columns):
-                stated = dict(zip(columns, items, strict=True))
-                return [stated.get(i) or text for i, text in enumerate(found)]
+    """`found`, with the lists that have an item for each column of one of the `choices`.
+
+    The first list counts, and a later one where that has only a placeholder.
+    """
+    for items in reversed(lists):
+        columns = next((columns for columns in choices if len(columns) == len(items)), [])
+        stated = {i: item for i, item in zip(columns, items, strict=False) if item.strip("*?")}
+        found = [stated.get(i, text) for i, text in enumerate(found)]
     return found
 
 

@@ -41,6 +41,7 @@ class Layout:
     units: list[str]
     stated_fs: float | None
     signals: list[str]  # the names of the leads, where the header tells them from other columns
+    count: int  # of the leads, if the header states it
     text: dict[int, str]  # an example from each column that holds text
 
 
@@ -124,7 +125,8 @@ def find_layout(
             "Export one row per sample and one column per lead."
         )
     above, rest = lines[:first_row], lines[first_row:]
-    details, firsts = details_of(above), [to_number(cell) or 0.0 for cell in columns[numeric[0]]]
+    details, mark = details_of(above), min(decimal_marks(columns[numeric[0]]), default=".")
+    firsts = [to_number(cell, mark) or 0.0 for cell in columns[numeric[0]]]
     may_be_time = 10 * sum(b < a for a, b in pairwise(firsts)) < len(firsts)
     names, units = labels(
         details, *headings(path, above, separator, numeric, width), numeric, may_be_time
@@ -144,5 +146,6 @@ def find_layout(
         units=units,
         stated_fs=stated_rate(above),
         signals=details.signals,
+        count=details.count,
         text={i: max(filter(is_word, columns[i])) for i in sorted(text)},
     )

@@ -77,9 +77,14 @@ def _columns(values: Floats, empty: Bools, layout: Layout, more: Iterable[Part] 
     return Columns(values, names, units, layout.stated_fs, empty, more, tuple(aside))
 
 
-def _only_signals(columns: Columns, signals: list[str]) -> Columns:
-    """Without the columns that are neither time nor among the `signals` that the header names."""
-    others = [i for i in kinds_of(columns).leads if columns.names[i] not in signals]
+def _only_signals(path: Path, columns: Columns, layout: Layout) -> Columns:
+    """Without the columns that are neither time nor among the leads that the header states."""
+    leads, names = kinds_of(columns).leads, columns.names
+    others = [i for i in leads if layout.signals and names[i] not in layout.signals]
+    if 0 < layout.count < len(leads) and not any(names[i] for i in leads):
+        others = leads[layout.count :]
+        warn(f"{path}: its header counts {layout.count} lead(s), so the later columns are ignored.")
+    aside = [(names[i] or f"column {i + 1}", "not a signal") for i in others]
     kept = [i for i in range(len(columns.names)) if i not in others]
     return replace(
         columns,
@@ -87,7 +92,7 @@ def _only_signals(columns: Columns, signals: list[str]) -> Columns:
         names=[columns.names[i] for i in kept],
         units=[columns.units[i] for i in kept],
         more=((values[:, kept], empty) for values, empty in columns.more),
-        set_aside=(*columns.set_aside, *((columns.names[i], "not a signal") for i in others)),
+        set_aside=(*columns.set_aside, *aside),
     )
 
 
@@ -113,6 +118,8 @@ def _note_ignored(path: Path, layout: Layout) -> None:
     for column, example in layout.text.items():
         name = layout.names[column] or str(column + 1)
         cause = f"{path}: column {name!r} holds text such as {example[:40]!r}"
+        if column == 0 and re.match(r"[^\W\d][\w.]* ?=", example):
+            raise InputError(f"{cause}, as a header does. Export the samples as EDF or CSV.")
         if (is_time_name(name) and not layout.clocks) or _NEARLY_A_NUMBER.fullmatch(example):
             raise InputError(f"{cause}. Write plain numbers there, or remove the column.")
         warn(f"{cause}, and is ignored.")
@@ -132,7 +139,7 @@ def read_columns(
     size = max(first_rows, 4 * CHUNK_VALUES // len(layout.numeric))
     parts = _joined(unwrapped(cast(Iterator[tuple[Floats, Bools]], found), clocks), size)
     columns = _columns(*next(parts), layout, parts)
-    return _only_signals(columns, layout.signals) if layout.signals else columns
+    return _only_signals(path, columns, layout) if layout.signals or layout.count else columns
 
 
 def _joined(parts: Iterator[tuple[Floats, Bools]], rows: float) -> Iterator[tuple[Floats, Bools]]:
