@@ -4,6 +4,7 @@ import math
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from datetime import datetime
 from pathlib import Path
 
 import numpy as np
@@ -26,6 +27,7 @@ class Stream:
     format: str
     set_aside: Sequence[tuple[str, str]] = ()  # the columns that are no leads, and what each is
     has_notch: bool = False
+    start: datetime | None = None
 
 
 def _distinct(names: Sequence[str]) -> list[str]:

@@ -1,16 +1,17 @@
 """A cleaned signal for other programs: with its units, and with its beats as annotations."""
 
+import io
 import math
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
 
 from fetalbench.dsp.gaps import runs
 from fetalbench.errors import InputError
+from fetalbench.io.formats.edf_writer import TOP, Annotation, record_of, write_edf
 from fetalbench.io.write import write_signal_chunks
 from fetalbench.recording import Floats, Ints, LazyRecording
 
@@ -22,7 +23,7 @@ FORMATS = {
     "wav": (".wav",),
 }
 BEAT, GAP, PADDING = "fetal beat", "BAD gap", "BAD padding"  # MNE skips what starts with BAD
-_TOP = 32_767  # of 16 bits; WFDB takes the one value below its negative for a gap
+_WFDB_GAP = -TOP - 1
 _LARGEST_MAT_BYTES = 2**31 - 2**20
 _AUDIBLE_HZ = 8000  # players refuse much lower rates
 
@@ -34,6 +35,11 @@ def export(stem: Path, format: str, recording: LazyRecording, beats: Ints) -> No
         write_signal_chunks(path, recording.chunks(), recording.fs, recording.leads)
     else:
         {"edf": _edf, "wfdb": _wfdb, "mat": _mat, "wav": _wav}[format](path, recording, beats)
+
+
+def least_bytes(format: str, recording: LazyRecording) -> int:
+    """Of the signal, even if only one lead is kept."""
+    return len(recording.rows) * {"csv": 11, "mat": 8}.get(format, 2)
 
 
 def check_fits(format: str, recording: LazyRecording) -> None:
@@ -51,7 +57,7 @@ def _peaks(recording: LazyRecording) -> Floats:
 
 def _digital(recording: LazyRecording, peaks: Floats, gap: int) -> Iterator[np.ndarray]:
     for chunk in recording.chunks():
-        yield np.nan_to_num(np.rint(chunk * (_TOP / peaks)), nan=gap).astype("<i2")
+        yield np.nan_to_num(np.rint(chunk * (TOP / peaks)), nan=gap).astype("<i2")
 
 
 def _ascii(text: str) -> str:
@@ -62,56 +68,30 @@ def _ascii(text: str) -> str:
 def _labels(leads: Sequence[str], longest: int) -> list[str]:
     """Plain ASCII, and still distinct."""
     labels = [_ascii(lead)[:longest].strip() for lead in leads]
+    labels = [re.sub(r"(?i)^([EB]DF) (?=Annotations)", r"\1_", label) for label in labels]
     return [
         f"{label[: longest - 4]}_{number}" if labels.count(label) > 1 else label
         for number, label in enumerate(labels, start=1)
     ]
 
 
-def _record_length(length: int, fs: float) -> int:
-    """The samples in an EDF data record. Its duration must fit eight characters."""
-    exact = [n for n in range(1, round(2 * fs)) if len(f"{round(n / fs, 12):.12g}") <= 8]
-    whole = [n for n in exact if length % n == 0 and n >= fs / 20]
-    nearly = Fraction(fs).limit_denominator(20)
-    return min(whole or exact or [nearly.numerator], key=lambda n: abs(n - fs))
-
-
 def _edf(path: Path, recording: LazyRecording, beats: Ints) -> None:
-    from edfio import Edf, EdfAnnotation, EdfSignal
-
-    length, fs, peaks = len(recording.rows), recording.fs, _peaks(recording)
-    per_record = _record_length(length, fs)
-    record_s = float(f"{per_record / fs:.6f}"[:8])
     # The header has eight characters for each end of a lead's range.
-    peaks = np.array([math.ceil(peak * 1e4) / 1e4 for peak in peaks])
+    peaks = np.array([math.ceil(round(peak * 1e4, 6)) / 1e4 or 1e-4 for peak in _peaks(recording)])
     if peaks.max() >= 1e7:
         raise InputError("The signal's values are too large for an EDF header. Use --format wfdb.")
-    digital = np.zeros(
-        (len(recording.leads), math.ceil(length / per_record) * per_record), np.int16
-    )
-    filled, is_gap = 0, np.zeros(length, dtype=bool)
-    for chunk in _digital(recording, peaks, -_TOP - 1):
-        span, is_missing = slice(filled, filled + len(chunk)), chunk == -_TOP - 1
-        digital[:, span], is_gap[span] = (chunk * ~is_missing).T, is_missing.any(axis=1)
-        filled = span.stop
-    notes = [EdfAnnotation(round(beat / fs, 6), None, BEAT) for beat in beats.tolist()]
+    length, fs = len(recording.rows), recording.fs
+    per_record, record_us = record_of(length, fs, len(peaks))
+    records = math.ceil(length / per_record)
+    is_gap = np.concatenate([np.isnan(chunk).any(axis=1) for chunk in recording.chunks()])
     spans = [(start, end, GAP) for start, end in zip(*runs(is_gap), strict=True)]
-    spans += [(length, digital.shape[1], PADDING)] * (digital.shape[1] > length)
-    notes += [EdfAnnotation(round(a / fs, 6), round((b - a) / fs, 6), why) for a, b, why in spans]
-    signals = [
-        EdfSignal.from_digital(
-            lead,
-            per_record / record_s,
-            label=label,
-            physical_dimension=_ascii(unit).replace(" of ", "")[:8],
-            physical_range=(-peak, peak),
-            digital_range=(-_TOP, _TOP),
-        )
-        for lead, label, unit, peak in zip(
-            digital, _labels(recording.leads, 16), recording.units, peaks.tolist(), strict=True
-        )
-    ]
-    Edf(signals, data_record_duration=record_s, annotations=notes).write(path)
+    spans += [(length, records * per_record, PADDING)] * bool(length % per_record)
+    notes: list[Annotation] = [(beat / fs, None, BEAT) for beat in beats.tolist()]
+    notes += [(start / fs, (end - start) / fs, why) for start, end, why in spans]
+    units = [_ascii(unit).replace(" of ", "") for unit in recording.units]
+    leads = list(zip(_labels(recording.leads, 16), units, peaks, strict=True))
+    shape = (records, per_record, record_us)
+    write_edf(path, _digital(recording, peaks, 0), shape, leads, notes, recording.start)
 
 
 def _wfdb(path: Path, recording: LazyRecording, beats: Ints) -> None:
@@ -120,20 +100,23 @@ def _wfdb(path: Path, recording: LazyRecording, beats: Ints) -> None:
 
     peaks, data = _peaks(recording), path.with_suffix(".dat")
     first, sums = (
-        next(_digital(recording, peaks, -_TOP - 1))[0],
+        next(_digital(recording, peaks, _WFDB_GAP))[0],
         np.zeros(len(peaks), dtype=np.int64),
     )
     with data.open("wb") as file:
-        for chunk in _digital(recording, peaks, -_TOP - 1):
+        for chunk in _digital(recording, peaks, _WFDB_GAP):
             sums += chunk.sum(axis=0)
             file.write(chunk.tobytes())
     lines = [f"{path.stem} {len(recording.leads)} {recording.fs:.12g} {len(recording.rows)}"]
-    for label, unit, peak, start, total in zip(
+    if start := recording.start:
+        fraction = f".{start:%f}".rstrip(".0")
+        lines[0] += f" {start:%H:%M:%S}{fraction} {start:%d/%m}/{start.year:04}"
+    for label, unit, peak, value, total in zip(
         _labels(recording.leads, 80), recording.units, peaks, first, sums, strict=True
     ):
-        gain = np.format_float_positional(_TOP / peak, trim="-")
+        gain = np.format_float_positional(TOP / peak, trim="-")
         unit = re.sub(r"[^\w%]", "", _ascii(unit).replace(" of ", "")) or "NU"
-        lines.append(f"{data.name} 16 {gain}/{unit} 16 0 {start} {total.astype('i2')} 0 {label}")
+        lines.append(f"{data.name} 16 {gain}/{unit} 16 0 {value} {total.astype('i2')} 0 {label}")
     path.write_text("\n".join(lines) + "\n", encoding="ascii")
     if len(beats):
         wfdb.wrann(path.stem, "fqrs", beats, ["N"] * len(beats), write_dir=str(path.parent))
@@ -146,6 +129,7 @@ def _mat(path: Path, recording: LazyRecording, beats: Ints) -> None:
 
     check_fits("mat", recording)
     texts = {"leads": np.array(recording.leads, object), "units": np.array(recording.units, object)}
+    texts |= {"start": np.array(recording.start.isoformat())} if recording.start else {}
     marks = {"beats": beats + 1.0, "beats_s": beats / recording.fs}  # MATLAB counts from 1
     savemat(
         path,
@@ -163,4 +147,8 @@ def _wav(path: Path, recording: LazyRecording, _: Ints) -> None:
     factor = math.ceil(_AUDIBLE_HZ / recording.fs)
     sound = resample(np.nan_to_num(recording.whole().samples), recording.fs, factor * recording.fs)
     sound *= 0.9 / (np.abs(sound).max() or 1.0)
-    soundfile.write(path, sound, round(factor * recording.fs), "PCM_16")
+    # By way of memory, since libsndfile does not say why it cannot write.
+    soundfile.write(
+        content := io.BytesIO(), sound, round(factor * recording.fs), "PCM_16", format="WAV"
+    )
+    path.write_bytes(content.getbuffer())

@@ -108,8 +108,9 @@ def in_memory(path: str | Path, options: ReadOptions) -> LazyRecording:
 
 
 def _described(rows: Rows, stream: Stream) -> LazyRecording:
-    labels, aside = (tuple(stream.names), tuple(stream.units)), tuple(stream.set_aside)
-    return LazyRecording(rows, stream.fs, *labels, stream.format, aside, stream.has_notch)
+    leads, units, aside = tuple(stream.names), tuple(stream.units), tuple(stream.set_aside)
+    stated = (stream.format, aside, stream.has_notch, stream.start)
+    return LazyRecording(rows, stream.fs, leads, units, *stated)
 
 
 def read_recording(

@@ -8,7 +8,9 @@ switched off.
 import math
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -38,6 +40,7 @@ class EdfHeader:
     present_records: int
     record_bytes: int
     first_annotation: int | None  # the byte of a data record at which its start time stands
+    start: datetime | None  # in whole seconds
 
     def with_records(self, count: int) -> bytes:
         return self.mended[:236] + _field(count) + self.mended[244:]
@@ -88,12 +91,34 @@ def read_header(path: Path) -> EdfHeader:
     least = -1 if len(annotations) == count else 0  # a file of annotations alone has no duration
     _number(path, bytes(fixed[244:252]), "duration of a data record", least)
     fixed[244:] = fixed[244:252].replace(b",", b".") + _field(count, 4)
+    start = _start(bytes(fixed[88:168]), bytes(fixed[168:184]))
     fixed[168:192] = b"01.01.8500.00.00" + _field(_BLOCK * (count + 1))
     stated = int(_number(path, bytes(fixed[236:244]), "number of data records"))
     present = (path.stat().st_size - _BLOCK * (count + 1)) // starts[-1]
-    return EdfHeader(
-        bytes(fixed + rest), is_bdf, stated, present, starts[-1], min(annotations, default=None)
-    )
+    first = min(annotations, default=None)
+    return EdfHeader(bytes(fixed + rest), is_bdf, stated, present, starts[-1], first, start)
+
+
+def _start(recording: bytes, clock: bytes) -> datetime | None:
+    """None if it is withheld, as by `Startdate X` or the first day of 1985, or is no date."""
+    if recording.startswith(b"Startdate X") or clock.startswith(b"01.01.85"):
+        return None
+    with suppress(ValueError):
+        day, month, year, *time = (int(clock[at : at + 2]) for at in (0, 3, 6, 8, 11, 14))
+        full = re.match(rb"Startdate \d\d-\w{3}-(\d{4})", recording)
+        year = int(full[1]) if full else 1985 + (year - 85) % 100
+        return datetime(year, month, day, time[0], time[1], time[2])
+    return None
+
+
+def _first_sample(path: Path, header: EdfHeader) -> datetime | None:
+    """In EDF+, the first record says how long after the header's time it starts."""
+    if header.start and header.first_annotation is not None:
+        with path.open("rb") as file, suppress(OverflowError):
+            file.seek(len(header.mended) + header.first_annotation)
+            onset = _ONSET.match(file.read(32))
+            return header.start + timedelta(seconds=float(onset[0]) if onset else 0)
+    return header.start
 
 
 def _records(path: Path, header: EdfHeader, start: int, stop: int) -> Any:
@@ -185,7 +210,8 @@ def read_edf(path: Path, options: ReadOptions) -> Stream:
     kind = "EB"[header.is_bdf] + "DF" + "+" * (header.first_annotation is not None)
     has_notch = any(_NOTCH.search(signal.prefiltering) for signal in signals)
     units = [_text(signal.physical_dimension) for signal in signals]
-    return Stream(chunks(), fs, names, units, kind + ", with pauses" * is_broken, (), has_notch)
+    kind += ", with pauses" * is_broken
+    return Stream(chunks(), fs, names, units, kind, (), has_notch, _first_sample(path, header))
 
 
 def edf_annotations(path: Path) -> list[tuple[float, str]]:

@@ -6,9 +6,10 @@ rate that it cannot parse as 250 Hz. So it only decodes the samples, and the hea
 
 import re
 import shutil
-import tempfile
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from datetime import datetime
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +22,7 @@ from fetalbench.io.text.cells import NUMBER
 from fetalbench.io.text.decoding import existing_file, first_bytes, read_text
 from fetalbench.io.units import in_microvolts
 from fetalbench.recording import Floats
+from fetalbench.support.atomic import temporary_folder
 
 _DEFAULT_HZ, _DEFAULT_GAIN, _DEFAULT_UNIT = 250.0, 200.0, "mV"
 _RECORD = re.compile(rf"\S+?(/\d+)?\s+(\d+)(?:\s+({NUMBER})(?:/\S+)?(?:\s+(\d+)(?:\s.*)?)?)?")
@@ -143,7 +145,7 @@ def _decoded(path: Path, header: Header, top: int) -> Iterator[Floats]:
         f"1(0)/x 16 0 {s.first_value} 0 0 signal{i}"
         for i, s in enumerate(signals)
     ]
-    with tempfile.TemporaryDirectory(prefix="fetalbench-") as folder:
+    with temporary_folder() as folder:
         Path(folder, "record.hea").write_text("\n".join(lines) + "\n")
         for number, name in enumerate(files):
             _link(path.parent / name, Path(folder, f"file{number}.dat"))
@@ -241,4 +243,12 @@ def read_wfdb(path: Path, options: ReadOptions) -> Stream:
                 yield chunk
 
     units = [in_microvolts(lead.unit)[1] for lead in leads]
-    return Stream(chunks(), fs, [lead.name for lead in leads], units, "WFDB")
+    return Stream(chunks(), fs, [lead.name for lead in leads], units, "WFDB", start=_start(path))
+
+
+def _start(path: Path) -> datetime | None:
+    """A header's first line may end with the time and the date."""
+    for form in ("%H:%M:%S %d/%m/%Y", "%H:%M:%S.%f %d/%m/%Y"):
+        with suppress(ValueError):
+            return datetime.strptime(" ".join(_lines(path)[0].split()[4:6]), form)
+    return None
