@@ -46,7 +46,11 @@ def test_faulty_beats_are_named(beats, reason):
         DETECT.checked(beats, np.zeros(10))
 
 
-def test_a_function_goes_on_after_a_hang_a_crash_and_an_error(tmp_path):
+@pytest.mark.parametrize("is_macos", [False, True])
+def test_a_function_goes_on_after_a_hang_a_crash_and_an_error(tmp_path, monkeypatch, is_macos):
+    if is_macos:
+        monkeypatch.setattr("sys.platform", "darwin")
+        monkeypatch.delattr("os.fork")
     (file := tmp_path / "faulty.py").write_text(FAULTY)
     with Worker(AddedMethod("faulty", "detect", file), {}, 3) as worker:
         for seen in SEEN:

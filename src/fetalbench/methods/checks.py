@@ -94,7 +94,8 @@ def _faults(
             with warnings.catch_warnings(action="ignore"):
                 output = call()
         except Exception as error:
-            yield f"raises {reason_of(error).rstrip('.')}"
+            reason = reason_of(error).rstrip(".")
+            yield reason.removeprefix("it ") if reason.startswith("it ") else f"raises {reason}"
             return
         for name, words in {"x": "its input signal", "beats": "the beats"}.items():
             if not np.array_equal(getattr(copy, name), getattr(seen, name)):

@@ -1,15 +1,15 @@
 """Loads a method that is added as a Python function."""
 
 import inspect
+import os
 import sys
 import traceback
-import types
 from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from fetalbench.errors import InputError
-from fetalbench.io.text.decoding import read_text
 from fetalbench.methods.tasks import FECG, Task
 from fetalbench.recording import Floats
 
@@ -53,14 +53,12 @@ def call_fit(file: Path, examples: Any, weights: Path, parameters: dict[str, Any
 
 
 def _loaded(file: Path, name: str) -> tuple[Callable[..., Any], inspect.Signature]:
-    module = types.ModuleType(f"added_method_{file.stem}")
-    module.__file__ = str(file)
-    sys.modules[module.__name__] = module
+    os.environ["FETALBENCH_METHOD_FILE"] = str(file.absolute())
+    sys.modules.pop("fetalbench.methods.added.loaded", None)
     if (folder := str(file.resolve().parent)) not in sys.path:
         sys.path.append(folder)  # last, so that a method named `signal` hides no library
     try:
-        # From the source, since cached bytecode misses an edit made within the same second.
-        exec(compile(read_text(file), file, "exec"), module.__dict__)
+        module = import_module("fetalbench.methods.added.loaded")
         return getattr(module, name), inspect.signature(getattr(module, name))
     except Exception as error:
         raise InputError(
@@ -84,6 +82,6 @@ def _call(file: Path, function: Callable[..., Any], /, *given: Any, **named: Any
 def _described(error: BaseException, file: Path) -> str:
     """The error, with the last line of the method's own file that it passed."""
     frames = traceback.extract_tb(error.__traceback__)
-    lines = [frame.lineno for frame in frames if frame.filename == str(file)]
+    lines = [frame.lineno for frame in frames if frame.filename == str(file.absolute())]
     place = f" at line {lines[-1]} of {file.name}" if lines else ""
     return f"{type(error).__name__}{place}: {error}"

@@ -1,7 +1,6 @@
 """Runs an added rule's command, so that a crash or a hang costs only the signals at fault."""
 
 import os
-import signal
 import subprocess
 import sys
 from collections.abc import Sequence
@@ -13,6 +12,7 @@ from fetalbench.errors import InputError
 from fetalbench.methods.added import exchange
 from fetalbench.methods.added.declared import too_slow
 from fetalbench.support.home import HOME
+from fetalbench.support.processes import Tether
 
 
 def run_guarded(limit_s: float, noisy: Path, output: Path, command: Sequence[str]) -> None:
@@ -20,7 +20,7 @@ def run_guarded(limit_s: float, noisy: Path, output: Path, command: Sequence[str
     if not _fault(command, limit_s, output):
         return
     answers = []
-    with TemporaryDirectory(dir=output.parent) as scratch:
+    with TemporaryDirectory(f".{os.getpid()}.part", ".", output.parent) as scratch:
         mine, theirs = (Path(scratch, name + noisy.suffix) for name in ("noisy", "denoised"))
         alone = [
             a.replace(str(noisy), str(mine)).replace(str(output), str(theirs)) for a in command
@@ -48,29 +48,18 @@ def run_limited(command: Sequence[str], limit_s: float) -> tuple[int | None, str
     paths = ("OCTAVE_PATH", "MATLABPATH")  # so that both find run_method.m
     scripts = str(HOME / "workflow/scripts")
     env = {name: os.pathsep.join(filter(None, [scripts, os.getenv(name)])) for name in paths}
-    # A copy of the job server would lie outside the group of processes that is ended here.
+    # A copy of the job server would lie outside the tether.
     env |= {"FETALBENCH_JOB_SERVER": "", "PYTHONUNBUFFERED": "1"}
-    with TemporaryFile() as errors:
+    with TemporaryFile() as errors, Tether() as tether:
         try:
-            process = subprocess.Popen(
-                command,
-                env=os.environ | env,
-                stdin=subprocess.DEVNULL,
-                stderr=errors,
-                process_group=0,
-            )
+            process = tether.start(command, env, stderr=errors)
         except OSError as error:  # no fault of any signal, and mended outside the method's files
             raise InputError(
                 f"{command[0]} cannot be run ({error.strerror}). Install it."
             ) from None
         status = None
-        try:
-            with suppress(subprocess.TimeoutExpired):
-                status = process.wait(limit_s)
-        finally:
-            with suppress(ProcessLookupError, PermissionError):
-                os.killpg(process.pid, signal.SIGKILL)
-            process.wait()
+        with suppress(subprocess.TimeoutExpired):
+            status = process.wait(limit_s)
         errors.seek(0)
         print(text := errors.read().decode(errors="replace"), end="", file=sys.stderr)
     return status, " ".join(text.strip().splitlines()[-3:])[-300:]

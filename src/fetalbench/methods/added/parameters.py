@@ -2,17 +2,21 @@
 
 import ast
 import json
+import os
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from itertools import product
+from pathlib import Path
 from typing import Any
 
 from fetalbench.errors import InputError
 from fetalbench.io.text.decoding import read_text
 from fetalbench.methods.added.declared import AddedMethod
 from fetalbench.methods.tasks import ADDABLE
+from fetalbench.support.fingerprint import digest_data
+from fetalbench.support.home import METHODS
 
 _LONGEST_VALUE, _LONGEST_VARIANT = 24, 72  # characters in a method's name
 
@@ -101,3 +105,11 @@ def _defaults(method: AddedMethod, names: Mapping[str, Any]) -> dict[str, Any]:
                 stated = value and constants.get(ast.unparse(value), value)
                 defaults[argument.arg] = stated and ast.literal_eval(stated)
     return defaults
+
+
+def digest_named(parameters: dict[str, Any], workdir: Path) -> str:
+    """Of the files that parameters name, such as weights. Empty if there are none."""
+    names = (value for value in parameters.values() if isinstance(value, str))
+    paths = [folder / name for name in names for folder in (workdir, workdir / METHODS)]
+    files = [path.resolve() for path in paths if os.path.isfile(path)]  # noqa: PTH113
+    return digest_data(files) if files else ""

@@ -4,12 +4,10 @@ import json
 import os
 import shlex
 import shutil
-import subprocess
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from fetalbench.errors import InputError
@@ -19,7 +17,10 @@ from fetalbench.methods.added.exchange import Answer, read_answers, write_noisy
 from fetalbench.methods.added.weights import files_of
 from fetalbench.methods.method import Observation
 from fetalbench.methods.tasks import ADDABLE
-from fetalbench.support.home import HOME, RESULTS, WEIGHTS, WORK
+from fetalbench.support.atomic import temporary_folder
+from fetalbench.support.cores import available_cores
+from fetalbench.support.home import HOME, RESULTS, WEIGHTS, WORK, usable_caches
+from fetalbench.support.processes import Tether
 
 RUN_METHOD = HOME / "workflow/scripts/run_method.py"
 _LINES_SHOWN = 15
@@ -68,8 +69,7 @@ def run_rule(
 ) -> list[Callable[[], Any]]:
     """One job in `workdir`. Each call returns an observation's output, or raises its failure."""
     task = ADDABLE[added.task]
-    with TemporaryDirectory(prefix="fetalbench-") as scratch:
-        folder = Path(scratch)
+    with temporary_folder() as folder:
         this = RuleFiles(added.name, added.format, folder, folder, parameters)
         noisy, denoised, log = (
             Path(path.replace("{job}", "leads")) for path in (this.noisy, this.denoised, this.log)
@@ -78,19 +78,22 @@ def run_rule(
         write_noisy(noisy, named, task, parameters, files_of(added))
         config: dict[str, Any] = {
             "rule": str(added.file.resolve()),
-            "folder": scratch,
+            "folder": str(folder),
             "params": parameters,
         }
         config["time_limit_s"] = limit_s
         (folder / "config.json").write_text(json.dumps(config), encoding="utf-8")
-        command = [sys.executable, "-P", "-m", "snakemake", str(denoised), "--cores", "all"]
+        cores = str(available_cores())
+        command = [sys.executable, "-P", "-m", "snakemake", str(denoised), "--cores", cores]
         command += ["--snakefile", str(HOME / "workflow/one_method.smk"), "--nolock", "--notemp"]
         command += ["--configfile", str(folder / "config.json")]
         command += ["--sdm", "conda"] if needs_conda([added.file]) else []
-        done = subprocess.run(command, cwd=workdir, capture_output=True, text=True)
-        if done.returncode:
-            output = log.read_text(errors="replace") if log.is_file() else ""
-            lines = (output.strip() or done.stderr.strip()).splitlines()[-_LINES_SHOWN:]
+        with (folder / "snakemake.log").open("wb") as said, Tether() as tether:
+            variables = usable_caches(folder)
+            status = tether.start(command, variables, cwd=workdir, stdout=said, stderr=said).wait()
+        if status:
+            texts = (p.read_text(errors="replace") for p in (log, Path(said.name)) if p.is_file())
+            lines = next(filter(None, map(str.strip, texts)), "").splitlines()[-_LINES_SHOWN:]
             raise InputError(
                 f"The rule in {added.file} failed. Mend it; it printed:\n" + "\n".join(lines)
             )

@@ -1,5 +1,8 @@
 """An added method as the commands run it: on the terms that the studies give it."""
 
+import atexit
+import os
+import sys
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -8,16 +11,20 @@ from typing import Any
 
 from fetalbench.errors import InputError
 from fetalbench.methods.added.declared import AddedMethod
-from fetalbench.methods.added.function import load_function
-from fetalbench.methods.added.parameters import variants
+from fetalbench.methods.added.parameters import digest_named, variants
 from fetalbench.methods.added.rule import run_rule
-from fetalbench.methods.added.weights import files_of, last_trained
+from fetalbench.methods.added.weights import FILES, last_trained
+from fetalbench.methods.added.worker import Worker
 from fetalbench.methods.builtin.sound_filters.filtering import normalising_gain
 from fetalbench.methods.method import Batched, Method, Observation, Runner
 from fetalbench.methods.tasks import ADDABLE, DETECT_SOUNDS, FPCG
 from fetalbench.settings.shared import Run
 from fetalbench.settings.validation import spelling, validated
 from fetalbench.settings.yaml_file import read_yaml
+from fetalbench.support.fingerprint import digest, digest_data
+
+_last: dict[str, Worker] = {}
+atexit.register(_last.clear)
 
 
 def settings_in(workdir: Path) -> Run:
@@ -33,14 +40,32 @@ def variants_in(added: AddedMethod, workdir: Path) -> dict[AddedMethod, dict[str
     return variants(added, settings_in(workdir).methods.get(added.name, {}))
 
 
+def _digest(added: AddedMethod, parameters: dict[str, Any], workdir: Path) -> str:
+    weights = digest_data(Path(added.weights, FILES).rglob("*") if added.weights else ())
+    return digest(
+        repr([added.code_digest(), parameters, digest_named(parameters, workdir), weights])
+    )
+
+
 def runner_of(added: AddedMethod, parameters: dict[str, Any], workdir: Path) -> Runner:
-    run, task = settings_in(workdir), ADDABLE[added.task]
-    if added.is_trained:
+    limit_s = settings_in(workdir).time_limit_s
+    if added.is_trained and not added.weights:
         added = replace(added, weights=str(last_trained(added, parameters, workdir)))
     if added.is_rule:
-        return partial(run_rule, added, parameters, run.time_limit_s, workdir)
-    function = load_function(added.file, parameters, task, files_of(added))
-    return lambda seen: [partial(function, one.x, one.fs, task.third_of(one)) for one in seen]
+        return partial(run_rule, added, parameters, limit_s, workdir)
+    # A program may call a method in a loop, so its process is kept until any of these changes.
+    key = (added, _digest(added, parameters, workdir), limit_s, workdir.absolute())
+    if (whose := repr([*key, os.getpid(), os.environ, sys.path])) not in _last:
+        _last.clear()
+        _last[whose] = Worker(added, parameters, limit_s, workdir)
+    worker = _last[whose]
+
+    def call(seen: Observation) -> Any:
+        answer, changed = worker.ask(seen)
+        vars(seen).update(vars(changed or seen))  # for `methods --check` to see
+        return answer.output
+
+    return lambda seen: [partial(call, one) for one in seen]
 
 
 def standalone(added: AddedMethod, workdir: Path) -> Method:
@@ -50,6 +75,8 @@ def standalone(added: AddedMethod, workdir: Path) -> Method:
             f"methods.{added.name} in {workdir / 'config.yaml'} lists several values to compare. "
             "Keep one of them for this command."
         )
+    if added.is_trained:
+        added = replace(added, weights=str(last_trained(added, parameters, workdir)))
     runner, task = runner_of(added, parameters, workdir), ADDABLE[added.task]
     is_sound = task in (FPCG, DETECT_SOUNDS)
 
@@ -66,4 +93,4 @@ def standalone(added: AddedMethod, workdir: Path) -> Method:
             raise InputError(f"Method {added.name} failed: {error}") from error
         return outputs if task.gives_beats else [y / g for y, g in zip(outputs, gains, strict=True)]
 
-    return added.method(Batched(run_each))
+    return replace(added.method(Batched(run_each)), digest=_digest(added, parameters, workdir))
