@@ -17,8 +17,9 @@ from fetalbench.auto.ecg.segments import (
 )
 from fetalbench.detect.sources import LOWEST_RATE_HZ
 from fetalbench.dsp.gaps import bridge, long_gaps
-from fetalbench.errors import InputError, require_choice
+from fetalbench.errors import InputError, require_choice, warn
 from fetalbench.io.leads import ABDOMINAL, THORACIC, lead_roles, understood
+from fetalbench.io.limits import MOST_LEADS
 from fetalbench.measure.average import Averages
 from fetalbench.measure.intervals import measure_intervals
 from fetalbench.methods.apply import apply_to_leads
@@ -32,6 +33,7 @@ from fetalbench.pipelines.result import Result
 from fetalbench.recording import Floats, LazyRecording, Spool
 
 SHORTEST_S = 4.0
+MOST_CHEST_LEADS = 12  # cancelling costs the square of their number
 
 
 def _rate(series: BeatSeries) -> RateCurve:
@@ -97,8 +99,16 @@ def process_ecg(
     recording, sources = load(source)
     require(recording, SHORTEST_S, LOWEST_RATE_HZ, "Finding fetal beats")
     roles = lead_roles(recording, abdominal, thoracic)
+    if len(roles[0]) > MOST_LEADS:
+        raise InputError(
+            f"{len(roles[0])} leads are abdominal; the limit is {MOST_LEADS}. Choose fewer, as "
+            f"with --abdominal 1-{MOST_LEADS}."
+        )
     condition = inspect(recording, *roles, is_ecg=True)
     belly, chest = ([i for i in role if i in condition.usable] for role in roles)
+    if len(chest) > MOST_CHEST_LEADS:
+        chest = chest[:: -(-len(chest) // MOST_CHEST_LEADS)]
+        warn(f"Of the thoracic leads, {len(chest)} are used. Choose others with --thoracic.")
     if cancel == "qrd-rls" and not chest:
         raise InputError("--cancel qrd-rls needs a thoracic lead. Name one with --thoracic.")
 

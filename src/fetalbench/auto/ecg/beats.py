@@ -34,6 +34,8 @@ _REACH = round(0.06 * WORKING_HZ)
 
 BAND_HZ = (5.0, 110.0)
 SHORTEST_S = 3.0
+# The search costs the cube of its leads, so of more it takes the principal components.
+MOST_LEADS = 32
 SAME_RATE = 0.1
 # Support is a beat's log-likelihood less the cost of its place in the rhythm. The best series in
 # pure noise has a mean of about 1, and a clear one has 10.
@@ -89,6 +91,9 @@ def find_any_heart(leads: Floats, fs: float) -> Ints:
 def _prepared(residual: Floats, fs: float, hers: Ints | None) -> tuple[Floats, Bools, Ints]:
     """What `Search` takes. No lead is left if she was sought in vain, as any heart may be hers."""
     x, live = working_copy(residual, fs, BAND_HZ)
+    if x.shape[1] > MOST_LEADS:
+        x = x @ np.linalg.eigh(x.T @ x)[1][:, -MOST_LEADS:]
+        live = np.repeat(live.any(axis=1, keepdims=True), MOST_LEADS, axis=1)
     mother = (np.asarray([] if hers is None else hers) * WORKING_HZ / fs).astype(np.int64)
     is_missing = hers is not None and len(mother) < FEWEST_MATERNAL_BEATS
     return x[:, :0] if is_missing else x, live, mother
