@@ -33,6 +33,8 @@ def command(
     format: Annotated[
         str, typer.Option(metavar="NAME", help="Of the cleaned signal: csv, edf, wfdb or mat.")
     ] = "csv",
+    no_start_time: measuring.NoStartTime = False,
+    overwrite: measuring.Overwrite = False,
     cores: measuring.Cores = None,
     variable: reading.Variable = None,
     encoding: reading.Encoding = None,
@@ -44,6 +46,7 @@ def command(
     """From raw abdominal recordings to the fetal ECG, its beats, its rate and its intervals."""
     options = reading.options(fs, variable, encoding, time_unit, decimal, truncated)
     processing = {"abdominal": abdominal, "thoracic": thoracic, "cancel": cancel, "method": method}
+    processing["workdir"] = str(workdir)
     measuring.measure(
-        "ecg", files, out, format, cores, options, processing | {"workdir": str(workdir)}
+        "ecg", files, out, format, cores, options, processing, overwrite, no_start_time
     )

@@ -15,6 +15,12 @@ Files = Annotated[
 ]
 Folder = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")]
 Cores = Annotated[int | None, typer.Option(metavar="N", help="How many to use. Default: all.")]
+Overwrite = Annotated[
+    bool, typer.Option("--overwrite", help="Replace even files that fetalbench did not write.")
+]
+NoStartTime = Annotated[
+    bool, typer.Option("--no-start-time", help="Leave the recording's date and time out.")
+]
 
 
 def measure(
@@ -25,12 +31,14 @@ def measure(
     cores: int | None,
     reading: dict[str, Any],
     processing: dict[str, Any],
+    overwrite: bool,
+    no_start_time: bool,
 ) -> None:
     use_cores(available_cores(cores))
     from fetalbench.pipelines.findings import measured
     from fetalbench.pipelines.job import Job
 
-    job = Job(kind, format, reading, processing)
+    job = Job(kind, format, reading, processing, overwrite, not no_start_time)
     if len(files) > 1 or files[0].is_dir():
         return _many(files, out, job, cores)
     result = job.run(files[0], out)
@@ -41,7 +49,7 @@ def measure(
 
 def _many(files: list[Path], out: Path, job: Any, cores: int | None) -> None:
     from fetalbench.pipelines.batch import FAILED, Row, run_batch
-    from fetalbench.pipelines.batch.folders import TABLE
+    from fetalbench.pipelines.folder import TABLE
 
     def report(row: Row | None, done: int, total: int) -> None:
         if row is None and done:

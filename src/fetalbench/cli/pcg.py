@@ -22,6 +22,8 @@ def command(
     format: Annotated[
         str, typer.Option(metavar="NAME", help="Of the cleaned signal: csv, wav, edf, wfdb or mat.")
     ] = "csv",
+    no_start_time: measuring.NoStartTime = False,
+    overwrite: measuring.Overwrite = False,
     cores: measuring.Cores = None,
     variable: reading.Variable = None,
     encoding: reading.Encoding = None,
@@ -33,4 +35,6 @@ def command(
     """From recordings of heart sounds to the cleaned sounds, fetal beats and heart rate."""
     options = reading.options(fs, variable, encoding, time_unit, decimal, truncated)
     processing = {"leads": ",".join(leads or ()), "method": method, "workdir": str(workdir)}
-    measuring.measure("pcg", files, out, format, cores, options, processing)
+    measuring.measure(
+        "pcg", files, out, format, cores, options, processing, overwrite, no_start_time
+    )

@@ -7,9 +7,9 @@ from fetalbench.auto.ecg.segments import CANCELLERS
 from fetalbench.errors import InputError, require_choice
 from fetalbench.io.options import ReadOptions
 from fetalbench.methods.lookup import find_method
-from fetalbench.methods.tasks import FECG, FPCG
+from fetalbench.methods.tasks import DETECT, DETECT_SOUNDS, EXTRACT, FECG, FPCG, SEPARATE
 from fetalbench.pipelines.job import Job
-from fetalbench.support.fingerprint import digest, digest_sources, module_file
+from fetalbench.support.fingerprint import digest, digest_code, module_file
 
 
 def check_job(job: Job) -> str:
@@ -21,10 +21,10 @@ def check_job(job: Job) -> str:
     reading = ReadOptions(**job.reading)
     require_choice("--cancel", options.get("cancel", "auto"), CANCELLERS)
     workdir = Path(options.get("workdir", ""))
-    task = FECG if job.kind == "ecg" else FPCG
-    method = find_method(options.get("method", "auto"), task, workdir=workdir)
-    own = sorted((workdir / "workflow/methods").glob("*.*")) if method.is_added else []
-    ours = digest_sources([module_file(module), module_file("fetalbench.pipelines.job")])
+    tasks = (SEPARATE, FECG, EXTRACT, DETECT) if job.kind == "ecg" else (FPCG, DETECT_SOUNDS)
+    method = find_method(options.get("method", "auto"), *tasks, workdir=workdir)
+    code = [digest_code([module_file(module), module_file(Job.__module__)]), method.digest]
     chosen = {k: v for k, v in options.items() if k != "workdir" and v not in (None, "", "auto")}
-    theirs = [path.read_bytes() for path in own if path.is_file()]
-    return digest(repr([job.kind, job.format, reading, sorted(chosen.items()), ours, theirs]))
+    return digest(
+        repr([job.kind, job.format, job.start_time, reading, sorted(chosen.items()), code])
+    )

@@ -162,6 +162,7 @@ class Findings:
             **self._waveform(),
             "duration_s": recording.duration_s,
             "fs": recording.fs,
+            "start": recording.start and recording.start.isoformat(),
             "leads": list(recording.leads),
             "units": list(recording.units),
             "clearest_lead": recording.leads[self.clearest],

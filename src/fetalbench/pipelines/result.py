@@ -1,22 +1,21 @@
 """What the ECG and heart-sound pipelines return, and the folder that they write."""
 
 import json
-from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
-from fetalbench.errors import InputError, require_choice, warn
+from fetalbench.errors import require_choice, warn
 from fetalbench.io.export import FORMATS, export
-from fetalbench.io.write import protect_inputs, write_time_series
+from fetalbench.io.write import write_time_series
 from fetalbench.measure.rhythm import TRACE_HZ
 from fetalbench.pipelines.findings import Findings
+from fetalbench.pipelines.folder import SUMMARY, Folder, content_digest
 from fetalbench.pipelines.notes import coverage_notes, doubt_notes
-from fetalbench.support.atomic import whole_files
 from fetalbench.support.cores import meanwhile
 
-SIGNAL, SUMMARY = "signal", "summary.json"
-_BESIDE = ("beats.csv", "rate.csv", "trace.csv", "average_beat.csv", "overview.png", "report.html")
+SIGNAL = "signal"
+_BESIDE = ("beats.csv", "rate.csv", "trace.csv", "overview.png", "report.html", SUMMARY)
 
 
 class Result(Findings):
@@ -30,18 +29,40 @@ class Result(Findings):
             warn(note)
         return replace(self, notes=(*notes, *self.measurement_notes))
 
-    def save(self, folder: str | Path, format: str = "csv") -> None:
+    def save(
+        self,
+        folder: str | Path,
+        format: str = "csv",
+        *,
+        overwrite: bool = False,
+        start_time: bool = True,
+    ) -> None:
         """Write the signal, the tables, the picture, the page and the summary, or none of them.
 
-        `format` is that of the signal: "csv", "edf", "wfdb", "mat" or, for sounds, "wav".
+        They replace our earlier results in the folder. Another file in their way is an error.
+
+        Args:
+            format: That of the signal: "csv", "edf", "wfdb", "mat" or, for sounds, "wav".
+            overwrite: Whether to replace even files that we did not write, or that were changed.
+            start_time: Whether to keep the date and time of the recording, if its file states them.
         """
         check_format(format, self.is_sound)
-        check_folder(Path(folder), self.sources, format)
-        with whole_files(Path(folder), last=SUMMARY) as scratch:
+        out = Folder(Path(folder))
+        out.check(output_names(format, "pcg" if self.is_sound else "ecg"), self.sources, overwrite)
+        with out.held():
+            self._write(out, format, overwrite, start_time, input=content_digest(self.sources))
+
+    def _write(
+        self, out: Folder, format: str, overwrite: bool, start_time: bool, **made_from: Any
+    ) -> None:
+        shown = self if start_time else replace(self, cleaned=replace(self.cleaned, start=None))
+        file = str(self.sources[0].resolve()) if self.sources else None
+        made_from = {"file": file, "method": self.choices.get("method")} | made_from
+        with out.renewed(self.sources, overwrite, **made_from) as scratch:
             with meanwhile(lambda: self._draw(scratch)):
-                export(scratch / SIGNAL, format, self.cleaned, self.beats)
+                export(scratch / SIGNAL, format, shown.cleaned, self.beats)
                 self._write_tables(scratch)
-            summary = json.dumps(self.summary, indent=2, allow_nan=False)
+            summary = json.dumps(shown.summary, indent=2, allow_nan=False)
             (scratch / SUMMARY).write_text(summary + "\n")
 
     def _draw(self, folder: Path) -> None:
@@ -69,13 +90,6 @@ def check_format(format: str, is_sound: bool) -> None:
     require_choice("--format", format, [name for name in FORMATS if is_sound or name != "wav"])
 
 
-def output_files(folder: Path, format: str) -> list[Path]:
-    names = [*(SIGNAL + suffix for suffix in FORMATS[format]), *_BESIDE, SUMMARY]
-    return [folder / name for name in names]
-
-
-def check_folder(folder: Path, sources: Iterable[Path], format: str) -> None:
-    """Refuse an output folder that is a file, or whose files would replace an input."""
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder} is a file, where a folder should go. Choose another --out.")
-    protect_inputs(output_files(folder, format), sources)
+def output_names(format: str, kind: str) -> list[str]:
+    signal = [SIGNAL + suffix for suffix in FORMATS[format]]
+    return [*signal, *_BESIDE, *["average_beat.csv"] * (kind == "ecg")]

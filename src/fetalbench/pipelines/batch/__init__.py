@@ -2,20 +2,20 @@
 
 import json
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from fetalbench.errors import InputError
+from fetalbench.errors import warn
 from fetalbench.io.options import ReadOptions
-from fetalbench.io.tables import write_csv
-from fetalbench.io.write import protect_inputs
-from fetalbench.pipelines.batch.folders import TABLE, Assignment, find_recordings, plan
+from fetalbench.io.tables import read_rows, write_csv
+from fetalbench.pipelines.batch.folders import Assignment, find_recordings, input_digest, plan
 from fetalbench.pipelines.batch.workers import run_all
 from fetalbench.pipelines.checks import check_job
+from fetalbench.pipelines.folder import OF_BATCH, SUMMARY, TABLE, Folder
 from fetalbench.pipelines.job import Job
-from fetalbench.pipelines.result import SUMMARY
+from fetalbench.pipelines.result import output_names
 from fetalbench.support.cores import available_cores
 
 Row = dict[str, Any]
@@ -26,7 +26,7 @@ _MEASURES = {
     "pcg": _SHARED,
 }
 # These come last, so that the released columns keep their places.
-_LATER = {"ecg": ("stv_normal_ms", "premature_beats", "pauses"), "pcg": ()}
+_LATER = {"ecg": ("stv_normal_ms", "premature_beats", "pauses", "method"), "pcg": ("method",)}
 
 
 def process_many(
@@ -38,7 +38,7 @@ def process_many(
     cores: int | None = None,
     **options: Any,
 ) -> list[dict[str, Any]]:
-    """Process files and folders as the commands do, and return the rows of summary.csv.
+    """Process files and folders as the commands do, and return their rows of summary.csv.
 
     A bad file gets a row with the status "failed" and its reason, and stops no other. A recording
     whose results in `out` are up to date is not processed again.
@@ -49,13 +49,16 @@ def process_many(
         kind: "ecg" or "pcg".
         format: Of the cleaned signals: "csv", "edf", "wfdb", "mat" or, for sounds, "wav".
         cores: How many to use; all by default.
-        **options: Those of `read_recording`, and those of `process_ecg` or `process_pcg`.
+        **options: Those of `read_recording`, of `process_ecg` or `process_pcg`, and `overwrite`
+            and `start_time` as for `Result.save`.
     """
     paths = [files] if isinstance(files, str | Path) else files
     reading = {f.name: options.pop(f.name) for f in fields(ReadOptions) if f.name in options}
     if "workdir" in options:
         options["workdir"] = os.fspath(options["workdir"])
-    return run_batch(list(map(Path, paths)), Path(out), Job(kind, format, reading, options), cores)
+    saving = {name: options.pop(name) for name in ("overwrite", "start_time") if name in options}
+    job = Job(kind, format, reading, options, **saving)
+    return run_batch(list(map(Path, paths)), Path(out), job, cores)
 
 
 def run_batch(
@@ -66,41 +69,74 @@ def run_batch(
     report: Callable[[Row | None, int, int], None] = lambda *_: None,
 ) -> list[Row]:
     """`report` hears how many are done of how many: once at the start, and then with each row."""
-    job_digest, cores = check_job(job), available_cores(cores)
-    if out.exists() and not out.is_dir():
-        raise InputError(f"{out} is a file, where a folder should go. Choose another --out.")
+    job_digest, cores, top = check_job(job), available_cores(cores), Folder(out, OF_BATCH)
     files = find_recordings(paths, out)
-    protect_inputs([out / TABLE], files)
-    assignments = plan(files, out, job_digest)
-    rows = {
-        assignment: _row(assignment, job, OK if assignment.is_done() else WAITING)
-        for assignment in assignments
-    }
-    waiting = [assignment for assignment in assignments if rows[assignment]["status"] == WAITING]
-    done = len(assignments) - len(waiting)
-    report(None, done, len(assignments))
-    try:
-        for assignment, failure in run_all(waiting, job, cores, files):
-            rows[assignment], done = (
-                _row(assignment, job, FAILED if failure else OK, failure),
-                done + 1,
-            )
-            report(rows[assignment], done, len(assignments))
-    finally:
-        write_csv(
-            out / TABLE, list(rows[assignments[0]]), ([*row.values()] for row in rows.values())
-        )
+    top.check([TABLE], files, job.overwrite)
+    with top.held():
+        assignments = plan(files, out, job_digest)
+        waiting = [one for one in assignments if not one.is_done()]
+        inside = [file for file in files if file.resolve().parent.parent == out.resolve()]
+        for one in waiting:
+            Folder(one.folder).check(output_names(job.format, job.kind), inside, job.overwrite)
+        rows = {one: _row(one.file, job.kind, WAITING) for one in assignments}
+        for one in rows.keys() - waiting:
+            rows[one] = _row(one.file, job.kind, OK, one.folder)
+        earlier = list(_earlier_rows(top, paths, assignments, job_digest))
+
+        def write_table() -> None:
+            every = [*earlier, *rows.values()]
+            columns = max(([*row] for row in every), key=len)  # those of ecg include those of pcg
+            with top.renewed(files, job.overwrite) as scratch:
+                write_csv(scratch / TABLE, columns, (list(map(row.get, columns)) for row in every))
+
+        write_table()  # so that even a killed batch leaves no row of results that it has replaced
+        report(None, done := len(assignments) - len(waiting), len(assignments))
+        try:
+            for one, failure in run_all(waiting, job, cores):
+                if failure and (one.folder / SUMMARY).is_file():
+                    failure += f" The results in {one.folder} are those of an earlier command."
+                status, folder = (FAILED, None) if failure else (OK, one.folder)
+                rows[one] = _row(one.file, job.kind, status, folder, failure)
+                report(rows[one], done := done + 1, len(assignments))
+        finally:
+            write_table()
     return list(rows.values())
 
 
-def _row(assignment: Assignment, job: Job, status: str, reason: str = "") -> Row:
-    summary = json.loads((assignment.folder / SUMMARY).read_text()) if status == OK else {}
+def _row(file: Path, kind: str, status: str, folder: Path | None = None, error: str = "") -> Row:
+    summary = json.loads((folder / SUMMARY).read_text()) if folder else {}
     return {
-        "file": os.fsencode(assignment.file).decode(errors="replace"),
-        "folder": assignment.folder.name * (status == OK),
+        "file": os.fsencode(file).decode(errors="replace"),
+        "folder": folder.name if folder else "",
         "status": status,
-        **{name: summary.get(name) for name in (*_MEASURES[job.kind], "clearest_lead")},
+        **{name: summary.get(name) for name in (*_MEASURES[kind], "clearest_lead")},
         "notes": " ".join(summary.get("notes", ())),
-        "error": reason,
-        **{name: summary.get(name) for name in _LATER[job.kind]},
+        "error": error,
+        **{name: summary.get(name) for name in _LATER[kind]},
     }
+
+
+def _earlier_rows(
+    top: Folder, paths: list[Path], assignments: list[Assignment], job: str
+) -> Iterator[Row]:
+    """The rows that other batches gave the table, as far as their folders still bear them out."""
+    folders, files = {one.folder for one in assignments}, {a.file.resolve() for a in assignments}
+    for old in read_rows(top.path / name for name in top.ours()):
+        file, folder = Path(old["file"]), Folder(top.path / old["folder"])
+        kind = "ecg" if "maternal_bpm" in old else "pcg"
+        made = folder.made_from() if old["status"] == OK else {}
+        is_whole = made.get("key") and folder.ours([SUMMARY])
+        source = Path(made["file"]) if is_whole else file.resolve()
+        if source in files or folder.path in folders:
+            continue
+        if not is_whole:
+            if source.exists():
+                yield _row(file, kind, FAILED if old["error"] else WAITING, error=old["error"])
+        elif not source.exists() and any(source.is_relative_to(p.resolve()) for p in paths):
+            warn(f"{file} is gone, so its row leaves the table. {folder.path} keeps its results.")
+        else:
+            row = _row(file, kind, OK, folder.path)
+            if made["key"] != f"{job} {source.name} {input_digest(source)}":
+                note = "From an earlier command, whose flags, code or recording differed."
+                row["notes"] = f"{note} {row['notes']}".strip()
+            yield row

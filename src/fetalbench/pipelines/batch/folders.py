@@ -1,11 +1,9 @@
 """Which files are recordings, which folder of results is whose, and whether it is up to date."""
 
-import json
 import os
 import re
-import shutil
 import unicodedata
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -15,14 +13,11 @@ from pathlib import Path
 from fetalbench.errors import InputError, warn
 from fetalbench.io.formats import SUFFIXES
 from fetalbench.io.read import source_files
-from fetalbench.support.atomic import whole_file
-from fetalbench.support.fingerprint import digest
+from fetalbench.pipelines.folder import OF_BATCH, SUMMARY, TABLE, Folder, content_digest
 
-TABLE = "summary.csv"
-MARKER = ".source.json"  # in each folder: the input that it belongs to, and what was made of it
+_PAPERWORK = re.compile(r"(readme|licen[cs]e|sha\d+sums|records|annotators)(\.txt|\.md)?", re.I)
 
-_PAPERWORK = re.compile(r"(readme|licen[cs]e|sha\d+sums|records|annotators)(\..*)?", re.IGNORECASE)
-_NAMED = 5  # of the files that are passed over
+Skipped = dict[str, list[Path]]  # by the reason
 
 
 @dataclass(frozen=True)
@@ -32,40 +27,26 @@ class Assignment:
     key: str  # changes with the input, the options and the code
 
     def is_done(self) -> bool:
-        marker = _marker(self.folder)
-        is_whole = all((self.folder / name).is_file() for name in marker.get("files", ()))
-        return marker.get("key") == self.key and is_whole
-
-    def begin(self) -> None:
-        """Claims the folder, and clears what a killed run left half-written in it."""
-        for scratch in self.folder.glob(".*.part"):
-            shutil.rmtree(scratch, ignore_errors=True)
-        self._mark()
-
-    def finish(self) -> None:
-        files = sorted(path.name for path in self.folder.iterdir() if not path.name.startswith("."))
-        self._mark(key=self.key, files=files)
-
-    def give_up(self) -> None:
-        """A folder that holds no results goes."""
-        if [path.name for path in self.folder.glob("*")] == [MARKER]:
-            shutil.rmtree(self.folder)
-
-    def _mark(self, **made: object) -> None:
-        with whole_file(self.folder / MARKER) as scratch:
-            scratch.write_text(json.dumps({"file": str(self.file.resolve()), **made}))
+        folder = Folder(self.folder)
+        if folder.made_from().get("key") != self.key or not folder.ours([SUMMARY]):
+            return False
+        return all((self.folder / name).is_file() for name in folder.written())
 
 
-def _marker(folder: Path) -> dict:
-    with suppress(OSError, ValueError):
-        return dict(json.loads((folder / MARKER).read_text()))
-    return {}
+def input_digest(file: Path) -> str:
+    return content_digest(_sources(file))
 
 
 def plan(files: list[Path], out: Path, job: str) -> list[Assignment]:
     """A file keeps the folder that it had, and never gets one that holds something else."""
-    present = [path for path in out.glob("*") if path.is_file() or any(path.iterdir())]
-    owned = {_marker(path).get("file"): path.name for path in present}
+    present = [p for p in sorted(out.glob("*")) if not p.is_dir() or any(p.glob("[!.]*"))]
+    owned: dict[object, str] = {}
+    for path, made in ((path, Folder(path).made_from()) for path in present):
+        # A recording that has moved is known by its name and its content.
+        file = Path(made.get("file") or "")
+        whose = str(file) if file.exists() else (file.name, made.get("input"))
+        if made.get("key") or whose not in owned:
+            owned[whose] = path.name
     taken = {_folded(name) for name in (TABLE, *(path.name for path in present))}
     ideas = {file: [_safe(name) for name in _names(file)] for file in files}
     uses = Counter(_folded(name) for names in ideas.values() for name in set(names))
@@ -73,9 +54,10 @@ def plan(files: list[Path], out: Path, job: str) -> list[Assignment]:
     for file, names in ideas.items():
         numbered = (f"{names[0]}_{number}" for number in count(2))
         free = chain((name for name in names if uses[_folded(name)] == 1), numbered)
-        name = owned.get(str(file.resolve())) or next(n for n in free if _folded(n) not in taken)
-        taken.add(_folded(name))
-        assignments.append(Assignment(file, out / name, digest(job + _state(file))))
+        real, content = file.resolve(), input_digest(file)
+        had = owned.get(str(real)) or owned.pop((real.name, content), None)
+        taken.add(_folded(name := had or next(n for n in free if _folded(n) not in taken)))
+        assignments.append(Assignment(file, out / name, f"{job} {real.name} {content}"))
     return assignments
 
 
@@ -95,61 +77,67 @@ def _folded(name: str) -> str:
     return unicodedata.normalize("NFC", name).casefold()
 
 
-def _state(file: Path) -> str:
-    with suppress(InputError, OSError):
-        return repr([(s.stat().st_size, s.stat().st_mtime_ns) for s in source_files(file)])
-    return ""
-
-
-def find_recordings(paths: list[Path], out: Path) -> list[Path]:
-    """Each once, however many of its files are named."""
-    files = [f for path in paths for f in (_in_folder(path, out) if path.is_dir() else [path])]
-    if not files:
-        raise InputError("No recording was given. Name a file or a folder.")
-    sources = {file: _resolved_sources(file) for file in files}
-    parts = {part for own in sources.values() for part in own[1:]}
-    found: dict[Path, Path] = {}
-    for file, (assignment, *_) in sources.items():
-        if assignment not in parts:
-            found.setdefault(assignment, file)
-    return list(found.values()) or files
-
-
-def _resolved_sources(file: Path) -> list[Path]:
+def _sources(file: Path) -> list[Path]:
     with suppress(InputError, OSError):  # the file's own turn will tell of that
         return [source.resolve() for source in source_files(file)]
     return [file.absolute()]
 
 
-def _walk(folder: Path, out: Path) -> Iterator[Path]:
-    """Without hidden files, and without results of our own."""
-    for root, folders, names in os.walk(folder):
-        here = Path(root)
-        is_results = any((here / name / MARKER).exists() for name in folders)
-        folders[:] = sorted(
-            name
-            for name in folders
-            if not name.startswith((".", "__MACOSX"))
-            and (here / name).resolve() != out.resolve()
-            and not (here / name / MARKER).exists()
-            and not all((here / name / ours).exists() for ours in ("summary.json", "rate.csv"))
-        )
-        names = [
-            n for n in names if not n.startswith((".", "~$")) and (n, is_results) != (TABLE, True)
-        ]
-        yield from (here / name for name in sorted(names) if not _PAPERWORK.fullmatch(name))
+def find_recordings(paths: list[Path], out: Path) -> list[Path]:
+    """Each once, however many of its files are named. A note names whatever else is there."""
+    skipped: Skipped = defaultdict(list)
+    files = [f for p in paths for f in (_in_folder(p, out, skipped) if p.is_dir() else [p])]
+    sources = {file: _sources(file) for file in files}
+    parts = {part for own in sources.values() for part in own[1:]}
+    found: dict[Path, Path] = {}
+    for file, (entry, *_) in sources.items():
+        first = file if entry in parts else found.setdefault(entry, file)
+        if first.absolute() != file.absolute() and first.resolve() == file.resolve():
+            skipped["the same file has a row under another name"].append(file)
+    for why, every in skipped.items():
+        if others := [str(path) for path in every if Path(os.path.realpath(path)) not in parts]:
+            warn(f"Passed over, since {why}: {', '.join(others)}")
+    if not files:
+        cause = f"{paths[0]} holds no recording" if paths else "No recording was given"
+        raise InputError(f"{cause}. Check the path, or name the files.")
+    return list(found.values()) or files
 
 
-def _in_folder(folder: Path, out: Path) -> list[Path]:
-    every = list(_walk(folder, out))
-    known = [file for file in every if file.suffix.lower() in SUFFIXES]
+def _in_folder(folder: Path, out: Path, skipped: Skipped) -> list[Path]:
+    known = list(_walk(folder, out.resolve(), set(), skipped))
     # Beside other recordings, a workbook is far more often their list than one of them.
-    taken = [file for file in known if file.suffix.lower() != ".xlsx"] or known
-    if not taken:
-        raise InputError(f"{folder} holds no recording. Check the path, or name the files.")
-    stems = {(file.parent, file.name.partition(".")[0]) for file in taken}
-    if others := [f.name for f in every if (f.parent, f.name.partition(".")[0]) not in stems]:
-        more = f" and {len(others) - _NAMED} more" * (len(others) > _NAMED)
-        names = ", ".join(others[:_NAMED])
-        warn(f"{folder}: passed over {names}{more}. If one is a recording, name it by itself.")
-    return taken
+    lists = [file for file in known if file.suffix.lower() == ".xlsx"]
+    if len(lists) == len(known):
+        return known
+    skipped["a workbook among recordings is usually their list (name it, if it is one)"] += lists
+    return [file for file in known if file not in lists]
+
+
+def _walk(folder: Path, out: Path, seen: set[Path], skipped: Skipped) -> Iterator[Path]:
+    """Through links too, but through no folder twice."""
+    seen.add(here := folder.resolve())
+    try:
+        entries = sorted(folder.iterdir(), key=lambda p: (p.is_dir(), p.is_symlink(), p.name))
+    except OSError:
+        skipped["the folder cannot be read"].append(folder)
+        return
+    ours = {*Folder(folder).written(), *Folder(folder, OF_BATCH).written()}
+    if ours and not here.is_relative_to(out):
+        skipped["the results in these folders are fetalbench's own"].append(folder)
+    for path in entries:
+        if path.name in ours or re.fullmatch(
+            r"\.(source\.json|batch\.json|fetalbench\.lock)", path.name
+        ):
+            continue
+        if path.name.startswith((".", "~$", "__MACOSX")):
+            skipped["hidden files are not searched"].append(path)
+        elif path.is_dir() and path.resolve() in seen:
+            skipped["the folder was searched under another name"].append(path)
+        elif path.is_dir():
+            yield from _walk(path, out, seen, skipped)
+        elif _PAPERWORK.fullmatch(path.name) or path.suffix.lower() not in SUFFIXES:
+            skipped["the name is not that of a recording (name the file, if it is one)"].append(
+                path
+            )
+        else:
+            yield path
