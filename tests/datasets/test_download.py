@@ -3,6 +3,7 @@
 import gzip
 import hashlib
 import io
+import random
 import threading
 import zipfile
 from collections import Counter
@@ -23,20 +24,32 @@ FILES = {"set-a/a01.dat": b"samples", "set-a/a01.hea": b"header", "set-b/b01.dat
 @pytest.fixture
 def server(monkeypatch):
     """Serves `files`; `faults[path]` lists what goes wrong with its next requests."""
-    state = SimpleNamespace(files={}, faults={}, requests=Counter())
+    state = SimpleNamespace(files={}, faults={}, requests=Counter(), waits=[], starts=[])
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
             name = self.path.rpartition("/")[2]
             state.requests[name] += 1
             fault = (state.faults.get(name) or [None]).pop()
+            if isinstance(fault, int):
+                self.send_response(429)
+                self.send_header("Retry-After", str(fault))
+                return self.end_headers()
             if fault == "busy" or self.path not in state.files:
                 return self.send_error(503 if fault else 404)
             content = b"wrong" if fault == "corrupt" else state.files[self.path]
-            self.send_response(200)
-            self.send_header("Content-Length", str(len(content) + (fault == "cut")))
+            tag = f'"{hashlib.sha256(content).hexdigest()}"'
+            start = int(self.headers["Range"][6:-1]) if self.headers["If-Range"] == tag else 0
+            state.starts.append(start)
+            self.send_response(206 if start else 200)
+            self.send_header("ETag", tag)
+            if start:
+                self.send_header(
+                    "Content-Range", f"bytes {start}-{len(content) - 1}/{len(content)}"
+                )
+            self.send_header("Content-Length", str(len(content) - start))
             self.end_headers()
-            self.wfile.write(content)
+            self.wfile.write(content[start : len(content) // 2 if fault == "cut" else None])
 
         def log_message(self, *_):
             pass
@@ -47,7 +60,9 @@ def server(monkeypatch):
             state.files[f"/{dataset.slug}/{name}"] = content
 
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    monkeypatch.setattr("pooch.core.time", SimpleNamespace(sleep=lambda _: None))
+    monkeypatch.setattr(
+        "fetalbench.datasets.download.time", SimpleNamespace(sleep=state.waits.append)
+    )
     with HTTPServer(("127.0.0.1", 0), Handler) as http:
         threading.Thread(target=http.serve_forever, args=(0.01,), daemon=True).start()
         state.url, state.publish = f"http://127.0.0.1:{http.server_port}", publish
@@ -74,6 +89,34 @@ def test_faults_are_retried(server, tmp_path):
     server.faults["a01.dat"] = ["busy", "corrupt", "cut"]
     download(CINC, tmp_path / "cinc2013", server.url)
     assert contents(tmp_path)["a01.dat"] == b"samples"
+
+
+def test_the_server_says_how_long_to_wait(server, tmp_path):
+    server.publish(CINC, FILES)
+    server.faults = {"a01.dat": [17], "a01.hea": [7200]}
+    with pytest.raises(InputError, match="asks for 7200 s"):
+        download(CINC, tmp_path / "cinc2013", server.url)
+    assert server.waits == [17] and contents(tmp_path) == {"a01.dat": b"samples"}
+
+
+@pytest.mark.parametrize("has_changed", [False, True])
+def test_a_cut_archive_goes_on_in_a_later_run(server, tmp_path, has_changed):
+    origin, folder = downloads()["matonia"].origin, tmp_path / "matonia"
+
+    def publish(seed):
+        with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+            archive.writestr("B2_abSignals_01.ecg", signal := random.Random(seed).randbytes(10**5))
+        server.files[f"/{origin.slug}"] = packed.getvalue()
+        return signal
+
+    signal, server.faults["18736784"] = publish(0), ["busy"] * 3 + ["cut"]
+    with pytest.raises(InputError, match="goes on from here"):
+        download(origin, folder, server.url)
+    signal = publish(1) if has_changed else signal
+    with pytest.warns(InputWarning, match="its MD5 is not 7a8c5402"):
+        download(origin, folder, server.url)
+    assert contents(folder) == {"B2_abSignals_01.ecg": signal}
+    assert (server.starts[-1] > 40_000) != has_changed
 
 
 def test_a_wrong_checksum_leaves_only_finished_files(server, tmp_path):

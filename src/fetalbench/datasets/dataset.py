@@ -65,6 +65,7 @@ class Origin:
     only: str = ""  # a regular expression; if given, files of such names are taken at any depth
     large: Large | None = None
     stems: tuple[str, ...] = ()  # if any, only the files of these records are taken
+    md5: str = ""  # of an archive; we have it second-hand, so a difference gives only a note
 
     def takes(self, path: PurePosixPath) -> bool:
         is_placed = path.parent == PurePosixPath(self.folder)

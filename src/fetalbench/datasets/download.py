@@ -1,26 +1,32 @@
 """Fetching a public data set into one flat folder. A file appears only once it is whole."""
 
 import gzip
+import hashlib
 import re
 import shutil
-import tempfile
+import time
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from pathlib import Path, PurePosixPath
 from urllib.parse import quote
 
-import pooch
+import requests
+from urllib3.exceptions import InvalidHeader
+from urllib3.util import Retry
 
 from fetalbench.datasets.dataset import Origin
 from fetalbench.errors import InputError, warn
-from fetalbench.support.atomic import whole_file
+from fetalbench.support.atomic import named, remove, require_room, whole_file
+from fetalbench.support.fingerprint import digest
 
-RETRIES = 3  # pooch waits 1, 2 and 3 s before them
-TIMEOUT_S = 30
+RETRIES = 3  # that bring nothing new; after 1, 2 and 3 s, unless the server says how long to wait
+TIMEOUT_S, LONGEST_WAIT_S = 30, 300
 CHECKSUMS = "SHA256SUMS.txt"
 LICENCE = "LICENSE.txt"
 COMPLETE = "FILES.txt"  # lists what was unpacked from an archive, once all of it is
+_PACKED = ".archive.download"
 
 _LISTED = re.compile(r"^([0-9a-fA-F]{64}) [ *]?(.+?)\r?$", re.MULTILINE)
 _PLAIN_NAME = re.compile(r"\w[\w.+\- ]*", re.ASCII)
@@ -28,27 +34,67 @@ _PLAIN_NAME = re.compile(r"\w[\w.+\- ]*", re.ASCII)
 Wrapper = Callable[[list[str]], Iterable[str]]  # wraps the list of files as they are fetched
 
 
+def _checksum(path: Path, kind: str) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(
+            file, lambda: hashlib.new(kind, usedforsecurity=False)
+        ).hexdigest()
+
+
+def _continue(url: str, part: Path) -> None:
+    """Adds the rest to `part`, unless the server's file has changed or it sends only whole ones."""
+    tag = part.with_suffix(".tag")  # by which the server knows its version of the file
+    headers, size = {"Accept-Encoding": "identity"}, part.stat().st_size if part.exists() else 0
+    headers |= {"Range": f"bytes={size}-"} if size else {}
+    headers |= {"If-Range": tag.read_text()} if size and tag.is_file() else {}
+    with requests.get(url, headers=headers, stream=True, timeout=TIMEOUT_S) as answer:
+        goes_on = answer.headers.get("Content-Range", "").startswith(f"bytes {size}-")
+        if answer.status_code == 416 or (answer.status_code == 206 and not goes_on):
+            remove(part)
+            raise requests.ConnectionError("the server cannot go on where the download ended")
+        answer.raise_for_status()
+        strong = re.fullmatch(r'".*"', answer.headers.get("ETag", ""))
+        if version := strong[0] if strong else answer.headers.get("Last-Modified"):
+            tag.write_text(version)
+        with part.open("ab" if goes_on else "wb") as file:
+            for piece in answer.iter_content(2**14):
+                with named(part.parent):
+                    file.write(piece)
+                    file.flush()
+
+
 def _fetch(url: str, target: Path, sha256: str | None = None) -> bool:
     """Download unless `target` is already right. True if it was downloaded."""
-    if sha256 and target.is_file() and pooch.file_hash(str(target)) == sha256:
+    if sha256 and target.is_file() and _checksum(target, "sha256") == sha256:
         return False
-    with tempfile.TemporaryDirectory(prefix=".download-", dir=target.parent) as scratch:
-        store = pooch.Pooch(
-            scratch, "", {target.name: sha256}, {target.name: url}, retry_if_failed=RETRIES
-        )
+    part, failures, furthest = target.with_name(f".{digest(url)}.download"), 0, 0
+    while True:
+        asked = None
         try:
-            fetched = store.fetch(target.name, downloader=pooch.HTTPDownloader(timeout=TIMEOUT_S))
-        except (OSError, ValueError) as error:  # the errors of requests are among them
-            is_corrupt = "hash of downloaded file" in str(error)
-            cause = "it does not match its published checksum" if is_corrupt else error
+            _continue(url, part)
+            remove(part.with_suffix(".tag"))
+            if not sha256 or _checksum(part, "sha256") == sha256:
+                part.replace(target)
+                return True
+            remove(part)
+            cause = "it does not match its published checksum"
+        except requests.RequestException as error:
+            cause = str(error)
+            asked = error.response is not None and error.response.headers.get("Retry-After")
+        size = part.stat().st_size if part.exists() else 0
+        failures, furthest = 1 if size > furthest else failures + 1, max(size, furthest)
+        wait_s: float = failures
+        with suppress(InvalidHeader):
+            wait_s = Retry().parse_retry_after(asked) if asked else wait_s
+        if failures > RETRIES or wait_s > LONGEST_WAIT_S:
+            remedy = (
+                f"The server asks for {wait_s:.0f} s of rest" if asked else "Check the connection"
+            )
             raise InputError(
-                f"Could not download {url} in {RETRIES + 1} attempts: {cause}. Check the "
-                "connection and run the command again; finished files are kept."
-            ) from None
-        # Copied, because pooch's own files can be read by their owner alone.
-        with whole_file(target) as copy:
-            shutil.copyfile(fetched, copy)
-    return True
+                f"Could not download {url}: {cause}. {remedy}; then run the command again, which "
+                "goes on from here."
+            )
+        time.sleep(wait_s)
 
 
 def listed_files(name: str, origin: Origin, listing: str) -> dict[str, str]:
@@ -90,9 +136,9 @@ def _gzipped_table(url: str, folder: Path) -> bool:
     target = folder / PurePosixPath(url).stem
     if target.is_file() and target.stat().st_size:
         return False
-    with tempfile.TemporaryDirectory(prefix=".download-", dir=folder) as scratch:
-        _fetch(url, Path(scratch) / "packed")
-        content = (Path(scratch) / "packed").read_bytes()
+    _fetch(url, packed := folder / _PACKED)
+    content = packed.read_bytes()
+    remove(packed)
     try:
         # A server that declares the packing as its content encoding has it undone on the way.
         content = gzip.decompress(content) if content.startswith(b"\x1f\x8b") else content
@@ -111,18 +157,21 @@ def _zipped_files(origin: Origin, url: str, folder: Path) -> list[bool]:
     done = folder / COMPLETE
     if done.is_file() and all((folder / name).is_file() for name in done.read_text().split()):
         return [False] * len(done.read_text().split())
-    with tempfile.TemporaryDirectory(prefix=".download-", dir=folder) as scratch:
-        _fetch(url, Path(scratch) / "packed")
-        try:
-            with zipfile.ZipFile(Path(scratch) / "packed") as archive:
-                paths = (PurePosixPath(name) for name in archive.namelist())
-                wanted = [path for path in paths if origin.takes(path)]
-                # Signals last: an interrupted run then leaves none without its labels.
-                for path in sorted(wanted, key=lambda path: path.suffix == origin.suffixes[0]):
-                    with whole_file(folder / path.name) as target:
-                        target.write_bytes(archive.read(str(path)))
-        except (zipfile.BadZipFile, zlib.error):
-            wanted = []
+    if not (packed := folder / _PACKED).is_file():  # it stays if the unpacking is interrupted
+        _fetch(url, packed)
+    try:
+        with zipfile.ZipFile(packed) as archive:
+            paths = (PurePosixPath(name) for name in archive.namelist())
+            wanted = [path for path in paths if origin.takes(path)]
+            # Signals last: an interrupted run then leaves none without its labels.
+            for path in sorted(wanted, key=lambda path: path.suffix == origin.suffixes[0]):
+                with whole_file(folder / path.name) as target:
+                    target.write_bytes(archive.read(str(path)))
+    except (zipfile.BadZipFile, zlib.error):
+        wanted = []
+    if wanted and origin.md5 and _checksum(packed, "md5") != origin.md5:
+        warn(f"{url} is whole, but its MD5 is not {origin.md5}. It may be another edition.")
+    remove(packed)
     if not wanted:
         raise InputError(f"{url} did not deliver the archive. Try again, or use --mirror.")
     with whole_file(done) as listing:
@@ -140,7 +189,7 @@ def download(
 ) -> tuple[int, int]:
     """Fill `folder`. Returns how many files were fetched, and how many were there already."""
     check_mirror(mirror)
-    pooch.get_logger().setLevel("WARNING")
+    require_room(folder, flag="--data")
     url = f"{(mirror or origin.server).rstrip('/')}/{origin.slug}"
     folder.mkdir(parents=True, exist_ok=True)
     try:

@@ -78,7 +78,7 @@ def with_records(
     )
     if isinstance(dataset, Simulated):
         folder = Path(run.data, dataset.folder)
-        if dataset.folder and not folder.is_dir():
+        if dataset.folder and not any(folder.glob("[!.]*")):  # a download may have begun
             return empty
         return replace(empty, size=dataset.size(settings), folder=dataset.folder and str(folder))
     assert isinstance(dataset, Recorded)

@@ -56,11 +56,12 @@ DATASET = Recorded(
     describe=_describe,
     load=_load,
     citation="Matonia et al., Sci Data 7:200 (2020)",
-    licence="as stated at doi:10.6084/m9.figshare.c.4740794",
+    licence="CC0 (doi:10.6084/m9.figshare.c.4740794)",
     origin=Origin(
         "files/18736784",
         (".ecg", ".txt"),
         server="https://ndownloader.figshare.com",
         only=r"B[12]_(abSignals|Fetal_R)_\d+\.\w+",
+        md5="7a8c5402c9e100ef1b9a3f63f4b7b039",
     ),
 )
