@@ -6,7 +6,7 @@ DEV := .venv/.installed-dev
 ARGS ?=
 SNAKEFILES := Snakefile workflow/one_method.smk workflow/rules workflow/templates
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
-QUICK_TESTS := $(addprefix tests/,io cli dsp measure metrics stats pipelines/test_outputs.py)
+QUICK_TESTS := $(addprefix tests/,io cli dsp measure metrics stats pipelines/test_outputs.py runner/test_engine.py test_jit.py)
 
 .PHONY: study install test test-lowest lint format docs bench publish
 
@@ -37,7 +37,7 @@ test-lowest: $(READY)
 	$(BIN)/uv pip install --quiet --python .venv-lowest --resolution lowest-direct -e .
 	$(BIN)/uv pip freeze --quiet --python .venv-lowest --exclude-editable > .venv-lowest/pins.txt
 	$(BIN)/uv pip install --quiet --python .venv-lowest -c .venv-lowest/pins.txt hypothesis mne padasip playwright pytest pytest-xdist
-	$(ONE_THREAD) FETALBENCH_DATA= .venv-lowest/bin/python -m pytest -n 2 --dist worksteal -q $(QUICK_TESTS)
+	$(ONE_THREAD) FETALBENCH_DATA= FETALBENCH_SLOW= .venv-lowest/bin/python -m pytest -n 2 --dist worksteal -q $(QUICK_TESTS)
 
 lint: $(DEV)
 	$(BIN)/ruff check .

@@ -31,10 +31,8 @@ rule all:
 
 
 onstart:
-    # The old report must not be taken for this run's.
-    launch.withdraw_report(workflow)
-    # Local jobs start as copies of a process that has done the imports.
-    launch.offer_server(workflow)
+    # Withdraws the old report, and lets local jobs start from a process that has done the imports.
+    launch.begin(workflow)
 
 
 onsuccess:

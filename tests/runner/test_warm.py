@@ -1,6 +1,7 @@
 """Jobs that the server starts behave as jobs that Python starts."""
 
 import os
+import socket
 import subprocess
 import sys
 import time
@@ -38,6 +39,21 @@ def start(code, address, folder, name="job.py", spec="it's ä", **variables):
     command = [sys.executable, "-P", "-S", HOME / "workflow/scripts/start.py", script, spec]
     variables = os.environ | {ADDRESS: address, "OMP_NUM_THREADS": "1"} | variables
     return subprocess.Popen(command, cwd=folder, env=variables, text=True, **PIPES)
+
+
+def test_a_socket_of_another_user_hears_nothing(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("s")
+    (folder / "job.py").write_text("print('by itself')")
+    pretend = "import os, runpy, sys; os.geteuid = lambda: 4321; del sys.argv[0];"
+    command = [sys.executable, "-c", pretend + "runpy.run_path(sys.argv[0])"]
+    with socket.socket(socket.AF_UNIX) as listener:
+        listener.bind(str(folder / "s"))
+        listener.listen()
+        variables = os.environ | {ADDRESS: str(folder / "s"), "OMP_NUM_THREADS": "1"}
+        command += [HOME / "workflow/scripts/start.py", folder / "job.py"]
+        assert subprocess.check_output(command, env=variables, timeout=60) == b"by itself\n"
+        with listener.accept()[0] as caller:
+            assert caller.recv(1) == b""
 
 
 def vanishes(path):

@@ -190,3 +190,42 @@ def test_replicates_give_the_share_in_which_a_claim_holds(resumed, finished):
     synthetic = claims[claims["dataset"] == "synthetic"]
     assert set(synthetic["replicates"]) == {3}
     assert (synthetic.loc[synthetic["verdict"] == "reproduced", "share_reproduced"] >= 1 / 3).all()
+
+
+def test_settings_that_come_back_are_run_again_even_by_times_alone(resumed, finished, slow):
+    for more in ("seed: 1", ""):
+        resumed.configure(more)
+        shutil.rmtree(resumed.path / ".snakemake/metadata")
+        resumed.cli("run", "--", "--rerun-triggers", "mtime")
+        assert (resumed.tables() == finished.tables()) == (not more)
+
+
+def test_a_rule_as_target_in_a_new_folder_with_braces_and_no_home(empty, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", os.devnull)
+    monkeypatch.delenv("XDG_CACHE_HOME", raising=False)
+    folder = type(empty)(tmp_path / "study {2024}", empty._cli)
+    folder.cli("run", "fecg", "--", "plot_fecg")
+    assert (folder.results / "fecg/metrics.csv").is_file()
+
+
+def test_damaged_caches_only_cost_time(resumed, finished, slow):
+    kept = [
+        *resumed.path.glob(".snakemake/fetalbench/**/*.*"),
+        *resumed.results.glob("work/*/kept/*"),
+    ]
+    assert {path.suffix for path in kept} == {".json", ".png", ".pdf"}
+    for path in kept:
+        path.write_bytes(b"")
+    (resumed.results / "index.html").unlink()
+    shutil.rmtree(resumed.results / "fecg/figures")
+    resumed.cli("run")
+    for figure in (finished.results / "fecg/figures").iterdir():
+        assert (resumed.results / "fecg/figures" / figure.name).read_bytes() == figure.read_bytes()
+
+
+def test_a_report_of_someone_else_is_not_replaced(empty, cli):
+    empty.results.mkdir()
+    (empty.results / "summary.txt").write_text("mine")
+    done = cli("run", cwd=empty.path)
+    assert done.returncode == 2 and "summary.txt is not from fetalbench" in done.stderr
+    assert (empty.results / "summary.txt").read_text() == "mine"

@@ -4,6 +4,7 @@ import os
 import re
 import socket
 import subprocess
+import sys
 import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -125,3 +126,18 @@ def test_a_trained_methods_score_through_slurm_equals_a_local_one(slurm, empty, 
     assert re.search(r"TimeLimit=17 .*ProcCnt=2 ", slurm.read_text())
     here, there = (folder.tables()["leaderboard/protocol.csv"] for folder in folders)
     assert here == there and b"detect,hard,mine,run,f1," in there
+
+
+def test_term_cancels_the_jobs(slurm, empty):
+    empty.methods.mkdir(parents=True)
+    hang = "import time\ndef denoise(x, fs):\n    open('begun', 'w')\n    time.sleep(600)\n"
+    (empty.methods / "hang.py").write_text(hang)
+    command = [sys.executable, "-m", "fetalbench", "run", "--slurm", "--", *WITHOUT_ACCOUNTING]
+    with subprocess.Popen(command, cwd=empty.path) as run:
+        try:
+            wait_until((empty.path / "begun").exists, "the method")
+        finally:
+            run.terminate()
+    assert run.returncode == 130
+    wait_until(lambda: "JobState=CANCELLED" in slurm.read_text() and node_is_idle(), "cancelling")
+    assert not list(empty.results.rglob(".*.part*"))

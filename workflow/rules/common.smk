@@ -1,7 +1,7 @@
 # What all stages share: the settings, the methods that a user adds, and the plan of the run.
 #
 # `PLAN` knows which studies, data sets and methods this run has. It also writes the input `spec` of
-# every job, as .snakemake/fetalbench/DIGEST/spec.json. That small file holds the job's parameters:
+# every job, as .snakemake/fetalbench/*/DIGEST/spec.json. That file holds the job's parameters:
 # the settings that it reads, and digests of the library code and the recordings behind it. It is
 # named after its content, so a change in any of these reruns the job, and no other.
 #

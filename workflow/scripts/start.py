@@ -12,7 +12,10 @@ from pathlib import Path
 server = socket.socket(socket.AF_UNIX)
 address = os.environ.get("FETALBENCH_JOB_SERVER")
 # The server's libraries were loaded for one thread.
-if not address or os.environ.get("OMP_NUM_THREADS") != "1" or server.connect_ex(address):
+is_usable = address and os.environ.get("OMP_NUM_THREADS") == "1" and not server.connect_ex(address)
+# The address may have outlived its server, and the environment is for no other user to read.
+owner = is_usable and server.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, 12)[4:8]
+if owner != os.geteuid().to_bytes(4, sys.byteorder):
     os.execv(sys.executable, [sys.executable, "-P", *sys.argv[1:]])
 
 request = {"argv": sys.argv[1:], "folder": str(Path.cwd()), "environment": dict(os.environ)}

@@ -1,12 +1,10 @@
 """`fetalbench run`."""
 
-import io
 import os
 import shutil
 import sys
-import threading
 import time
-from contextlib import ExitStack, chdir, redirect_stderr
+from contextlib import ExitStack, chdir
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -15,7 +13,11 @@ import typer
 from fetalbench.cli.terminal import Progress, printable
 from fetalbench.errors import InputError
 from fetalbench.studies.registry import study_names
-from fetalbench.support.home import HOME, METHODS
+from fetalbench.support.atomic import require_room
+from fetalbench.support.cores import available_cores
+from fetalbench.support.home import HOME, METHODS, RESULTS, STATE, usable_caches
+
+LEAST_BYTES = 5e6  # that the smallest run writes
 
 
 def command(
@@ -66,6 +68,9 @@ def command(
         )
     from fetalbench.runner.warm import start_server
 
+    for folder in (RESULTS, STATE):
+        require_room(workdir / folder, LEAST_BYTES, "--workdir")
+    os.environ.update(usable_caches(workdir / STATE))
     if not slurm:
         start_server()  # it gets ready while Snakemake does
     from fetalbench.runner.launch import REPORT_FILES, headlines
@@ -128,41 +133,26 @@ def _arguments(settings_file: str, cores: int | None, slurm: bool) -> list[str]:
     if slurm:
         arguments += ["--profile", str(HOME / "workflow/profiles/slurm")]
     if cores or not slurm:
-        arguments += ["--cores", str(cores or "all")]
+        arguments += ["--cores", str(available_cores(cores))]
     # A flag comes last, so that a target after `--` is not read as one more value of a list.
     return [*arguments, "--rerun-incomplete"]
 
 
 def _snakemake(arguments: list[str], passed_on: list[str], verbose: bool) -> tuple[int, bool]:
-    """Its status, and whether it ran the workflow.
-
-    In this process, so that stopping the command stops the run and frees the folder.
-    """
-    from snakemake.cli import args_to_api, parse_args
-    from snakemake.exceptions import print_exception
-    from snakemake.logging import logger
-
+    """Its status, and whether it ran the workflow."""
     from fetalbench.methods.added.files import rule_files
     from fetalbench.methods.added.rule import needs_conda
-    from fetalbench.runner.launch import COMMAND, CONDA_FOR_ADDED, claim_folder
+    from fetalbench.runner import engine, launch
     from fetalbench.runner.watch import Watch
 
-    try:
-        with redirect_stderr(remarks := io.StringIO()):  # it names the profiles that it reads
-            parser, options = parse_args([*arguments, *passed_on])
-    except SystemExit:
-        print(remarks.getvalue(), end="", file=sys.stderr)
-        raise
-    except Exception as error:
-        raise InputError(f"Snakemake refuses the arguments after --: {error}") from None
-    asked = options.use_conda or "CONDA" in {m.name for m in options.software_deployment_method}
-    if needs_conda(rule_files(METHODS)) and not asked:
-        options.use_conda, os.environ[CONDA_FOR_ADDED] = True, "1"
-    if not options.dryrun:
-        claim_folder(unlock=options.unlock)
-    verbose = verbose or options.dryrun or options.printshellcmds or options.verbose
-    os.environ[COMMAND] = "run"
-    logger.addFilter(watch := Watch())
+    snakemake, watch = engine.Command([*arguments, *passed_on]), Watch()
+    if conda := needs_conda(rule_files(METHODS)) and not snakemake.has_conda:
+        os.environ[launch.CONDA_FOR_ADDED] = "1"
+    if not snakemake.is_dry:
+        launch.claim_folder(unlock=snakemake.unlocks)
+    verbose = verbose or snakemake.is_verbose
+    os.environ[launch.COMMAND] = "run"
+    launch.stop_jobs_on_signals()
     with ExitStack() as stack:
 
         def show_progress() -> None:
@@ -175,16 +165,7 @@ def _snakemake(arguments: list[str], passed_on: list[str], verbose: bool) -> tup
             watch.on_start = show_progress  # no job may ever start, as with --list-rules
         elif not verbose:
             show_progress()
-        try:
-            status = 0 if args_to_api(options, parser) else 1
-        except SystemExit as stop:
-            status = int(stop.code or 0)
-        except Exception as error:
-            print_exception(error)
-            status = 1
-    for thread in threading.enumerate():
-        if isinstance(thread, threading.Timer):
-            thread.cancel()  # the scheduler's, for which Python would wait a second before it ends
+        status = snakemake.run(watch, conda)
     for line in watch.failure() if status else ():
         print(printable(line.expandtabs()), file=sys.stderr)
-    return status, watch.ran and not options.dryrun
+    return 130 if launch.STOPPED.is_set() else status, watch.ran and not snakemake.is_dry

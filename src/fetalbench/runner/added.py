@@ -1,6 +1,5 @@
 """The methods of a run that are files: their variants, their trainings and their declarations."""
 
-import shutil
 import zlib
 from collections.abc import Iterable
 from dataclasses import replace
@@ -26,6 +25,7 @@ from fetalbench.studies.leaderboard import entries
 from fetalbench.studies.leaderboard.protocol import protocol
 from fetalbench.studies.leaderboard.settings import Selection
 from fetalbench.studies.registry import studies
+from fetalbench.support.atomic import clear_scratch, remove
 from fetalbench.support.fingerprint import digest, digest_data, digest_sources, module_file
 from fetalbench.support.home import METHODS, WEIGHTS
 
@@ -120,5 +120,6 @@ class Added:
 def clear_unfinished(folders: Iterable[str]) -> None:
     """So that a training that failed, was killed or has lost its files is made again."""
     for folder in map(Path, folders):
-        for path in [*folder.parent.glob(".*.part"), *[folder] * bool(why_unusable(folder))]:
-            shutil.rmtree(path, ignore_errors=True)
+        clear_scratch(folder.parent)
+        if why_unusable(folder):
+            remove(folder)

@@ -3,7 +3,7 @@
 Only one run works in a folder at a time, by a lock that the system lifts when its holder dies.
 """
 
-import fcntl
+import atexit
 import json
 import os
 import re
@@ -11,6 +11,7 @@ import shlex
 import shutil
 import socket
 import sys
+import threading
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -21,15 +22,19 @@ from fetalbench.methods.added.declared import AddedMethod
 from fetalbench.methods.added.files import declared
 from fetalbench.methods.added.rule import RuleFiles
 from fetalbench.report.headlines import IN_DETAIL
+from fetalbench.runner import engine
 from fetalbench.runner.added import clear_unfinished
 from fetalbench.runner.plan import Plan
 from fetalbench.runner.process import plain_errors
+from fetalbench.runner.spec import retire_other_specs
 from fetalbench.runner.warm import ADDRESS, start_server
 from fetalbench.settings.block import Settings
 from fetalbench.settings.shared import Run, Training
 from fetalbench.studies.registry import study_names
+from fetalbench.support.atomic import clear_scratch, take_lock
 from fetalbench.support.fingerprint import digest
 from fetalbench.support.home import HOME, PACKAGE, RESULTS, STATE, WORK
+from fetalbench.support.processes import Tether, end_descendants, stop_on_signals
 
 REPORT_FILES = [
     RESULTS / name for name in ("index.html", "claims.csv", "claims.tex", "summary.txt")
@@ -40,18 +45,23 @@ COMMAND, CONDA_FOR_ADDED = "FETALBENCH_COMMAND", "FETALBENCH_CONDA_FOR_ADDED"
 _MOST_THREADS = 4  # a study has too few figures for more
 _SPARE_MIN = 10
 
-_SNAKEMAKES = Path(".snakemake/locks")
+STOPPED = threading.Event()  # by the user, so that the jobs which die have not failed
 _held: list[IO[str]] = []  # open for the life of the process
 
 
 def claim_run(workflow: Any) -> None:
     """Refuse to run beside a live run. Dry runs and a cluster's jobs need no claim."""
-    if workflow.is_main_process and not workflow.output_settings.dryrun:
+    if engine.starts_jobs(workflow):
+        if not (engine.can_lock() or COMMAND in os.environ or "--nolock" in sys.argv):
+            raise InputError(
+                f"Snakemake cannot lock {Path.cwd()}, since the path has braces. Add --nolock, or "
+                "use `fetalbench run`."
+            )
         claim_folder(unlock="--unlock" in sys.argv)
 
 
 def retry_trainings(workflow: Any, plan: Plan) -> None:
-    if workflow.is_main_process and not workflow.output_settings.dryrun:
+    if engine.starts_jobs(workflow):
         clear_unfinished(plan.weights_wanted())
 
 
@@ -63,20 +73,19 @@ def fit_resources(settings: Settings) -> dict[str, Any]:
 
 def share_resources(workflow: Any, **stages: str) -> None:
     """What a profile's `set-resources` asks under a keyword goes to that stage of every study."""
-    requests = dict(workflow.resource_settings.overwrite_resources)
-    for name, stage in stages.items():
-        for study in study_names() if name in requests else ():
-            requests.setdefault(f"{stage}_{study}", requests[name])
-    workflow.resource_settings.overwrite_resources = requests
+    names = {f"{stage}_{study}": key for key, stage in stages.items() for study in study_names()}
+    engine.edit_requests(
+        workflow, lambda asked: {r: asked[key] for r, key in names.items() if key in asked} | asked
+    )
 
 
 def is_conda_for_all() -> bool:
-    return CONDA_FOR_ADDED not in os.environ
+    """Snakemake cannot read an environment's file whose path has braces."""
+    return CONDA_FOR_ADDED not in os.environ and not set(str(HOME)) & set("{}")
 
 
 def _runs_in_conda(workflow: Any) -> bool:
-    methods = workflow.deployment_settings.deployment_method
-    return is_conda_for_all() and any(method.name == "CONDA" for method in methods)
+    return is_conda_for_all() and engine.uses_conda(workflow)
 
 
 def script_command(workflow: Any, name: str) -> str:
@@ -92,18 +101,38 @@ def script_command(workflow: Any, name: str) -> str:
     return shlex.join(["env", f"PYTHONPATH={link.parent}", "python", "-P", script])
 
 
-def offer_server(workflow: Any) -> None:
-    """To the jobs that start from now on. A cluster's must stay within what they were granted."""
-    is_own = workflow.non_local_exec or _runs_in_conda(workflow)
-    os.environ[ADDRESS] = "" if is_own else start_server()
+def stop_jobs_on_signals() -> None:
+    """Snakemake cancels a cluster's jobs at an interrupt, but waits for local ones."""
+
+    def stop() -> None:
+        STOPPED.set()
+        end_descendants()
+        if _held:
+            atexit.register(clear_scratch, RESULTS.absolute(), deep=True)
+
+    stop_on_signals(stop)
+
+
+def begin(workflow: Any) -> None:
+    """Just before the first job."""
+    stop_jobs_on_signals()  # Snakemake has just taken TERM to mean "finish the running jobs"
+    retire_other_specs()
+    # The old report is out of date now, even if this run never finishes.
+    apart = ("simulate_", "gather_examples", "fit_", "train")
+    if not all(rule.startswith(apart) for rule in engine.rules_to_run(workflow)):
+        for path in REPORT_FILES:
+            path.unlink(missing_ok=True)
+    # A cluster's jobs must stay within what they were granted.
+    is_warm = engine.local_cores(workflow) and not _runs_in_conda(workflow)
+    os.environ[ADDRESS] = start_server() if is_warm else ""
+    if engine.local_cores(workflow):  # so that no job outlives even a killed run
+        (tether := Tether()).hold_all()
+        atexit.register(tether.cut)
 
 
 def plot_threads(workflow: Any, plan: Plan) -> int:
     """A study's share of the cores. A cluster's jobs keep to the one that they ask for."""
-    if workflow.non_local_exec or workflow.remote_exec:
-        return 1
-    cores = workflow.resource_settings.cores or 1
-    return max(1, min(_MOST_THREADS, cores // len(plan.studies)))
+    return max(1, min(_MOST_THREADS, engine.local_cores(workflow) // len(plan.studies)))
 
 
 @dataclass(frozen=True)
@@ -117,15 +146,6 @@ class Captions:
         blocks = json.loads(Path(self.section).read_bytes())["blocks"]
         captions = {b["name"]: b["caption"] for b in blocks if b["kind"] == "figure"}
         return re.sub(r"([^\w\s]|_)", r"\\\1", " ".join(captions[figure].split()))
-
-
-def withdraw_report(workflow: Any) -> None:
-    """Once jobs start, the old report is out of date, even if this run never finishes."""
-    apart = ("simulate_", "gather_examples", "fit_", "train")
-    if all(job.rule.name.startswith(apart) for job in workflow.dag.needrun_jobs()):
-        return
-    for path in REPORT_FILES:
-        path.unlink(missing_ok=True)
 
 
 def headlines() -> str:
@@ -159,23 +179,23 @@ def claim_folder(unlock: bool = False) -> None:
     """
     if _held:
         return
+    page = REPORT_FILES[0]
+    is_ours = WORK.is_dir() or (page.is_file() and b"fetalbench" in page.read_bytes())
+    for path in (path for path in REPORT_FILES if path.exists() and not is_ours):
+        raise InputError(
+            f"{path.absolute()} is not from fetalbench, and a run would replace it. Move it, or "
+            "use another --workdir."
+        )
     STATE.mkdir(parents=True, exist_ok=True)
     file, here = (STATE / "lock").open("a+"), socket.gethostname()
-    try:
-        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        file.close()
-        raise InputError(
-            f"Another run is at work in {Path.cwd()}. Wait for it, or use another --workdir."
-        ) from None
-    except OSError:
+    if not take_lock(file, Path.cwd(), "--workdir"):
         # Some cluster file systems have no locks. Snakemake's own lock files then stand guard.
         file.close()
         return
     # On others a lock holds only on the node that took it, so ours proves nothing about another.
     file.seek(0)
     last = file.read().strip() or here
-    if last != here and any(_SNAKEMAKES.glob("*")) and not unlock:
+    if last != here and any(engine.LOCKS.glob("*")) and not unlock:
         file.close()
         raise InputError(
             f"A run on {last} is at work in {Path.cwd()}, or was killed there. Run the command on "
@@ -184,4 +204,6 @@ def claim_folder(unlock: bool = False) -> None:
     file.truncate(0)
     print(here, file=file, flush=True)
     _held.append(file)
-    shutil.rmtree(_SNAKEMAKES, ignore_errors=True)
+    if any(engine.LOCKS.glob("*")):
+        clear_scratch(RESULTS, deep=True)
+    shutil.rmtree(engine.LOCKS, ignore_errors=True)

@@ -12,6 +12,7 @@ from fetalbench.datasets.women import check_declaration
 from fetalbench.errors import InputError, warn
 from fetalbench.evaluate.evaluation_set import EvaluationSet
 from fetalbench.methods.added.declared import AddedMethod
+from fetalbench.methods.added.parameters import digest_named
 from fetalbench.methods.registry import builtin_methods, families
 from fetalbench.runner import earlier
 from fetalbench.runner.added import Added
@@ -59,7 +60,9 @@ class Plan:
         # Snakemake asks again for every job.
         self.eval_sets = cache(lambda study: evaluation_sets(study, settings))
         self.variations = cache(lambda study: variations(study, self.eval_sets(study), settings))
-        self.score_spec = cache(lambda *job, **named: self._score_spec(*job, **named).write())
+        self.score_spec = cache(
+            lambda *job, **named: self._score_spec(*job, **named).write(*job, *named.values())
+        )
         self._data = cache(lambda eval_set: digest_data(recordings_of(eval_set, self.run)))
         self.rank_spec = cache(self._rank_spec)
         # This reads the sample sheets too, so that a fault in one stops the run before any job.
@@ -77,7 +80,7 @@ class Plan:
             ),
             study=study,
             eval_sets=list(once.values()),
-        ).write()
+        ).write("simulate", study)
 
     def simulations(
         self, study: str, dataset: str, replicate: str, methods: str = "", **_: str
@@ -116,19 +119,20 @@ class Plan:
             if not (added or m.is_builtin)
         ]
         files, own_code = self.added.own_code(added) if added else ((), "")
+        parameters = self.added.parameters[added] if added else {}
         return ScoreSpec(
             values=self._values(study, [eval_set], family),
             code=_code("score", [*_modules([eval_set]), *further], files) + own_code,
             eval_set=eval_set,
             per_shard=self._per_shard(eval_set),
-            data=self._data(eval_set),
+            data=self._data(eval_set) + digest_named(parameters, Path()),
             family="".join(further),
             only=only,
             has_notes=studies()[study].has_protocol,
             taken=[builtin_methods()[key].name for key in users if key in builtin_methods()],
             # The rank job learns what it was developed on, so that an edit there scores nothing.
             added=added and replace(added, developed_on=()),
-            parameters=self.added.parameters[added] if added else {},
+            parameters=parameters,
             time_limit_s=self.run.time_limit_s if added else 0,
         )
 
@@ -172,7 +176,7 @@ class Plan:
 
     def test_spec(self, study: str, block: str) -> str:
         code = _code("test", [module_of(study, "study"), module_of(study, "analysis")])
-        return StudySpec(**self._of_study(study, block), code=code).write()
+        return StudySpec(**self._of_study(study, block), code=code).write("test", study, block)
 
     def _select(self, study: str) -> Selected:
         found = entries.users_entries(entries.entry_files(ENTRIES))
@@ -217,7 +221,7 @@ class Plan:
             users=[(method, self.added.declared(method)) for method in self.added.parameters],
             max_recordings=self.run.max_recordings,
             version=version("fetalbench"),
-        ).write()
+        ).write("rank", study)
 
     def _lineup(self, study: str, eval_set: EvaluationSet, methods: str) -> Lineup:
         method = methods.removeprefix(ADDED) * methods.startswith(ADDED)
@@ -238,7 +242,7 @@ class Plan:
             code=_code("plot", [*modules, *_modules(self.eval_sets(study).values())]),
             variations=[variation for variation, _ in self.variations(study).values()],
             sensitivity=self.run.sensitivity,
-        ).write()
+        ).write("plot", study)
 
     def function_specs(self, study: str) -> list[str]:
         """For each added function a spec that scores it, by which the plot job can run it too."""
@@ -260,7 +264,7 @@ class Plan:
             earlier=list(map(str, kept.values())),
             not_run=[study for study in others if study not in kept],
             version=version("fetalbench"),
-        ).write()
+        ).write("report")
 
     def _of_study(self, study: str, block: str = "") -> dict[str, Any]:
         eval_sets = list(self.eval_sets(study).values())
@@ -276,7 +280,8 @@ class Plan:
 
     def _folder(self, study: str, dataset: str, key: str) -> str:
         """A variation that changes only how scores are judged shares those of the plain run."""
-        is_same = self.score_spec(study, dataset, key) == self.score_spec(study, dataset)
+        own, varied = (Path(self.score_spec(study, dataset, one)) for one in (OWN_LINEUP, key))
+        is_same = own.parent.name == varied.parent.name
         return OWN_LINEUP if is_same else key
 
     def _families(self, study: str, eval_set: EvaluationSet) -> list[str]:

@@ -7,10 +7,12 @@ from argparse import ArgumentParser
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from inspect import signature
+from types import ModuleType
 from typing import Any
 
-from fetalbench.errors import InputError
+from fetalbench.errors import InputError, reason_of
 from fetalbench.support.cores import use_cores
+from fetalbench.support.processes import stop_on_signals
 
 
 @contextmanager
@@ -18,8 +20,8 @@ def plain_errors() -> Iterator[None]:
     """End with the message and status 2, where Snakemake or Python would print a traceback."""
     try:
         yield
-    except InputError as error:
-        print(f"Error: {error}", file=sys.stderr)
+    except (InputError, OSError) as error:
+        print(f"Error: {reason_of(error)}", file=sys.stderr)
         sys.exit(2)
 
 
@@ -34,8 +36,14 @@ def run_job(job: Callable[..., None]) -> None:
         takes: Any = {"nargs": "*", "default": []} if kind == Sequence[str] else {"type": kind}
         parser.add_argument(f"--{name}" if position else name, **takes)
     use_cores(1)
-    with plain_errors():
-        job(**vars(parser.parse_args()))
+    stop_on_signals()
+    # A process that an added method spawns would run our script again, were that the main module.
+    sys.modules["__main__"] = ModuleType("__main__")
+    try:
+        with plain_errors():
+            job(**vars(parser.parse_args()))
+    except KeyboardInterrupt:
+        sys.exit("The job was stopped.")
     gc.freeze()  # so that Python ends without a last search for garbage
     usage = resource.getrusage(resource.RUSAGE_SELF)
     megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)

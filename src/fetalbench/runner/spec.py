@@ -17,19 +17,30 @@ from fetalbench.evaluate.study import Variation
 from fetalbench.methods.added.declared import AddedMethod
 from fetalbench.settings.block import Settings
 from fetalbench.studies.registry import module_of
-from fetalbench.support.atomic import whole_file
+from fetalbench.support.atomic import remove, whole_file
 from fetalbench.support.fingerprint import digest
 from fetalbench.support.home import STATE
 
+_in_use: set[Path] = set()  # the folders of this run's specs
 
-def content_file(content: Any) -> str:
-    text = json.dumps(content, indent=1)
+
+def content_file(content: Any, *jobs: str) -> str:
+    """`jobs` names those that it is for, whatever their settings."""
+    text = json.dumps(content, indent=1).encode()
     # A folder for each, since Snakemake lists a folder once and misses files that are added later.
-    path = STATE / digest(text) / "spec.json"
-    if not path.is_file():
+    path = STATE / digest(" ".join(jobs))[:8] / digest(text.decode()) / "spec.json"
+    if not path.is_file() or path.read_bytes() != text:
         with whole_file(path) as scratch:
-            scratch.write_text(text, encoding="utf-8")
+            scratch.write_bytes(text)
+    _in_use.update([path.parent] if jobs else [])
     return str(path)
+
+
+def retire_other_specs() -> None:
+    """A spec that comes back is then newer than what its jobs have made from another meanwhile."""
+    for jobs in {folder.parent for folder in _in_use}:
+        for folder in set(jobs.iterdir()) - _in_use:
+            remove(folder)
 
 
 class JobSpec(BaseModel, defer_build=True):
@@ -41,8 +52,8 @@ class JobSpec(BaseModel, defer_build=True):
     def settings(self) -> Settings:
         return Settings(self.values)
 
-    def write(self) -> str:
-        return content_file(self.model_dump(mode="json"))
+    def write(self, *jobs: str) -> str:
+        return content_file(self.model_dump(mode="json"), *jobs)
 
     @classmethod
     def read(cls, path: str | Path) -> Self:

@@ -8,6 +8,8 @@ from contextlib import ExitStack, contextmanager, redirect_stderr
 from pathlib import Path
 from typing import IO, Any
 
+from fetalbench.runner import engine
+from fetalbench.runner.launch import STOPPED
 from fetalbench.support.home import RESULTS
 
 LOG = RESULTS / "logs/snakemake.log"
@@ -27,11 +29,6 @@ _RULES = {
 }
 _FAILURES_SHOWN, _LINES_SHOWN = 3, 6
 _RESUME = "Finished jobs are kept, and the same command goes on from there."
-# How the lines start that Snakemake writes whatever went wrong.
-_ROUTINE = (
-    *("    ", "[", "Select jobs", "Execute ", "Exiting because", "At least one job", "Elapsed"),
-    *("RuleException", "WorkflowError", "Shutting down", "Finished job", "localrule ", "rule "),
-)
 
 
 def stage_of(rule: str) -> str:
@@ -41,7 +38,7 @@ def stage_of(rule: str) -> str:
 
 
 class Watch(logging.Filter):
-    """A filter of Snakemake's logger, which unlike a handler survives the logger's set-up."""
+    """Hears each record as a filter of Snakemake's logger."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -49,7 +46,6 @@ class Watch(logging.Filter):
         self.on_progress: Callable[[int, int, str], None] = lambda *_: None
         self.say: Callable[[str], None] = lambda _: None
         self.ran = False  # or found nothing to do; listing rules, say, is neither
-        self._stopped = False  # by the user, so that the jobs which die have not failed
         self._log: IO[str] | None = None
         self._done = self._total = 0
         self._running: dict[int, dict[str, Any]] = {}
@@ -59,18 +55,7 @@ class Watch(logging.Filter):
     def filter(self, record: logging.LogRecord) -> bool:
         facts = vars(record)
         self._note(str(getattr(facts.get("event"), "value", "")), facts)
-        if self._log is None:
-            return True
-        handlers = logging.getLogger(record.name).handlers
-        for handler in handlers:
-            if (
-                isinstance(handler, logging.StreamHandler)
-                and handler.name == "DefaultStreamHandler"
-            ):
-                handler.stream, handler.nocolor = self._log, True  # type: ignore[attr-defined]
-        if not handlers:  # Snakemake has closed them, and Python would print to the terminal
-            print(record.msg, file=self._log)
-        return bool(handlers)
+        return self._log is None or engine.divert(record, self._log)
 
     def _note(self, event: str, facts: dict[str, Any]) -> None:
         if event == "run_info":
@@ -86,7 +71,7 @@ class Watch(logging.Filter):
             self._failed.pop(facts["job_id"], None)  # a cluster tries again
         elif event == "progress":
             self._done, self._total = facts["done"], facts["total"]
-        elif event == "job_error" and not self._stopped:
+        elif event == "job_error" and not STOPPED.is_set():
             if job := self._running.pop(facts["jobid"], None):  # each is repeated at the end
                 cause = _cause(facts, job["written"])
                 wildcards = "".join(f", {key} {value}" for key, value in job["wildcards"].items())
@@ -95,10 +80,8 @@ class Watch(logging.Filter):
                 self.say(f"Failed: {name}")
         elif facts["levelno"] >= logging.ERROR:
             self._errors.append(str(facts["msg"]))
-        elif str(facts["msg"]).startswith("Nothing to be done"):
+        elif str(facts["msg"]).startswith(engine.NOTHING_TO_DO):
             self.ran = True
-        elif "on user request" in str(facts["msg"]):
-            self._stopped = True
         if event in ("job_info", "progress") and self._running:
             latest = list(self._running.values())[-1]
             self.on_progress(self._done, self._total, stage_of(latest["rule_name"]))
@@ -126,7 +109,7 @@ class Watch(logging.Filter):
         """Why the run failed, in lines. There are none if the cause has been printed already."""
         if self._log is None:
             return []
-        if self._stopped:
+        if STOPPED.is_set():
             return [f"The run was stopped. {_RESUME}"]
         lines = [line for job in list(self._failed.values())[:_FAILURES_SHOWN] for line in job]
         if (more := len(self._failed) - _FAILURES_SHOWN) > 0:
@@ -146,7 +129,7 @@ def _cause(error: dict[str, Any], written: int) -> list[str]:
     logs = [Path(log) for log in error["log"] if Path(log).is_file()]
     ending = next(filter(None, map(_ending, logs)), [])
     if not ending and LOG.is_file():  # a rule without a log of its own has written to this one
-        ending = _ending(LOG, written, _ROUTINE)
+        ending = _ending(LOG, written, engine.ROUTINE)
     remarks = (error["rule_msg"] or "").splitlines()[:_LINES_SHOWN]
     return [f"  {line}" for line in (*remarks, *ending, *(f"Its log: {p.resolve()}" for p in logs))]
 

@@ -24,7 +24,10 @@ def start_server() -> str:
     """Its address, or "" if there can be none. It ends with this process, even a killed one."""
     if sys.platform != "linux" or os.environ.get(ADDRESS) == "":  # macOS's libraries forbid forks
         return ""
-    folder = Path(tempfile.mkdtemp(prefix="fetalbench-"))  # which only this user may enter
+    try:
+        folder = Path(tempfile.mkdtemp(prefix="fetalbench-"))  # which only this user may enter
+    except OSError:
+        return ""
     with socket.socket(socket.AF_UNIX) as listener:
         try:
             listener.bind(address := str(folder / "jobs"))

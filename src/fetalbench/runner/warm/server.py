@@ -22,6 +22,7 @@ from typing import Any
 
 from fetalbench.runner.spec import ScoreSpec, StudySpec
 from fetalbench.studies.registry import module_of
+from fetalbench.support.processes import GRACE_S
 
 _PARTS = {"simulate": (), "rank": (), "test": ("study", "analysis"), "plot": ("study", "section")}
 # These are slow to import, so the code that needs them does so at the last moment.
@@ -137,6 +138,8 @@ def _run(request: dict[str, Any], outputs: list[int], inherited: list[socket.soc
 
 def _finish(caller: socket.socket, job: BaseProcess, is_wanted: bool) -> None:
     if not is_wanted:
+        job.terminate()
+        job.join(GRACE_S)
         job.kill()
     job.join()
     with caller, suppress(OSError):
@@ -147,7 +150,9 @@ def _finish(caller: socket.socket, job: BaseProcess, is_wanted: bool) -> None:
 if __name__ == "__main__":
     gc.disable()  # imports make many objects, and they last
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Snakemake decides what Ctrl-C stops
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit())
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
+            signal.signal(number, lambda *_: sys.exit())
     try:
         serve(socket.socket(fileno=int(sys.argv[1])))
     finally:
