@@ -36,6 +36,7 @@ TABLES = {
     "interval in ms": ("Sample #|Belly|Chest\n(4 ms)|(mV)|(mV)\n", [COUNT, MV], NAMES, True),
     "keys with numbers": (LABVIEW, [TIME, MV], NAMES, True),
     "wide brackets": ("time（s）|Belly（mV）|Chest（mV）\n", [TIME, MV], NAMES, True),
+    "dashes under stated units": ("t|Belly (mV)|Chest (mV)\ns|-|-\n", [TIME, MV], NAMES, True),
     "a title": ("# Abdominal recording\n# Sampling rate: 250 Hz\n", [MV], UNNAMED, False),
     "a title just above": ("# Sampling rate: 250 Hz\n# Chest export\n", [MV], UNNAMED, False),
     "a title above listed names": (
@@ -66,6 +67,18 @@ def test_a_table(tmp_path, kind, mark, point, end, encoding):
     found = read_recording(tmp_path / "r.txt")
     assert (found.fs, found.leads, found.units) == (250, names, ("uV" * is_mv,) * 2)
     np.testing.assert_allclose(found.samples, MV * (1000 if is_mv else 1))
+
+
+@pytest.mark.parametrize("cell", ['"{}"', " {} ", "{}"])
+@pytest.mark.parametrize("kind", ["units as stars", "keys with numbers", "interval as a unit"])
+def test_a_table_whose_cells_are_quoted_or_padded_and_filled_up(tmp_path, kind, cell):
+    head, columns, *_ = TABLES[kind]
+    rows = [line.split("|") for line in head.splitlines()] + np.column_stack(columns).tolist()
+    lines = (",".join(cell.format(one) for one in [*row, *[""] * 5][:5]) for row in rows)
+    (tmp_path / "r.csv").write_text("\n".join(lines) + "\n")
+    found = read_recording(tmp_path / "r.csv")
+    assert (found.fs, found.leads, found.units) == (250, NAMES, ("uV", "uV"))
+    np.testing.assert_allclose(found.samples, MV * 1000)
 
 
 @pytest.mark.parametrize(

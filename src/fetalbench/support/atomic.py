@@ -59,8 +59,8 @@ def require_room(path: Path, needed_bytes: float = 1, flag: str = "--out") -> No
         ) from None
     if size and free < needed_bytes:  # some network drives state no size
         raise InputError(
-            f"{path} would take at least {needed_bytes / 1e6:,.1f} MB, more than is free there. "
-            f"Make room, or choose another {flag}."
+            f"{path} would take more than is free there, which is {free / 1e6:,.1f} MB. Make room, "
+            f"or choose another {flag}."
         )
 
 

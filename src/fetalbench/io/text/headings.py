@@ -52,7 +52,7 @@ _STATED_COUNT = re.compile(r"(n|no|num|number)?_?(of_)?channels|channel_count")
 
 # Details of the export, which are no headings.
 _DETAIL = re.compile(
-    r'"?sep=|[#%][^,;\t]*[:=] |[^,;\t]+[:=]"?[,;\t]|.*:$|[#% ]*[{]|\w[\w ]*(:=| = )'
+    r'"?sep=|[#%][^,;\t]*[:=] |[^,;\t]+[:=][" ]*[,;\t]|.*:$|[#% ]*[{]|\w[\w ]*(:=| = )'
 )
 _COUNTS = re.compile(r"(\W*\d+ samples)+\W*", re.IGNORECASE)
 _PLACEHOLDER = re.compile(r"((ch|chan|channel|col|column|signal|untitled)[ _]?\d*)?", re.IGNORECASE)
@@ -110,7 +110,7 @@ def stated_rate(lines: list[str]) -> float | None:
 def _items(text: str) -> list[str]:
     text = text.strip().removeprefix("[").removesuffix("]") if text.strip()[:1] == "[" else text
     mark = next((mark for mark in "\t;,|" if mark in text.strip()), None)
-    return [item.strip(" \"'") for item in text.strip(" \t\n,;").split(mark)]
+    return [item.strip(" \"'") for item in text.strip(' \t\n,;"').split(mark)]
 
 
 def _json_lists(node: Any, lists: dict[str, list[str]]) -> None:
@@ -216,7 +216,8 @@ def _heading_cells(line: str, separator: str, width: int, is_last: bool) -> list
         cells = cells if len(cells) == width and not _is_title(cells) else []
     if not is_last and (separator == SPACES or width == 1) and _is_title(line.split()):
         return []
-    return cells[:width] if all(map(_REMARKS.fullmatch, cells[width:])) else []
+    fits = all(map(_REMARKS.fullmatch, cells[width:])) or (is_last and is_time_name(cells[0]))
+    return cells[:width] if fits else []
 
 
 def headings(
@@ -243,7 +244,7 @@ def headings(
         cells += [""] * (width - len(cells))
         known = sum(known_unit(cell) is not None or cell[0] in "([" for cell in filled)
         if filled and 2 * known >= len(filled) and (known > 1 or line is not lines[0]):
-            units = [cell.strip("()[]") for cell in cells]
+            units = [cell.strip("()[]-") for cell in cells]
         elif filled and all(cells[i] for i in numeric[1:]):  # an index column may have no name
             if width > 1 and _numbers_columns(cells):
                 cells = ["" if cell.isdigit() else cell for cell in cells]

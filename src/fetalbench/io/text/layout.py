@@ -113,9 +113,11 @@ def find_layout(
     columns = list(zip(*(row for row in body if len(row) == width), strict=True))
     text = {i for i, cells in enumerate(columns) if 2 * sum(map(is_word, cells)) > len(cells)}
     numeric = [i for i in range(width) if i not in text]
-    # A separator at the end of each line makes a column that is not there.
+    # A separator at the end of each line makes a column that is not there, even under "Comment".
     plain = [row for row in rows if row and not row[0].startswith(("# ", "#{", "%"))]
-    while numeric and not any(row[numeric[-1]] for row in plain if len(row) > numeric[-1]):
+    while numeric and all(
+        row[numeric[-1]] in ("", "Comment") for row in plain if len(row) > numeric[-1]
+    ):
         numeric.pop()
     first_row = first_data_row(rows, numeric) if numeric else len(rows)
     if first_row == len(rows):
