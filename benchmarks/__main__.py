@@ -9,7 +9,7 @@ from pathlib import Path
 
 # Each is a module of this package with a function `main` that returns its exit status.
 PARTS = ("rank", "release", "comparisons", "scaling", "codec")
-ON_REQUEST = ("study", "day", "memory", "measurements", "credibility", "steps", "habits")
+ON_REQUEST = ("study", "day", "memory", "measurements", "credibility", "steps", "habits", "leads")
 PACKAGES = ("numpy", "scipy", "numba", "PyWavelets")
 
 
