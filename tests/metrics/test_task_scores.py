@@ -66,3 +66,5 @@ def test_the_scale_invariant_snr_is_the_snr_of_the_projection_whatever_the_gain(
         assert found["si_snr"] == pytest.approx(expected)
         assert found["correlation"] == pytest.approx(np.corrcoef(gain * output, clean)[0, 1])
     assert scale_free(0 * output, clean) == {"si_snr": -np.inf, "correlation": 0}
+    for gain in np.geomspace(0.01, 100, 50):
+        assert scale_free(gain * clean + 7, clean)["si_snr"] == np.inf

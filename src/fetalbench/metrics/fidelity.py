@@ -20,7 +20,8 @@ def true_snr(output: Floats, clean: Floats) -> float:
 def scale_free(output: Floats, clean: Floats) -> dict[str, float]:
     """Two scores that forgive a wrong gain: Pearson's r, and the scale-invariant SNR in dB."""
     r = min(max(float(correlations(output, clean)), -1.0), 1.0)
-    return {"si_snr": decibels(abs(r), np.sqrt(1 - r * r)), "correlation": r}
+    rest = 1 - r * r  # within rounding of 0, it would give 153 dB or infinity by the processor
+    return {"si_snr": decibels(abs(r), np.sqrt(rest) * (rest > 1e-14)), "correlation": r}
 
 
 def signal_kept(output: Floats, clean: Floats) -> float:
