@@ -15,6 +15,7 @@ import wfdb
 import fetalbench
 from fetalbench.io.beats import read_beats
 from fetalbench.io.export import export
+from fetalbench.io.formats.edf_writer import record_of
 from fetalbench.pipelines.findings import RateCurve
 from fetalbench.recording import LazyRecording
 from fetalbench.simulate.pregnancy import simulate_pregnancy
@@ -163,3 +164,10 @@ def test_the_page_shows_names_as_text_and_moves_through_an_hour(result, tmp_path
     assert page.inner_text("#shown") == "59:55 to 1:00:00 of 1:00:00"
     page.locator("#trace .strip").nth(1).click()
     assert page.inner_text("#shown").startswith("29:")
+
+
+@pytest.mark.parametrize("fs", [250, 333, 360, 500, 1000, 2048])
+def test_a_reader_that_divides_gets_the_very_rate(fs):
+    for length in np.random.default_rng(fs).integers(1000, 10**6, 200):
+        count, micros = record_of(length, fs, 4)
+        assert count / float(f"{micros / 1e6:.6f}") == fs

@@ -27,7 +27,8 @@ def record_of(length: int, fs: float, leads: int) -> tuple[int, int]:
     micros = np.rint(1e6 * counts / fs).clip(1)
     error = np.abs(1e6 * counts / micros / fs - 1).round(12)
     is_padded = (length % counts > 0) | (20 * counts < min(fs, counts[-1]))
-    best = np.lexsort([np.abs(counts - fs), is_padded, error])[0]
+    is_rounded = counts / (micros / 1e6) != fs  # a reader would get 500.00000000000006
+    best = np.lexsort([np.abs(counts - fs), is_padded, is_rounded, error])[0]
     return int(counts[best]), int(micros[best])
 
 
