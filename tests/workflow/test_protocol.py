@@ -50,7 +50,7 @@ def test_a_score_is_the_same_alone_beside_others_and_from_answers(slow, resumed,
     resumed.methods.mkdir(parents=True)
     (resumed.methods / "mine.py").write_text(MINE)
     output = resumed.cli("run", "--method", "mine", *HARD).stdout
-    assert re.search(r"Your mine ranks \d+ of 17 on hard \(F1 0\.\d+\); \d+ of", output)
+    assert re.search(r"Your mine ranks \d+ of 18 on hard \(F1 0\.\d+\); \d+ of", output)
     assert "use auto. It is first on cinc2013" in output and "over ts-pca+ica is sig" in output
     assert not list(resumed.results.glob("work/leaderboard/*/builtin"))
     assert resumed.tables()["claims.csv"] == finished.tables()["claims.csv"]
@@ -66,7 +66,7 @@ def test_a_score_is_the_same_alone_beside_others_and_from_answers(slow, resumed,
     resumed.configure("methods: {other: {gap_s: [0.3, 0.4]}}")
     resumed.cli("run", "--method", "other", "--method", "TS", "--task", "detect", *HARD)
 
-    list(export_task("detect", resumed.path / "task", resumed.path, ["hard"], True))
+    list(export_task("detect", resumed.path / "task", resumed.path, ["hard"], True, 12))
     answer(resumed.path / "task", resumed.path / "answers")
     assert "time_s" in loadmat(resumed.path / "task/train/hard/steady01.mat")
     output = resumed.cli("score", "detect", "answers", "--name", "far").stdout
@@ -140,7 +140,7 @@ def scored(task, folder):
 
 
 def test_answers_are_checked_as_outputs_are_and_read_as_people_save_them(tmp_path):
-    list(export_task("detect", tmp_path / "task", tmp_path, ["hard"], False))
+    list(export_task("detect", tmp_path / "task", tmp_path, ["hard"], False, 12))
     answer(tmp_path / "task", answers := tmp_path / "answers")
     clean, files = scored("detect", answers), sorted(answers.glob("hard/*"))
     saved = [
@@ -170,7 +170,7 @@ def test_answers_are_checked_as_outputs_are_and_read_as_people_save_them(tmp_pat
 
 
 def test_a_signal_may_be_answered_in_any_format(tmp_path, cli):
-    list(export_task("fpcg", tmp_path, tmp_path, [], True))
+    list(export_task("fpcg", tmp_path, tmp_path, [], True, 12))
     writers = [
         lambda stem, x: np.savetxt(f"{stem}.csv", x),
         lambda stem, x: np.save(f"{stem}.npy", x.ravel()),
