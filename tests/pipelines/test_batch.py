@@ -51,7 +51,7 @@ def test_a_folder_with_namesakes_and_a_bad_file(tmp_path, cli):
 
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGHUP, signal.SIGKILL])
-def test_an_interrupted_batch_goes_on(tmp_path, cli, how):
+def test_an_interrupted_batch_goes_on(slow, tmp_path, cli, how):
     for number in range(4):
         write_sound(tmp_path / f"lab/{number}.wav", 130)
     words = ["pcg", "lab", "--out", "out", "--cores", "1", "--format", "wav"]
@@ -131,7 +131,7 @@ def batch(tmp_path, *names, **options):
     return table.set_index(table.file.map(os.path.basename))
 
 
-def test_a_row_never_shows_the_rate_of_another_recording(tmp_path):
+def test_a_row_never_shows_the_rate_of_another_recording(slow, tmp_path):
     for name, bpm in {"lab/a.wav": 120, "b.wav": 150}.items():
         write_sound(tmp_path / name, bpm)
     batch(tmp_path, "lab")
@@ -146,7 +146,7 @@ def test_a_row_never_shows_the_rate_of_another_recording(tmp_path):
     assert batch(tmp_path, "lab").fhr_bpm.tolist() == pytest.approx([135], abs=1)
 
 
-def test_batches_in_turn_share_the_table_and_at_once_are_refused(tmp_path):
+def test_batches_in_turn_share_the_table_and_at_once_are_refused(slow, tmp_path):
     for name, bpm in {"one/a.wav": 120, "two/b.wav": 150}.items():
         write_sound(tmp_path / name, bpm)
     (tmp_path / "one/bad.csv").write_text("Dear colleague\n")
@@ -190,7 +190,7 @@ def detect(x, fs, step=0, file="workflow/methods/weights/v1/step.txt"):
 """
 
 
-def test_a_batch_follows_an_added_methods_parameters_and_weights(tmp_path):
+def test_a_batch_follows_an_added_methods_parameters_and_weights(slow, tmp_path):
     write_sound(tmp_path / "a.wav", 140)
     (tmp_path / "workflow/methods/weights/v1").mkdir(parents=True)
     (tmp_path / "workflow/methods/steady.py").write_text(STEADY)

@@ -82,7 +82,7 @@ def folder(tmp_path):
     return tmp_path
 
 
-def test_a_config_methods_and_a_sheet_run_unchanged(folder, cli):
+def test_a_config_methods_and_a_sheet_run_unchanged(slow, folder, cli):
     added = {"finder", "unmixer", "listener"}
     if os.environ.get("FETALBENCH_OCTAVE") != "1":
         (folder / "workflow/methods/listener.smk").unlink()

@@ -43,7 +43,7 @@ def folder(tmp_path):
     return tmp_path
 
 
-def test_a_config_methods_and_a_sheet_run_unchanged(folder, cli):
+def test_a_config_methods_and_a_sheet_run_unchanged(slow, folder, cli):
     (folder / "small.yaml").write_text(SMALL_BOARD)
     done = cli("run", "fecg", "leaderboard", "--config", "small.yaml", "--cores", "2", cwd=folder)
     assert done.returncode == 0, done.stderr

@@ -144,7 +144,7 @@ def test_a_file_of_niferca_that_does_not_fit_is_refused(tmp_path, change, words)
         first(niferca, tmp_path)
 
 
-def test_the_studies_take_both_and_name_a_refused_record(cli, tmp_path):
+def test_the_studies_take_both_and_name_a_refused_record(slow, cli, tmp_path):
     for number in range(6, 13):
         her = woman(number)
         order = [3, 4, 0, 1, 2] if number == 12 else slice(None)

@@ -20,7 +20,7 @@ def scores(folder, method, study="fecg"):
     return metrics[metrics["method"] == method].set_index(["track", "record", "metric"])["value"]
 
 
-def test_added_methods_join_the_report_and_change_no_verdict(resumed, finished):
+def test_added_methods_join_the_report_and_change_no_verdict(slow, resumed, finished):
     resumed.cli("new-method", "smooth")
     resumed.cli("new-method", "smooth-rule", "--rule")
     (resumed.methods / "faulty.smk").write_text(FAULTY_RULE)

@@ -13,7 +13,7 @@ own_data:
 """
 
 
-def test_headerless_files_with_odd_names_go_through_a_study(resumed):
+def test_headerless_files_with_odd_names_go_through_a_study(slow, resumed):
     lab = resumed.path / "lab"
     lab.mkdir()
     rows = ["record;file;subject;fs;beats"]

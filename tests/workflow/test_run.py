@@ -57,7 +57,7 @@ def test_a_run_prints_a_few_lines_and_keeps_snakemakes_log(finished):
     assert "6 of 6 steps" in (finished.results / "logs/snakemake.log").read_text()
 
 
-def test_snakemakes_own_output_is_shown_on_request(resumed):
+def test_snakemakes_own_output_is_shown_on_request(slow, resumed):
     assert "Building DAG" in resumed.cli("run", "--verbose").stderr
     assert "Job stats" in resumed.cli("run", "--", "-np", "--forceall").stdout
     listed = resumed.cli("run", "--", "--list-rules")
@@ -132,7 +132,7 @@ def test_a_changed_setting_reruns_what_reads_it(resumed):
     assert resumed.planned() == {"simulate_fecg": 1, "score_fecg": 1} | summaries
 
 
-def test_edited_library_code_reruns_what_depends_on_it(resumed, clone):
+def test_edited_library_code_reruns_what_depends_on_it(slow, resumed, clone):
     assert resumed.planned() == {}  # a moved checkout is the same code
     for module, first_job in (
         ("report/plots.py", "plot_fecg"),
@@ -152,7 +152,7 @@ def test_a_mistake_stops_the_run_before_any_job(empty, cli):
     assert not empty.results.exists()
 
 
-def test_a_killed_run_finishes_alike_whatever_the_cores_and_shards(empty, finished, cli):
+def test_a_killed_run_finishes_alike_whatever_the_cores_and_shards(slow, empty, finished, cli):
     empty.configure("shard_size: 1")
     command = [sys.executable, "-m", "snakemake", "--snakefile", HOME / "Snakefile", "--cores", "2"]
     run = subprocess.Popen(
@@ -180,7 +180,7 @@ def test_a_killed_run_finishes_alike_whatever_the_cores_and_shards(empty, finish
     assert empty.tables() == finished.tables()
 
 
-def test_replicates_give_the_share_in_which_a_claim_holds(resumed, finished):
+def test_replicates_give_the_share_in_which_a_claim_holds(slow, resumed, finished):
     assert resumed.planned("--replicates", "3")["score_fecg"] == 2
     resumed.cli("run", "--replicates", "3")
     metrics = pd.read_csv(resumed.results / "fecg/metrics.csv")
@@ -200,7 +200,9 @@ def test_settings_that_come_back_are_run_again_even_by_times_alone(resumed, fini
         assert (resumed.tables() == finished.tables()) == (not more)
 
 
-def test_a_rule_as_target_in_a_new_folder_with_braces_and_no_home(empty, tmp_path, monkeypatch):
+def test_a_rule_as_target_in_a_new_folder_with_braces_and_no_home(
+    slow, empty, tmp_path, monkeypatch
+):
     monkeypatch.setenv("HOME", os.devnull)
     monkeypatch.delenv("XDG_CACHE_HOME", raising=False)
     folder = type(empty)(tmp_path / "study {2024}", empty._cli)

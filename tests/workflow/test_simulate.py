@@ -77,7 +77,7 @@ def test_only_the_first_replicate_reads_the_files(resumed):
     assert "--simulated  --replicate 1 " in output
 
 
-def test_deleting_the_records_or_making_them_again_reruns_no_method(resumed, finished):
+def test_deleting_the_records_or_making_them_again_reruns_no_method(slow, resumed, finished):
     page = (resumed.results / "index.html").stat().st_mtime_ns
     shutil.rmtree(resumed.results / "fecg/simulated")
     assert resumed.planned() == {}
@@ -90,7 +90,7 @@ def test_deleting_the_records_or_making_them_again_reruns_no_method(resumed, fin
     assert resumed.tables() == finished.tables()
 
 
-def test_new_records_are_scored_anew(resumed):
+def test_new_records_are_scored_anew(slow, resumed):
     """Also where they were asked for by themselves, and then the old ones again."""
     resumed.configure("seed: 1")
     assert set(resumed.planned()) >= {"simulate_fecg", "score_fecg", "write_report"}

@@ -111,7 +111,7 @@ def test_the_environment_pins_each_library_as_the_requirements_do():
     assert {pin.partition("==")[0] for pin in pins} == needed
 
 
-def test_conda_builds_the_environment_and_every_job_runs_in_it(conda, finished, tmp_path):
+def test_conda_builds_the_environment_and_every_job_runs_in_it(slow, conda, finished, tmp_path):
     folder = type(finished)(tmp_path / "run", finished._cli)
     folder.cli("run", "--", "--sdm", "conda")
     assert (conda / "built.yaml").read_text() == (HOME / "envs/environment.yaml").read_text()
