@@ -68,7 +68,7 @@ def test_a_score_is_the_same_alone_beside_others_and_from_answers(slow, resumed,
 
     list(export_task("detect", resumed.path / "task", resumed.path, ["hard"], True, 12))
     answer(resumed.path / "task", resumed.path / "answers")
-    assert "time_s" in loadmat(resumed.path / "task/train/hard/steady01.mat")
+    assert "time_s" in loadmat(resumed.path / "task/train/hard/train-steady01.mat")
     output = resumed.cli("score", "detect", "answers", "--name", "far").stdout
     assert "Your far ranks" in output and "Warning" not in output
     beside = table(resumed)
