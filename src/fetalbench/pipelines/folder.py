@@ -27,7 +27,7 @@ from fetalbench.support.atomic import (
 )
 
 SUMMARY, TABLE = "summary.json", "summary.csv"
-OF_RECORDING, OF_BATCH = ".source.json", ".batch.json"
+OF_RECORDING, OF_BATCH, LOCK = ".source.json", ".batch.json", ".fetalbench.lock"
 FORMAT = 2
 
 # Format 1 had no digests, so there our files are told by how they start.
@@ -100,7 +100,7 @@ class Folder:
         """As its sole writer. Folders that are made for nothing go again."""
         new = [one for one in (self.path, *self.path.parents) if not one.exists()]
         self.path.mkdir(parents=True, exist_ok=True)
-        lock = self.path / ".fetalbench.lock"
+        lock = self.path / LOCK
         while True:
             file = lock.open("a")
             take_lock(file, self.path, "--out")

@@ -10,7 +10,13 @@ from typing import Any
 from fetalbench.errors import warn
 from fetalbench.io.options import ReadOptions
 from fetalbench.io.tables import read_rows, write_csv
-from fetalbench.pipelines.batch.folders import Assignment, find_recordings, input_digest, plan
+from fetalbench.pipelines.batch.folders import (
+    Assignment,
+    find_recordings,
+    input_digest,
+    key_of,
+    plan,
+)
 from fetalbench.pipelines.batch.workers import run_all
 from fetalbench.pipelines.checks import check_job
 from fetalbench.pipelines.folder import OF_BATCH, SUMMARY, TABLE, Folder
@@ -136,7 +142,7 @@ def _earlier_rows(
             warn(f"{file} is gone, so its row leaves the table. {folder.path} keeps its results.")
         else:
             row = _row(file, kind, OK, folder.path)
-            if made["key"] != f"{job} {source.name} {input_digest(source)}":
+            if made["key"] != key_of(job, source, input_digest(source)):
                 note = "From an earlier command, whose flags, code or recording differed."
                 row["notes"] = f"{note} {row['notes']}".strip()
             yield row

@@ -13,7 +13,15 @@ from pathlib import Path
 from fetalbench.errors import InputError, warn
 from fetalbench.io.formats import SUFFIXES
 from fetalbench.io.read import source_files
-from fetalbench.pipelines.folder import OF_BATCH, SUMMARY, TABLE, Folder, content_digest
+from fetalbench.pipelines.folder import (
+    LOCK,
+    OF_BATCH,
+    OF_RECORDING,
+    SUMMARY,
+    TABLE,
+    Folder,
+    content_digest,
+)
 
 _PAPERWORK = re.compile(r"(readme|licen[cs]e|sha\d+sums|records|annotators)(\.txt|\.md)?", re.I)
 
@@ -37,6 +45,11 @@ def input_digest(file: Path) -> str:
     return content_digest(_sources(file))
 
 
+def key_of(job: str, file: Path, content: str) -> str:
+    """`content` is the file's `input_digest`."""
+    return f"{job} {file.name} {content}"
+
+
 def plan(files: list[Path], out: Path, job: str) -> list[Assignment]:
     """A file keeps the folder that it had, and never gets one that holds something else."""
     present = [p for p in sorted(out.glob("*")) if not p.is_dir() or any(p.glob("[!.]*"))]
@@ -57,7 +70,7 @@ def plan(files: list[Path], out: Path, job: str) -> list[Assignment]:
         real, content = file.resolve(), input_digest(file)
         had = owned.get(str(real)) or owned.pop((real.name, content), None)
         taken.add(_folded(name := had or next(n for n in free if _folded(n) not in taken)))
-        assignments.append(Assignment(file, out / name, f"{job} {real.name} {content}"))
+        assignments.append(Assignment(file, out / name, key_of(job, real, content)))
     return assignments
 
 
@@ -125,9 +138,7 @@ def _walk(folder: Path, out: Path, seen: set[Path], skipped: Skipped) -> Iterato
     if ours and not here.is_relative_to(out):
         skipped["the results in these folders are fetalbench's own"].append(folder)
     for path in entries:
-        if path.name in ours or re.fullmatch(
-            r"\.(source\.json|batch\.json|fetalbench\.lock)", path.name
-        ):
+        if path.name in ours or path.name in (OF_RECORDING, OF_BATCH, LOCK):
             continue
         if path.name.startswith((".", "~$", "__MACOSX")):
             skipped["hidden files are not searched"].append(path)
