@@ -248,7 +248,8 @@ def read_wfdb(path: Path, options: ReadOptions) -> Stream:
 
 def _start(path: Path) -> datetime | None:
     """A header's first line may end with the time and the date."""
+    stated = " ".join(_lines(path)[0].split()[4:6])
     for form in ("%H:%M:%S %d/%m/%Y", "%H:%M:%S.%f %d/%m/%Y"):
         with suppress(ValueError):
-            return datetime.strptime(" ".join(_lines(path)[0].split()[4:6]), form)
+            return datetime.strptime(stated, form)
     return None
