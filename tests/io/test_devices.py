@@ -330,6 +330,12 @@ def test_sound_is_told_by_its_content(tmp_path, format, subtype):
     assert recording.fs == 8000 and np.corrcoef(recording.samples[:16_000, 0], TONE)[0, 1] > 0.9
 
 
+def test_no_python_runs_within_libsndfile_where_ctrl_c_would_be_lost(tmp_path, monkeypatch):
+    soundfile.write(path := tmp_path / "r.wav", TONE, 8000)
+    monkeypatch.delattr(soundfile.SoundFile, "_init_virtual_io")
+    assert len(read_recording(path).samples) == len(TONE)
+
+
 @pytest.mark.parametrize("stated", [0, 9000])
 def test_a_wav_whose_sizes_were_not_updated(tmp_path, stated):
     soundfile.write(path := tmp_path / "r.wav", TONE, 8000)

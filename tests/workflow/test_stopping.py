@@ -133,3 +133,23 @@ def test_it_may_in_a_study_too(resumed, slow):
     resumed.cli("run")
     assert b",mine," in resumed.tables()["fecg/metrics.csv"]
     assert b"mine" not in resumed.tables()["fecg/notes.csv"]
+
+
+def test_a_stop_that_lands_in_a_finaliser_still_stops():
+    program = """
+import os, signal, time
+from fetalbench.support.processes import stop_on_signals
+
+class Unlucky:
+    def __del__(self):
+        signal.raise_signal(signal.SIGHUP)
+
+stop_on_signals()
+try:
+    Unlucky()
+    time.sleep(20)
+except KeyboardInterrupt:
+    print("stopped")
+"""
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert (done.stdout, done.stderr) == ("stopped\n", "")

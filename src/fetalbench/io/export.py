@@ -1,6 +1,5 @@
 """A cleaned signal for other programs: with its units, and with its beats as annotations."""
 
-import io
 import math
 import re
 import unicodedata
@@ -140,15 +139,12 @@ def _mat(path: Path, recording: LazyRecording, beats: Ints) -> None:
 
 def _wav(path: Path, recording: LazyRecording, _: Ints) -> None:
     """For listening: as loud as it can be, and at a rate that any player takes."""
-    import soundfile
+    from scipy.io import wavfile
 
     from fetalbench.dsp.filters import resample
 
     factor = math.ceil(_AUDIBLE_HZ / recording.fs)
     sound = resample(np.nan_to_num(recording.whole().samples), recording.fs, factor * recording.fs)
     sound *= 0.9 / (np.abs(sound).max() or 1.0)
-    # By way of memory, since libsndfile does not say why it cannot write.
-    soundfile.write(
-        content := io.BytesIO(), sound, round(factor * recording.fs), "PCM_16", format="WAV"
-    )
-    path.write_bytes(content.getbuffer())
+    # Not by libsndfile, which does not say why it cannot write.
+    wavfile.write(path, round(factor * recording.fs), np.floor(sound * 2**15).astype(np.int16))

@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
@@ -30,6 +31,15 @@ def stop_on_signals(first: Callable[[], None] = lambda: None) -> None:
             first()
             raise KeyboardInterrupt
 
+    def stop_again(lost: Any) -> None:
+        """Python drops what is raised in a finaliser, or in a callback from C."""
+        nonlocal last
+        if lost.exc_type is not KeyboardInterrupt:
+            return sys.__unraisablehook__(lost)
+        last = float("-inf")
+        threading.Timer(0.05, os.kill, (os.getpid(), signal.SIGTERM)).start()
+
+    sys.unraisablehook = stop_again
     for number in _STOPS:
         if signal.getsignal(number) != signal.SIG_IGN:
             with suppress(ValueError):  # only the main thread may

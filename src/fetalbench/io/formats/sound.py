@@ -1,10 +1,12 @@
 """Sound files. Samples are fractions of full scale."""
 
-import io
+import os
 import re
+import shutil
 import struct
+import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -14,25 +16,12 @@ from fetalbench.io.limits import check_size
 from fetalbench.io.options import ReadOptions, settle_rate
 from fetalbench.io.text.decoding import first_bytes
 from fetalbench.recording import CHUNK_VALUES, Floats
+from fetalbench.support.atomic import temporary_room
 
 # libsndfile reads a truncated file without complaint, and mentions it only in its log.
 _SHORT_DATA = re.compile(r"^\s*(?:data|SSND)\s*: (\d+) \(should be (\d+)\)", re.MULTILINE)
 _SIZES_OF_A_STREAM = (0x7FFFF000, 0x7FFFFFFF, 0xFFFFFFFF)  # written before the length is known
 _SLACK_BYTES = 256  # a few stray bytes after the sound are not more sound
-
-
-class _Mended(io.FileIO):
-    """A file that reads as if some 32-bit numbers in it had other values."""
-
-    numbers: dict[int, int]  # by position
-
-    def readinto(self, buffer: Any) -> int:
-        start, count = self.tell(), super().readinto(buffer) or 0
-        for position, number in self.numbers.items():
-            for at, byte in enumerate(struct.pack("<I", number), position - start):
-                if 0 <= at < count:
-                    buffer[at : at + 1] = bytes([byte])
-        return count
 
 
 def _stale_sizes(path: Path) -> tuple[dict[int, int], float]:
@@ -56,13 +45,26 @@ def _stale_sizes(path: Path) -> tuple[dict[int, int], float]:
 
 @contextmanager
 def _opened(path: Path, numbers: dict[int, int]) -> Iterator[Any]:
+    """As if the 32-bit numbers at these positions had these values.
+
+    libsndfile gets a real file. Reading through Python, it would take Ctrl-C for the sound's end.
+    """
     import soundfile
 
     try:
-        with _Mended(path) as stream:
-            stream.numbers = numbers
-            with soundfile.SoundFile(stream) as sound:
-                yield sound
+        with ExitStack() as stack:
+            file = stack.enter_context(path.open("rb"))
+            if numbers:
+                with temporary_room():
+                    copy = stack.enter_context(tempfile.TemporaryFile())
+                    shutil.copyfileobj(file, copy)
+                    for position, number in numbers.items():
+                        copy.seek(position)
+                        copy.write(struct.pack("<I", number))
+                    copy.seek(0)
+                file = copy
+            # It closes the descriptor, and does so after a failure even if told not to.
+            yield stack.enter_context(soundfile.SoundFile(os.dup(file.fileno())))
     except soundfile.LibsndfileError as error:
         raise InputError(
             f"{path} is not a readable sound file ({error.error_string.rstrip('.')}). "
