@@ -12,21 +12,21 @@ quick: false # true caps every size, for a first look
 sensitivity: false # true also reruns each study under other assumptions, one at a time
 max_recordings: null # the most recordings taken from each real data set; null takes them all
 
-statistics: # How the scores are tested; see docs/statistics.md.
+statistics: # How the scores are tested; see docs/papers/statistics.md.
   alpha: 0.05 # a test is significant if its p is under this
   bootstrap_samples: 1000 # random draws of the subjects, from which each interval is taken
   draws: 101 # random samples of a paper's size, which judge a claim of no difference
 
-# Your own data sets; see docs/own-data.md. For example:
+# Your own data sets; see docs/workflow/own-data.md. For example:
 #   - {name: mylab, sheet: mylab/samples.csv, studies: [fecg, extraction]}
 own_data: []
 
-# Parameters of added methods, by name; see docs/add-a-method.md. For example:
+# Parameters of added methods, by name; see docs/benchmark/add-a-method.md. For example:
 #   smooth: {width_s: 0.01}
 methods: {}
 time_limit_s: 600 # for an added method, on each signal; past it, that signal counts as a failure
 
-training: # For methods that have a `fit`; see docs/trained-methods.md.
+training: # For methods that have a `fit`; see docs/benchmark/trained-methods.md.
   simulated: 240 # training records from each simulator; they are made as they are asked for
   time_limit_s: 3600 # for one training; past it, the method fails
   threads: 1 # cores for one training, unless the method's own rule says otherwise
@@ -62,7 +62,7 @@ cancellation:
     - kind: unipolar
       electrodes: [[13], [14], [15], [16], [17], [18], [19], [20], [21], [22], [23], [24]]
 
-fecg: # The study of Baldazzi 2020 and 2019; see docs/fecg.md.
+fecg: # The study of Baldazzi 2020 and 2019; see docs/papers/baldazzi2020.md.
   grid: # every combination of these is a method
     transforms: [swt, swpt] # the stationary wavelet transform, and its packet form
     depths: [6, 7] # how many times the signal is split into bands
@@ -84,7 +84,7 @@ fecg: # The study of Baldazzi 2020 and 2019; see docs/fecg.md.
     min_noise_s: 0.3 # with less T-P time than this, noise is estimated between fetal beats
     min_correlation: 0.6 # a beat counts in `snr` if it correlates so well with the median beat
 
-fpcg: # The study of Tomassini 2019; see docs/fpcg.md.
+fpcg: # The study of Tomassini 2019; see docs/papers/tomassini2019.md.
   grid: # these give F1 to F18; any other orthogonal wavelet of PyWavelets may join
     wavelets: [coif4, db4, sym8] # the filters' wavelets
     thresholds: [universal, rigorous, minimax] # the formulas for the threshold
@@ -114,7 +114,7 @@ fpcg: # The study of Tomassini 2019; see docs/fpcg.md.
   real:
     max_samples: 5000000 # of a longer recording, this many from the middle; bounds memory
 
-extraction: # The study of Sulas 2020; see docs/extraction.md.
+extraction: # The study of Sulas 2020; see docs/papers/sulas2020.md.
   synthetic:
     records: 100 # records of four abdominal leads; each fetus meets every noise level
     duration_s: 10 # the length of each record
@@ -138,7 +138,7 @@ extraction: # The study of Sulas 2020; see docs/extraction.md.
   min_correlation: 0.6 # a beat counts in an amplitude if it correlates so well with the median
   chain_depth: 7 # each canceller is followed by each method of fecg.grid at this depth, or null
 
-compression: # The study of Almagro 2006; see docs/compression.md.
+compression: # The study of Almagro 2006; see docs/papers/almagro2006.md.
   synthetic:
     records: 10 # subjects, of four abdominal leads each, at 500 Hz
     duration_s: 30 # the length of each record
@@ -157,7 +157,7 @@ compression: # The study of Almagro 2006; see docs/compression.md.
   peak_height_percent: 10
   peak_shift_ms: 4 # the limit for a move in time, as the one above is for the height
 
-leaderboard: # It ranks all methods; see docs/tasks.md and docs/leaderboard.md.
+leaderboard: # It ranks all methods; see docs/benchmark/tasks.md and docs/benchmark/leaderboard.md.
   # What to score, by name; empty lists take everything. The rest of the report stays as it is.
   tasks: [] # such as [detect]
   datasets: [] # such as [cinc2013, mitdb]

@@ -26,47 +26,47 @@ validation:
 nav:
   - Start here:
       - Overview: index.md
-      - Tutorial: tutorial.md
-      - Glossary: glossary.md
+      - Tutorial: start/tutorial.md
+      - Glossary: start/glossary.md
   - How to:
-      - Install: install.md
-      - Clean a recording: recordings.md
-      - Clean many recordings: many-recordings.md
-      - Add a method: add-a-method.md
-      - Train a method: trained-methods.md
-      - Run the studies: running.md
-      - Add the public data sets: data.md
-      - Study your own data: own-data.md
-      - Use a cluster: cluster.md
-      - Compress a recording: codec.md
+      - Install: start/install.md
+      - Clean a recording: recordings/cleaning.md
+      - Clean many recordings: recordings/many.md
+      - Add a method: benchmark/add-a-method.md
+      - Train a method: benchmark/trained-methods.md
+      - Run the studies: workflow/running.md
+      - Add the public data sets: workflow/data.md
+      - Study your own data: workflow/own-data.md
+      - Use a cluster: workflow/cluster.md
+      - Compress a recording: recordings/codec.md
   - The studies:
-      - Denoising the fetal ECG: fecg.md
-      - Filtering heart sounds: fpcg.md
-      - One chest lead or three: extraction.md
-      - Compression: compression.md
-      - The protocol: protocol.md
-      - Ranking extractors and detectors: tasks.md
-      - Ranking denoisers: leaderboard.md
-      - Statistics and verdicts: statistics.md
-      - The ECG simulators: simulation.md
+      - Denoising the fetal ECG: papers/baldazzi2020.md
+      - Filtering heart sounds: papers/tomassini2019.md
+      - One chest lead or three: papers/sulas2020.md
+      - Compression: papers/almagro2006.md
+      - The protocol: benchmark/protocol.md
+      - Ranking extractors and detectors: benchmark/tasks.md
+      - Ranking denoisers: benchmark/leaderboard.md
+      - Statistics and verdicts: papers/statistics.md
+      - The ECG simulators: papers/simulation.md
       - Published results: results/published/README.md
   - The methods:
-      - Which method to use: methods.md
-      - Finding beats: detection.md
-      - Is it a fetus?: credibility.md
-      - Separating the fetus: separation.md
-      - The denoiser auto: auto.md
-      - Heart rate from sounds: sound-rate.md
-      - Measurements: measurements.md
-      - Classical baselines: baselines.md
-      - Wavelet denoisers: wavelets.md
-      - The canceller QRD-RLS: qrd-rls.md
-      - Filters for heart sounds: sound-filters.md
+      - Which method to use: methods/choosing.md
+      - Finding beats: methods/detection.md
+      - Is it a fetus?: methods/credibility.md
+      - Separating the fetus: methods/separation.md
+      - The denoiser auto: methods/denoising.md
+      - Heart rate from sounds: methods/sound-rate.md
+      - Measurements: recordings/measurements.md
+      - Classical baselines: methods/baselines.md
+      - Wavelet denoisers: methods/wavelets.md
+      - The canceller QRD-RLS: methods/qrd-rls.md
+      - Filters for heart sounds: methods/sound-filters.md
   - Reference:
-      - Commands: commands.md
-      - Settings: settings.md
-      - Python API: api.md
-      - File formats: formats.md
-      - Speed and memory: speed.md
+      - Commands: reference/commands.md
+      - Settings: reference/settings.md
+      - Python API: reference/api.md
+      - File formats: recordings/formats.md
+      - Speed and memory: reference/speed.md
       - Changelog: CHANGELOG.md
       - Contributing: CONTRIBUTING.md

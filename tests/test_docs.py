@@ -18,7 +18,7 @@ from fetalbench.studies.registry import study_names
 from fetalbench.support import cores
 from fetalbench.support.home import HOME
 
-PAGES = [*HOME.glob("*.md"), *HOME.glob("docs/*.md"), *HOME.glob("results/published/*.md")]
+PAGES = [*HOME.glob("*.md"), *HOME.glob("docs/**/*.md"), *HOME.glob("results/published/*.md")]
 REFERENCES = runpy.run_path(str(HOME / "docs/scripts/references.py"))["PAGES"]
 COMMANDS = typer.main.get_command(build_app()).commands
 # These pages name files that only their reader has, so their examples are checked but not run.
@@ -56,7 +56,7 @@ def test_every_link_leads_somewhere(page):
 
 @pytest.mark.parametrize("name", REFERENCES)
 def test_the_references_are_current(name):
-    written = (HOME / "docs" / name).read_text(encoding="utf-8")
+    written = (HOME / "docs/reference" / name).read_text(encoding="utf-8")
     assert written == REFERENCES[name](), "Run `make docs`, and commit the result."
 
 
@@ -67,7 +67,7 @@ def test_every_setting_is_explained():
 def test_the_count_of_verdicts_is_the_published_one():
     claims = pd.read_csv(HOME / "results/published/claims.csv").query("kind == 'claim'")
     counts = claims.value_counts(["paper", "dataset", "verdict"])
-    page = (HOME / "docs/statistics.md").read_text(encoding="utf-8")
+    page = (HOME / "docs/papers/statistics.md").read_text(encoding="utf-8")
     rows = re.findall(r"\| \[(\w+) (\d+)\]\S+ \| `(\w+)` \| (\d+) \| (\d+) \| (\d+) \|", page)
     assert rows
     for author, year, dataset, *stated in rows:
@@ -138,7 +138,7 @@ def test_the_examples_run(page, reader):
 
 def test_the_tutorial(reader, cli):
     """Its run is only planned. tests/workflow/test_tasks.py ranks an added detector."""
-    reader(page := HOME / "docs/tutorial.md")
+    reader(page := HOME / "docs/start/tutorial.md")
     assert all(Path("cleaned", name).is_file() for name in ("report.html", "beats.csv"))
     assert '"ts-c"' in Path("workflow/methods/mine.py").read_text()
     (run,) = re.findall(r"(?m)^fetalbench (run .*)", page.read_text(encoding="utf-8"))

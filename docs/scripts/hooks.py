@@ -21,7 +21,7 @@ def place(file: Path) -> str:
 
 
 def on_files(files: Files, config: MkDocsConfig) -> Files:
-    waiting = [*DOCS.glob("*.md"), *(ROOT / name for name in IN_NAVIGATION)]
+    waiting = [*DOCS.rglob("*.md"), *(ROOT / name for name in IN_NAVIGATION)]
     seen = set(waiting)
     while waiting:
         source = waiting.pop()

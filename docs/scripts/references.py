@@ -49,13 +49,13 @@ BUILDING_BLOCKS = {
     "wavelets.stationary_noise": "noise_sigma_plain",
 }
 GUIDES = {
-    "run": "running.md",
-    "methods": "methods.md",
-    "new-method": "add-a-method.md",
-    "download": "data.md",
-    "info": "formats.md",
-    "compress": "codec.md",
-    "decompress": "codec.md",
+    "workflow/running.md": "run",
+    "methods/choosing.md": "methods",
+    "benchmark/add-a-method.md": "new-method export-task score",
+    "workflow/data.md": "download",
+    "recordings/cleaning.md": "simulate denoise ecg pcg",
+    "recordings/formats.md": "info",
+    "recordings/codec.md": "compress decompress",
 }
 
 
@@ -102,10 +102,10 @@ def commands() -> str:
     hints = {entry.name: get_type_hints(entry.callback) for entry in app.registered_commands}
     for name, command in typer.main.get_command(app).commands.items():
         rows = [argument_row(parameter, hints[name]) for parameter in command.params]
-        guide = GUIDES.get(name, "recordings.md")
+        [guide] = (page for page, names in GUIDES.items() if name in names.split())
         parts += [
             f"## `fetalbench {name}`",
-            f"{one_line(command.help)} [The guide]({guide}) has examples.",
+            f"{one_line(command.help)} See [the guide](../{guide}).",
             table(["argument", "default", "meaning"], ([c.strip() for c in row] for row in rows)),
         ]
     return page("the commands' help texts", *parts)
@@ -119,7 +119,7 @@ def keys_of(block: yaml.MappingNode, lines: list[str], above: str = "") -> Itera
             first -= 1
         comments = [line.partition("#")[2].strip() for line in lines[first : at + 1]]
         comments = [f"`{text}`" if re.match(r"(- |\w+: )\{", text) else text for text in comments]
-        meaning = re.sub(r"docs/([\w-]+\.md)", r"[\1](\1)", one_line(" ".join(comments)))
+        meaning = re.sub(r"docs/(\w+/([\w-]+\.md))", r"[\2](../\1)", one_line(" ".join(comments)))
         is_block = isinstance(value, yaml.MappingNode) and bool(value.value)
         yield above + key.value, meaning, is_block
         if is_block:
@@ -149,10 +149,10 @@ def settings() -> str:
     parts = [
         "# Settings",
         "Settings change what `fetalbench run` simulates, runs and tests. This page lists each\n"
-        "key of [config.yaml](../config.yaml) with its default, and with the smaller value that\n"
+        "key of [config.yaml](../../config.yaml) with its default, and with the smaller value that\n"
         "`--quick` puts in its place. A dot stands for nesting, so `fecg.grid.rule` is written as\n"
         "`fecg: {grid: {rule: soft}}`. The word *assumed* marks a choice that a paper leaves\n"
-        "open. [Running the studies](running.md#settings) says where to put your own values.",
+        "open. [Running the studies](../workflow/running.md#settings) says where to put yours.",
     ]
     for heading, rows in sections.items():
         parts += [heading, table(["key", "default", "quick", "meaning"], rows)]
@@ -195,8 +195,8 @@ def api() -> str:
         "`import fetalbench` gives the names below, and later releases will keep them working.\n"
         "`fetalbench.__version__` is the installed version. Signals are arrays with time along\n"
         "the first axis, and `fs` is their sampling rate in Hz. For worked examples, see\n"
-        "[the methods](methods.md#from-python) and\n"
-        "[your own recordings](recordings.md#from-python), which\n"
+        "[the methods](../methods/choosing.md#from-python) and\n"
+        "[your own recordings](../recordings/cleaning.md#from-python), which\n"
         "also describes what `process_ecg` and `process_pcg` return.",
     ]
     exported = [name for name in fetalbench.__all__ if not name.startswith("_")]
@@ -230,4 +230,4 @@ PAGES = {"commands.md": commands, "settings.md": settings, "api.md": api}
 
 if __name__ == "__main__":
     for file, write in PAGES.items():
-        (DOCS / file).write_text(write(), encoding="utf-8")
+        (DOCS / "reference" / file).write_text(write(), encoding="utf-8")

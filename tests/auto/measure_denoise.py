@@ -1,4 +1,4 @@
-"""Print the figures of docs/auto.md: python tests/auto/measure_denoise.py"""
+"""Print the figures of docs/methods/denoising.md: python tests/auto/measure_denoise.py"""
 
 import numpy as np
 from test_denoise import (

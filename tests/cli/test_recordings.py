@@ -102,7 +102,7 @@ def test_a_mistake_exits_with_2_and_touches_nothing(run, line, message):
 
 
 def test_the_example_in_the_manual(tmp_path, monkeypatch):
-    manual = (Path(__file__).parents[2] / "docs/recordings.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[2] / "docs/recordings/cleaning.md").read_text(encoding="utf-8")
     (example,) = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
     monkeypatch.chdir(tmp_path)
     exec(example, names := {})

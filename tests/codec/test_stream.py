@@ -70,7 +70,7 @@ def documented_basis(gaussians, scale, block, level):
 
 
 def documented_decoder(data):
-    """docs/codec.md, step by step, sharing no code with the package."""
+    """docs/recordings/codec.md, step by step, sharing no code with the package."""
     (_, head), *frames, _ = split(data)
     _, leads, block, _, level, bells, scales = struct.unpack_from("<dHHHBBB", head)
     numbers = np.frombuffer(head, "<f4", 3 * bells + scales, 17).astype(float)

@@ -46,7 +46,7 @@ WITHOUT_ACCOUNTING = [
     *("--slurm-no-account", "--slurm-status-command", "squeue"),
     *("--slurm-init-seconds-before-status-checks", "3", "--seconds-between-status-checks", "2"),
 ]
-# As docs/cluster.md has it, less the account.
+# As docs/workflow/cluster.md has it, less the account.
 PARTITION = [
     "--default-resources",
     "slurm_partition=short",

@@ -177,7 +177,7 @@ def test_every_trained_example_passes_its_check(slow, folder, enabled, flags):
 
 
 def test_the_manuals_example_is_ranked_and_measures_a_recording(slow, folder, monkeypatch):
-    page = (HOME / "docs/trained-methods.md").read_text(encoding="utf-8")
+    page = (HOME / "docs/benchmark/trained-methods.md").read_text(encoding="utf-8")
     [(name, code)] = re.findall(r"(?s)```python\n# (\S+\.py)\n(.*?)```", page)
     (folder.path / name).write_text(code)
     (folder.path / "config.yaml").write_text("training: {simulated: 12}")

@@ -16,7 +16,7 @@ def command(
         list[str],
         typer.Argument(
             metavar="DATASET...",
-            help="Names from docs/data.md; all; or protocol, for just its records.",
+            help="Names from docs/workflow/data.md; all; or protocol, for just its records.",
         ),
     ],
     data: Annotated[

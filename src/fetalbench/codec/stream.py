@@ -1,4 +1,4 @@
-"""Compressed recordings as streams of bytes. docs/codec.md describes the format."""
+"""Compressed recordings as streams of bytes. docs/recordings/codec.md describes the format."""
 
 import struct
 import zlib

@@ -27,7 +27,7 @@ def find_download(name: str) -> Recorded:
         if dataset.name == name.lower() and isinstance(dataset, Recorded):
             raise InputError(
                 f"{name} has no origin to download from. Put its files in data/{name}, as "
-                "docs/data.md describes."
+                "docs/workflow/data.md describes."
             )
     if name.lower() not in known:
         raise InputError(f"There is no public data set {name!r}. Use one of {', '.join(known)}.")

@@ -43,7 +43,7 @@ def learned(baseline: Method) -> AddedMethod:
     if not find_spec("torch"):
         raise InputError(
             f"{baseline.name} needs PyTorch. Install fetalbench's extra `learn`, as "
-            "docs/trained-methods.md describes. Its published scores show without it."
+            "docs/benchmark/trained-methods.md describes. Its published scores show without it."
         )
     return function_method(baseline.file)
 

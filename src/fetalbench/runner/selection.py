@@ -60,7 +60,7 @@ class Selected:
         if not any(map(self.takes, sets)):
             raise InputError(
                 "--task, --dataset and --method leave nothing to score together. "
-                "docs/protocol.md says which data sets each task has."
+                "docs/benchmark/protocol.md says which data sets each task has."
             )
 
     @property

@@ -1,4 +1,5 @@
-# snakemake --profile workflow/profiles/slurm, or fetalbench run --slurm. See docs/cluster.md.
+# snakemake --profile workflow/profiles/slurm, or fetalbench run --slurm.
+# See docs/workflow/cluster.md.
 executor: slurm
 jobs: 200
 retries: 2 # each with more memory and time
@@ -14,8 +15,8 @@ default-resources:
   # slurm_account: my-account
   # slurm_partition: my-partition
 
-# At least 1.5 times the memory for the largest public records (docs/speed.md), and about ten times
-# the time, at the default shard size. Added methods are unknown, so their scoring gets more.
+# At least 1.5 times the memory for the largest public records (docs/reference/speed.md), and about
+# ten times the time, at the default shard size. Added methods are unknown, so they get more.
 set-resources:
   score_fecg: {mem_mb: 1500 * attempt, runtime: 10 * attempt}
   score_fpcg: {mem_mb: 1600 * attempt, runtime: 15 * attempt}

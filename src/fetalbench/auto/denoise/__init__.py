@@ -32,5 +32,5 @@ It draws on:
   Ann Stat 29(2) (2001); Paul, Stat Sin 17(4) (2007).
 - Beat tracking by dynamic programming: Ellis, J New Music Res 36(1) (2007).
 
-docs/auto.md has its measured accuracy and its limits.
+docs/methods/denoising.md has its measured accuracy and its limits.
 """

@@ -32,5 +32,5 @@ It draws on:
 - Beat tracking by dynamic programming: Ellis, J New Music Res 36(1) (2007). Here the cost is on the
   change of interval, so no rate need be known.
 
-docs/detection.md and docs/separation.md have its measured accuracy and its limits.
+docs/methods/detection.md and docs/methods/separation.md have its measured accuracy and its limits.
 """

@@ -26,5 +26,5 @@ It draws on:
   the period varies, and a first sound is told from a second by the systole that follows it.
 - Spectral subtraction: Boll, IEEE Trans Acoust Speech Signal Process 27(2) (1979).
 
-docs/sound-rate.md has its measured accuracy and its limits.
+docs/methods/sound-rate.md has its measured accuracy and its limits.
 """

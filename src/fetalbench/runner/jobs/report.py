@@ -92,7 +92,7 @@ def _absent(sections: list[dict[str, Any]], run: Run) -> dict[str, str]:
     usual = [name for name, origin in origins.items() if origin and not origin.large]
     words = f"Absent data sets: {', '.join(names)}."
     if not origins:
-        return {"words": f"{words} docs/data.md says where to get the files.", "command": ""}
+        return {"words": f"{words} docs/workflow/data.md says where they are.", "command": ""}
     fetched = usual or list(origins)
     others = [name for name in names if name not in fetched]
     which = "them" if names[1:] else "it"

@@ -1,5 +1,5 @@
 # Protocol 1 of fetalbench. This file never changes: any change is protocol 2, in a file of its own.
-# docs/protocol.md explains it.
+# docs/benchmark/protocol.md explains it.
 
 number: 1
 seed: 0 # of the simulated test subjects and of the bootstrap; any other seed may be used to train
