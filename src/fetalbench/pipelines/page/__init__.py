@@ -7,6 +7,7 @@ are packed small enough for the page to hold hours of them.
 import base64
 import math
 from dataclasses import dataclass
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -48,6 +49,7 @@ def write_page(found: Findings, path: Path) -> None:
     page = environment.get_template(_FILES[0]).stream(
         name=found.sources[0].name if found.sources else "Recording",
         found=found,
+        version=version("fetalbench"),
         summary=found.summary,
         measured=measured(found),
         paper=trace_paper(found.trace, found.doubtful, found.cleaned.duration_s),
