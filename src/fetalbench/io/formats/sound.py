@@ -8,7 +8,7 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from fetalbench.errors import InputError, warn
 from fetalbench.io.assemble import Stream, cut_short, note_stale
@@ -53,7 +53,7 @@ def _opened(path: Path, numbers: dict[int, int]) -> Iterator[Any]:
 
     try:
         with ExitStack() as stack:
-            file = stack.enter_context(path.open("rb"))
+            file: IO[bytes] = stack.enter_context(path.open("rb"))
             if numbers:
                 with temporary_room():
                     copy = stack.enter_context(tempfile.TemporaryFile())
