@@ -9,6 +9,7 @@ from urllib.parse import unquote, urlparse
 import pandas as pd
 import pytest
 
+from fetalbench.errors import InputError
 from fetalbench.methods.added.files import function_methods
 from fetalbench.runner import publish
 from fetalbench.runner.jobs import test
@@ -145,6 +146,9 @@ def test_the_page(browser, results, visit, monkeypatch):
     """One test, since each of pytest's workers would repeat the run."""
     ranks_and_advice_are_those_of_the_tables(results)
     page = visit(results / "index.html")
+    findings = [" ".join(text.split()) for text in page.locator(".holds").all_text_contents()]
+    summary = (results / "summary.txt").read_text()
+    assert len(findings) == 7 and all(f"  {text}\n" in summary for text in findings)
     assert "<img src=x" in page.locator(".notice", has_text="broken failed").first.inner_text()
     sorting_and_filtering_work_by_keyboard(page, results)
     any_two_outputs_lie_over_the_truth(page)
@@ -164,10 +168,13 @@ def test_the_page(browser, results, visit, monkeypatch):
 
     run = {name: publish.studies()[name] for name in ("fecg", "leaderboard")}
     monkeypatch.setattr(publish, "studies", lambda: run)
+    with pytest.raises(InputError, match="lacked data"):
+        publish.publish(results)  # the findings on real data are not this run's
+    monkeypatch.setattr(publish, "PUBLISHED_MARK", "no such mark")
     publish.publish(results)
     assert broken_links(visit(results / "published/index.html")) == []
     index = (results / "published/README.md").read_text()
-    assert "## Which method to use" in index
+    assert "## Which method to use" in index and all(text in index for text in findings)
     assert all(
-        (results / "published" / name).is_file() for name in re.findall(r"\]\((.*?)\)", index)
+        (results / "published" / name).is_file() for name in re.findall(r"\]\((\w.*?)\)", index)
     )

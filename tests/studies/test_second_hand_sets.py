@@ -157,7 +157,8 @@ def test_the_studies_take_both_and_name_a_refused_record(slow, cli, tmp_path):
     done = cli("run", "fecg", "extraction", "--config", "config.yaml", cwd=tmp_path)
     assert done.returncode == 0, done.stderr
     assert "Warning: Left out 12 (fecg, baldazzi)" in done.stdout
-    assert "The real data are the authors' own, baldazzi." in done.stdout
+    [finding] = [line for line in done.stdout.splitlines() if "detection more accurate" in line]
+    assert "On 6 women (baldazzi)" in finding and "published run" not in finding
     claims = pd.read_csv(tmp_path / "results/claims.csv").query("dataset == 'baldazzi'")
     verdicts = claims.set_index("id")["verdict"]
     for id in (

@@ -81,7 +81,8 @@ def clone(tmp_path, monkeypatch):
     clone = tmp_path / "clone"
     for name in ("src", "workflow", "profiles", "envs"):
         shutil.copytree(HOME / name, clone / name)
-    for name in ("Snakefile", "config.yaml"):
-        shutil.copy(HOME / name, clone)
+    (clone / "results/published").mkdir(parents=True)
+    for name in ("Snakefile", "config.yaml", "results/published/findings.json"):
+        shutil.copy(HOME / name, clone / name)
     monkeypatch.setenv("PYTHONPATH", str(clone / "src"))
     return clone

@@ -30,7 +30,7 @@ def test_each_example_joins_the_run_and_an_edit_reruns_only_its_jobs(slow, empty
     (empty.path / "config.yaml").write_text(SMALL)
 
     run = ("pilot", "leaderboard", "--quick")
-    assert "Pilot: The verdicts are: 1 reproduced." in empty.cli("run", *run).stdout
+    assert "Pilot.\n  The verdicts are: 1 reproduced." in empty.cli("run", *run).stdout
     assert "\ndetect,clinic,auto," in (empty.results / "leaderboard/tables/tasks.csv").read_text()
     claims = pd.read_csv(empty.results / "claims.csv").set_index("id")
     assert claims.loc["pilot-gain", "verdict"] == "reproduced"

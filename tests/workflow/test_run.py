@@ -51,9 +51,11 @@ def test_a_run_prints_a_few_lines_and_keeps_snakemakes_log(finished):
     steps = finished.progress.splitlines()
     assert steps[0] == "[0/6] Simulating records: fecg"
     assert all(re.fullmatch(r"\[\d/6\] [\w :]+", line) for line in steps)
-    assert "Baldazzi 2020: The gain in SNR" in finished.output
+    findings = [line for line in finished.output.splitlines() if line.startswith("  Claim: ")]
+    assert "[from our published run] On 46 women (cinc2013)" in findings[0]
+    assert "On 6 simulated fetuses" in findings[3] and "published run" not in findings[3]
     assert "fetalbench download cinc2013 ninfea\n" in finished.output
-    assert len(finished.output.splitlines()) < 12
+    assert len(finished.output.splitlines()) - len(findings) < 14
     assert "6 of 6 steps" in (finished.results / "logs/snakemake.log").read_text()
 
 

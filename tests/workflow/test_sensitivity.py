@@ -2,7 +2,7 @@ import pandas as pd
 
 from fetalbench.runner.jobs.plot import _with_changes
 
-UNTESTED = "did not test whether the verdicts depend on our assumptions"
+UNTESTED = "did not itself try the other assumptions"
 
 
 def claims_of(folder):

@@ -58,6 +58,8 @@ rule write_report:
         page="results/index.html",
         claims=report("results/claims.csv", caption="../report/claims.rst", category="Verdicts"),
         latex="results/claims.tex",
+        # Each paper's main figures beside ours.
+        findings=multiext("results/findings", ".png", ".pdf") if PLAN.has_papers else [],
         summary="results/summary.txt",  # the lines with which a run ends
     log:
         "results/logs/report.log",

@@ -7,7 +7,7 @@ from typing import Any
 import jinja2
 
 from fetalbench.evaluate.claims import NO_DATA
-from fetalbench.report.gist import FRAGILE, Gist, Row, listed, paper_name, tally, what_holds
+from fetalbench.report.gist import FRAGILE, Row, completed, listed, paper_name, tally
 from fetalbench.report.terms import TERMS, explained
 
 # Named here, so that an edit of any of them writes the report again.
@@ -15,8 +15,6 @@ _FILES = (
     *("page.html", "opening.html", "boards.html", "claims.html", "studies.html"),
     *("page.css", "page.js"),
 )
-
-_FOOTNOTE = f"{FRAGILE} Under another assumption, a verdict behind this would change."
 
 
 def render_page(**content: Any) -> str:
@@ -44,7 +42,7 @@ def papers_of(sections: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
 
 
 def _paper(section: dict[str, Any], key: str, rows: list[Row]) -> dict[str, Any]:
-    gist = Gist(**section["gists"][key]) if key in section["gists"] else None
+    gist = section["gists"].get(key, {"question": "", "findings": []})
     groups: dict[str, list[dict[str, Any]]] = {"judged": [], "ours": [], "untested": []}
     for same in _grouped(rows, lambda row: (row["id"], row["claim"], row["kind"])).values():
         is_judged = any(row["verdict"] != NO_DATA for row in same)
@@ -53,15 +51,17 @@ def _paper(section: dict[str, Any], key: str, rows: list[Row]) -> dict[str, Any]
         shown = [row for row in same if not row["is_absent"]] or same[:1]
         told = [row for row in shown if row["verdict"] != NO_DATA] or shown
         groups[group].append({"text": same[0]["claim"], "rows": told, "details": shown})
-    holds, by_dataset = what_holds(gist, rows), _grouped(rows, lambda row: row["dataset"])
+    counts, by_dataset = tally(rows), _grouped(rows, lambda row: row["dataset"])
     return groups | {
         "key": key,
         "name": paper_name(key),
         "study": section["study"],
+        "title": section["title"],
         "citation": section["papers"].get(key, key),
-        "claimed": gist.claimed if gist else "",
-        "holds": holds,
-        "footnote": _FOOTNOTE if FRAGILE in holds else "",
+        "is_earlier": section["is_earlier"],
+        "question": gist["question"],
+        "findings": completed(gist["findings"]),
+        "counts": f"The verdicts are: {counts}." if counts else "This run's data cannot test it.",
         "is_fragile": any(row["changes"] for row in rows),
         "tallies": {name: words for name, its in by_dataset.items() if (words := tally(its))},
     }

@@ -10,7 +10,6 @@ from matplotlib.figure import Figure
 from fetalbench.io.latex import write_latex
 from fetalbench.io.tables import write_csv
 from fetalbench.report.drawing import Drawing, Store, save
-from fetalbench.report.gist import Gist
 from fetalbench.stats.wording import number
 
 
@@ -23,10 +22,10 @@ class Section:
         self.blocks: list[dict[str, Any]] = []
         self.drawings: dict[Path, Drawing] = {}
         # For the top of the page, and the terminal.
-        self.gists: dict[str, Gist] = {}  # by paper
+        self.gists: dict[str, dict[str, Any]] = {}  # by paper: its question and findings
         self.yours: list[str] = []  # sentences on the user's methods
         self.remarks: list[str] = []  # on what keeps this run's results from counting
-        self.picture: dict[str, str] = {}  # as `sketch.before_and_after` makes it
+        self.picture: dict[str, str] = {}  # a signal before and after the advised method
         self.boards: list[dict[str, Any]] = []
         self.examples: list[dict[str, Any]] = []
         for kind in ("figures", "tables"):

@@ -54,18 +54,3 @@ class Window:
         """An upright line at each beat."""
         places = WIDTH * (np.asarray(beats) - self.start) / self.length
         return "".join(f"M{at:.0f} 0V{2 * REACH}" for at in places if 0 <= at <= WIDTH)
-
-
-def before_and_after(
-    before: Floats, after: Floats, truth: Floats | None, fs: float, what: str, method: str
-) -> dict[str, str]:
-    """The picture that opens the page. `what` names the signal."""
-    window = Window.around(before, fs, 2)
-    scale = window.scale(after if truth is None else np.column_stack([after, truth]), 1.15)
-    return {
-        "what": f"{window.seconds:g} seconds of {what}",
-        "method": method,
-        "before": window.line(before, window.scale(before)),
-        "after": window.line(after, scale),
-        "truth": "" if truth is None else window.line(truth, scale),
-    }

@@ -11,7 +11,7 @@ from fetalbench.support.atomic import whole_file
 from fetalbench.support.fingerprint import digest_data
 from fetalbench.support.home import RESULTS, WORK
 
-SECTION_FORMAT = 1  # raise it when the page can no longer show an older section.json
+SECTION_FORMAT = 2  # raise it when the page can no longer show an older section.json
 _LINKED = ("metrics.csv", "tests.csv", "notes.csv", "figures", "tables")
 
 

@@ -11,6 +11,7 @@ import shlex
 import shutil
 import socket
 import sys
+import textwrap
 import threading
 from contextlib import suppress
 from dataclasses import dataclass
@@ -153,7 +154,11 @@ def headlines() -> str:
     if not all(path.is_file() for path in REPORT_FILES):
         return ""
     summary = (RESULTS / "summary.txt").read_text(encoding="utf-8")
-    return f"{summary.partition(IN_DETAIL)[0]}\nReport: {(RESULTS / 'index.html').resolve()}"
+    lines = summary.partition(IN_DETAIL)[0].splitlines()
+    if sys.stdout.isatty():  # which would break a long line within a word
+        width = min(shutil.get_terminal_size().columns, 120)
+        lines = [textwrap.fill(s, width, subsequent_indent="    " * (s[:1] == " ")) for s in lines]
+    return "\n".join([*lines, "", f"Report: {(RESULTS / 'index.html').resolve()}"])
 
 
 def declare_rule(
@@ -181,7 +186,8 @@ def claim_folder(unlock: bool = False) -> None:
         return
     page = REPORT_FILES[0]
     is_ours = WORK.is_dir() or (page.is_file() and b"fetalbench" in page.read_bytes())
-    for path in (path for path in REPORT_FILES if path.exists() and not is_ours):
+    figures = (RESULTS / f"findings.{kind}" for kind in ("png", "pdf"))
+    for path in (path for path in (*REPORT_FILES, *figures) if path.exists() and not is_ours):
         raise InputError(
             f"{path.absolute()} is not from fetalbench, and a run would replace it. Move it, or "
             "use another --workdir."

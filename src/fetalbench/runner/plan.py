@@ -33,7 +33,7 @@ from fetalbench.support.fingerprint import (
     digest_sources,
     module_file,
 )
-from fetalbench.support.home import ENTRIES, RESULTS, WORK
+from fetalbench.support.home import ENTRIES, PUBLISHED_FINDINGS, RESULTS, WORK
 
 REPLICATES_PER_TEST = 20
 REAL_WEIGHT = 4  # a real recording costs about as much as this many simulated ones
@@ -67,6 +67,7 @@ class Plan:
         self.rank_spec = cache(self._rank_spec)
         # This reads the sample sheets too, so that a fault in one stops the run before any job.
         self.largest_study = max(self.studies, key=lambda study: len(self.eval_sets(study)))
+        self.has_papers = any(studies()[study].papers for study in self.studies)
         self.selected = {s: self._select(s) for s in self.studies if studies()[s].has_protocol}
 
     def simulate_spec(self, study: str) -> str:
@@ -260,7 +261,8 @@ class Plan:
         return ReportSpec(
             values=dict(self.settings.values),
             code=_code("report", []),
-            data=digest_data(kept.values()),
+            data=digest_data(kept.values())
+            + digest_sources([PUBLISHED_FINDINGS] * PUBLISHED_FINDINGS.is_file()),
             earlier=list(map(str, kept.values())),
             not_run=[study for study in others if study not in kept],
             version=version("fetalbench"),

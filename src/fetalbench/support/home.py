@@ -9,6 +9,8 @@ from types import ModuleType
 
 PACKAGE = Path(__file__).resolve().parents[1]
 HOME = PACKAGE / "_home" if (PACKAGE / "_home").is_dir() else PACKAGE.parents[1]
+PUBLISHED_RESULTS = HOME / "results/published"
+PUBLISHED_FINDINGS = PUBLISHED_RESULTS / "findings.json"
 
 # Relative to the working directory.
 RESULTS = Path("results")
@@ -17,6 +19,7 @@ WEIGHTS = RESULTS / "weights"
 METHODS = Path("workflow/methods")
 ENTRIES = Path("workflow/entries")
 STATE = Path(".snakemake/fetalbench")
+PINNED_RECORDS = STATE / "records"  # the data folder of `reproduce`, to which nothing may be added
 
 
 def usable_caches(instead: Path) -> dict[str, str]:

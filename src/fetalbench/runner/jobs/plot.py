@@ -4,7 +4,6 @@ import json
 import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import asdict
 from itertools import takewhile
 from pathlib import Path
 from typing import Any
@@ -85,7 +84,7 @@ def plot_study(
         "papers": dict(study.papers),
         "findings": written.findings,
         "blocks": written.blocks,
-        "gists": {paper: asdict(gist) for paper, gist in written.gists.items()},
+        "gists": written.gists,
         "yours": written.yours,
         "remarks": written.remarks,
         "picture": written.picture,
@@ -165,7 +164,8 @@ def _with_changes(
     words = [
         f"With {row['assumption']} set to {row['option']}: {row['verdict']}." for row in changes
     ]
-    return claim | {"depends_on": names if tested else NOT_TESTED, "changes": words}
+    others = {"changes": words, "other_verdicts": [row["verdict"] for row in changes]}
+    return claim | others | {"depends_on": names if tested else NOT_TESTED}
 
 
 def _counted_notes(blocks: Sequence[Path]) -> list[dict[str, Any]]:

@@ -13,7 +13,7 @@ from fetalbench.datasets.registry import downloads
 from fetalbench.evaluate.columns import LEFT_OUT
 from fetalbench.io.latex import write_latex
 from fetalbench.io.tables import write_csv
-from fetalbench.report.gist import listed
+from fetalbench.report.gist import PUBLISHED_MARK, listed
 from fetalbench.report.headlines import EARLIER, headlines
 from fetalbench.report.page import papers_of, render_page
 from fetalbench.runner.spec import ReportSpec
@@ -21,18 +21,27 @@ from fetalbench.settings.shared import Run
 from fetalbench.studies.registry import studies as known_studies
 from fetalbench.support.atomic import whole_file
 from fetalbench.support.fingerprint import library_versions
+from fetalbench.support.home import PINNED_RECORDS
 
 CLAIM_COLUMNS = [
     *("id", "paper", "claim", "dataset", "published", "measured", "verdict"),
     *("verdict_subjects", "replicates", "share_reproduced", "share_partly", "caveat"),
     *("kind", "depends_on", "place", "ours"),
 ]
-UNTESTED = (
-    "This run did not test whether the verdicts depend on our assumptions. Add --sensitivity to "
-    "test that."
-)
+UNTESTED = "This run did not itself try the other assumptions. Add --sensitivity to try them."
 _QUICK = "This was a quick run: its samples are too small for the verdicts and ranks to count."
 _FAILURES_SHOWN = 10
+_PREFACE = (
+    "These are the papers' main claims, as fetalbench {} judges them. Our figures are medians, "
+    "unless they say “on average”, and a name in brackets is a public data set. A woman may give "
+    "several signals. A verdict counts each signal, as the papers do; we also count each woman "
+    "once. An assumption is a setting that a paper leaves open, and claims.csv names those that "
+    "matter."
+)
+_BORROWED = (
+    f" After the mark {PUBLISHED_MARK}, the rest of a finding was not computed here, for lack of "
+    "data or of --sensitivity; `fetalbench reproduce` checks it."
+)
 
 
 def write_report(spec_file: str, sections: Sequence[str], folder: Path) -> None:
@@ -40,7 +49,8 @@ def write_report(spec_file: str, sections: Sequence[str], folder: Path) -> None:
     settings, run = spec.values, spec.settings.of(Run)
     found = (json.loads(Path(path).read_bytes()) for path in (*sections, *spec.earlier))
     studies = sorted(found, key=lambda section: list(known_studies()).index(section["study"]))
-    earlier = [section for section in studies if section["study"] not in run.studies]
+    studies = [section | {"is_earlier": section["study"] not in run.studies} for section in studies]
+    earlier = [section for section in studies if section["is_earlier"]]
     remarks = [remark for section in studies for remark in section["remarks"]]
     if earlier:
         names = (s["study"] + " (a quick one)" * s["quick"] for s in earlier)
@@ -53,15 +63,22 @@ def write_report(spec_file: str, sections: Sequence[str], folder: Path) -> None:
 
     papers, failures, absent = papers_of(studies), _failures(studies), _absent(studies, run)
     untested = UNTESTED * any(s["claims"] and not s["sensitivity"] for s in studies)
-    # The leaderboard's picture shows the method that we advise.
-    pictures = (s["picture"] for s in sorted(studies, key=lambda s: not s["boards"]))
+    findings = [one for paper in papers for one in paper["findings"]]
+    preface = _PREFACE.format(spec.version) + _BORROWED * (
+        PUBLISHED_MARK in "".join(map(str, findings))
+    )
+    _draw(papers, spec, folder)
+    kept = {"version": spec.version, "data": run.data, "findings": list(map(vars, findings))}
+    with whole_file(folder / "work/findings.json") as scratch:
+        scratch.write_text(json.dumps(kept), encoding="utf-8")
     versions = {"fetalbench": spec.version, "Python": platform.python_version()}
     page = render_page(
         sections=studies,
         papers=papers,
         boards=[board for section in studies for board in section["boards"]],
         examples=[example for section in studies for example in section["examples"]],
-        picture=next(filter(None, pictures), None),
+        picture=next(filter(None, (section["picture"] for section in studies)), None),
+        preface=preface,
         absent=absent,
         failures=failures,
         remarks=remarks,
@@ -75,10 +92,20 @@ def write_report(spec_file: str, sections: Sequence[str], folder: Path) -> None:
     )
     notes = [f"Warning: {failure}" for failure in failures]
     notes += [*remarks, " ".join(absent.values()).strip(), untested, _QUICK * run.quick]
-    summary = headlines(studies, papers, list(filter(None, notes)))
+    summary = headlines(studies, papers, preface, list(filter(None, notes)))
     for name, text in (("summary.txt", summary), ("index.html", page)):
         with whole_file(folder / name) as scratch:
             scratch.write_text(text, encoding="utf-8")
+
+
+def _draw(papers: list[dict[str, Any]], spec: ReportSpec, folder: Path) -> None:
+    if papers:  # Matplotlib is slow to import, and a run of the leaderboard alone does without
+        from fetalbench.report.drawing import Store
+        from fetalbench.report.glance import at_a_glance
+
+        findings = {f"{p['name']}: {p['title']}": p["findings"] for p in papers if p["findings"]}
+        store = Store(folder / "work/findings", spec.code)
+        store.draw({folder / "findings": at_a_glance(findings, spec.version)}, cores=1)
 
 
 def _absent(sections: list[dict[str, Any]], run: Run) -> dict[str, str]:
@@ -86,7 +113,7 @@ def _absent(sections: list[dict[str, Any]], run: Run) -> dict[str, str]:
     sets = (dataset for section in sections for dataset in section["datasets"])
     lacking = (d for d in sets if not (d["size"] or d["signals"] or d["own"]))
     names = list(dict.fromkeys(dataset["needs"] for dataset in lacking))
-    if not names:
+    if not names or Path(run.data).resolve() == PINNED_RECORDS.resolve():
         return {}
     origins = {name: dataset.origin for name, dataset in downloads().items() if name in names}
     usual = [name for name, origin in origins.items() if origin and not origin.large]

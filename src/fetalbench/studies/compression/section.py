@@ -7,18 +7,18 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from fetalbench.codec.transform import LEVELS, design_transform
+from fetalbench.codec.transform import LEVELS
 from fetalbench.evaluate.scores import Scores
 from fetalbench.report.conditions import Condition, write_conditions
-from fetalbench.report.gist import Gist
+from fetalbench.report.findings import write_findings
 from fetalbench.report.results import Results, Writer, comparison_table, median_record, score_table
 from fetalbench.report.section import Section
-from fetalbench.report.sketch import before_and_after
 from fetalbench.settings.shared import Statistics
 from fetalbench.stats.describe import median
 from fetalbench.stats.procedure import can_be_significant
 from fetalbench.stats.wording import number
 from fetalbench.studies.compression import figures, names
+from fetalbench.studies.compression.findings import POINTS, QUESTIONS
 from fetalbench.studies.compression.fits import beat_fit
 from fetalbench.studies.compression.names import BYTES, CODEC, COUNT, LINE, PAPER, ecg, standard
 from fetalbench.studies.compression.scoring import CodingTrial
@@ -41,18 +41,6 @@ _ANALYSES = {
     (COUNT,): "Standard wavelets against the paper's transform, at equal coefficient counts",
     (BYTES,): "Standard wavelets against the codec, at equal bytes",
     ("detection", "line", "lossless", "noise"): "Detection after decoding, and the other tests",
-}
-GISTS = {
-    "almagro2006": Gist(
-        "a wavelet shaped like a heartbeat compresses an ECG to a third with little error, though "
-        "standard wavelets do better",
-        {
-            "its model of the beat": ("compression-fit-maternal", "compression-fit-fetal"),
-            "the small error": ("compression-level3-mse", "compression-level3-rms"),
-            "the advantage of standard wavelets": ("compression-standard-better",),
-        },
-        "We had to reconstruct its transform, and the noise that it drops counts as error.",
-    )
 }
 
 
@@ -134,7 +122,7 @@ def _segment_rms(segment: str, scores: Scores) -> str:
 
 
 def write(section: Section, results: Results) -> None:
-    section.gists = GISTS
+    write_findings(section, results, QUESTIONS, POINTS)
     beats = [
         Condition(
             f"RMS of the normal {heart} beat (µV)",
@@ -162,9 +150,13 @@ def write(section: Section, results: Results) -> None:
         "leads, and are not corrected for their number; the tables repeat each with one value "
         "per subject."
     )
-    section.figure("beats", figures.beats(), "The normal beats at 500 Hz, and their fits.")
+    section.figure(
+        "beats", figures.beats(), "The normal beats at 500 Hz, and their fits.", key=True
+    )
     section.table("fits", _fit_table(), "Errors of the eight-Gaussian fits.")
-    section.figure("wavelet", figures.wavelet(), "The mother wavelet: the maternal fit, made odd.")
+    section.figure(
+        "wavelet", figures.wavelet(), "The mother wavelet: the maternal fit, made odd.", key=True
+    )
     for scores in results.scores.values():
         if set(names.SEGMENTS) <= set(scores.groups()):
             _segments(section, results, scores)
@@ -295,10 +287,6 @@ def _figures(section: Section, results: Results, scores: Scores) -> None:
         )
     trial = results.example(dataset, CodingTrial, median_record(scores, "mse_percent", ecg(PAPER)))
     start = trial.excerpt(slice(0, round(_EXAMPLE_S * trial.fs)))
-    if dataset == "synthetic":
-        kept = design_transform(trial.fs, names.MAIN_LEVEL, line=False).approximate(start.noisy)
-        what = "a simulated abdominal lead"
-        section.picture = before_and_after(start.noisy, kept, None, trial.fs, what, ecg(PAPER))
     section.figure(
         f"{dataset}_traces",
         figures.reconstructions([start], trial.fs, "µV" if trial.unit == "uV" else "as recorded"),

@@ -12,10 +12,9 @@ from fetalbench.evaluate.loop import outputs_of
 from fetalbench.evaluate.scores import Scores
 from fetalbench.evaluate.scoring import BLIND
 from fetalbench.report.conditions import Condition, raw_median, sample_size, write_conditions
-from fetalbench.report.gist import Gist
+from fetalbench.report.findings import write_findings
 from fetalbench.report.results import Results, Writer, comparison_table, median_record, score_table
 from fetalbench.report.section import Section
-from fetalbench.report.sketch import before_and_after
 from fetalbench.stats.describe import median
 from fetalbench.stats.wording import counted, interval, median_iqr, number, p_value
 from fetalbench.studies.extraction import figures, published
@@ -28,6 +27,7 @@ from fetalbench.studies.extraction.design import (
     TESTED,
     chains,
 )
+from fetalbench.studies.extraction.findings import POINTS, QUESTIONS
 from fetalbench.studies.extraction.scoring import LeadTrial, compared
 
 _REAL_SIR = "−13.1 to −8.5, by kind of lead"
@@ -58,19 +58,10 @@ _CONDITIONS = [
     Condition("Real: fetal QRS (µV)", "20 to 38", "ninfea", raw_median("fetal_amplitude")),
     Condition("Real: maternal QRS (µV)", "77 to 142", "ninfea", raw_median("maternal_amplitude")),
 ]
-GISTS = {
-    "sulas2020": Gist(
-        "a filter removes the mother's ECG better with three chest leads than with one",
-        {
-            "the cleaner signal": ("extraction-sir", "extraction-attenuation"),
-            "the more accurate detection of beats": ("extraction-acc-real",),
-        },
-    )
-}
 
 
 def write(section: Section, results: Results) -> None:
-    section.gists = GISTS
+    write_findings(section, results, QUESTIONS, POINTS)
     write_conditions(section, results, _CONDITIONS)
     section.text(
         "Sulas and colleagues cancel the mother's ECG with a QRD-RLS filter that has one thoracic "
@@ -92,6 +83,7 @@ def write(section: Section, results: Results) -> None:
         "geometry",
         figures.geometry(results.settings.of(Pregnancies).electrodes()),
         "The simulated torso from above, and unrolled.",
+        key=True,
     )
     section.figure(
         "components",
@@ -136,11 +128,8 @@ def _figures(section: Section, results: Results, scores: Scores) -> None:
     )
     record = median_record(scores, "sir")
     whole = results.example(dataset, LeadTrial, record)
-    column, trial = next(pair for pair in enumerate(whole.leads) if pair[1].record == record)
+    trial = next(lead for lead in whole.leads if lead.record == record)
     outputs = outputs_of(compared(results.settings), whole, BLIND)
-    if dataset == "synthetic" and "mr" in outputs:
-        signals = (trial.noisy, outputs["mr"][:, column], trial.clean)
-        section.picture = before_and_after(*signals, trial.fs, "a simulated abdominal lead", "mr")
     is_real = trial.clean is None
     section.figure(
         f"{dataset}_traces",

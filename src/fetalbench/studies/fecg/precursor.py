@@ -29,19 +29,24 @@ _EITHER_WAY = (
 )
 
 
-def median_snr(scores: Scores, method: str, reading: str) -> float:
+def median_snr(scores: Scores, method: str, reading: str, by_subject: bool = False) -> float:
     """Of the method's `gains` over raw, or of its `levels`."""
     snr = scores.values("snr_2019", method)
-    return median(snr - scores.values("snr_2019", "raw") if reading == "gains" else snr)
+    snr = snr - scores.values("snr_2019", "raw") if reading == "gains" else snr
+    return median(snr.groupby(level=0).median() if by_subject else snr)
 
 
 def _snr(method: str, tests: Comparisons) -> Judgement:
     chosen = tests.settings.of(Reading).snr_2019_as
-    found = by_figure(lambda t: median_snr(t.scores, method, chosen), SNRS_DB[method], 3)(tests)
+    found, by_subject = (
+        by_figure(lambda t: median_snr(t.scores, method, chosen), SNRS_DB[method], 3)(tests),
+        by_figure(lambda t: median_snr(t.scores, method, chosen, True), SNRS_DB[method], 3)(tests),
+    )
     if found.verdict == NO_DATA:
         return found
     gain, level = (number(median_snr(tests.scores, method, r)) for r in ("gains", "levels"))
-    return Judgement(found.verdict, f"gain {gain} dB, level {level} dB; judged as {chosen}")
+    measured = f"gain {gain} dB, level {level} dB; judged as {chosen}"
+    return Judgement(found.verdict, measured, by_subject.verdict)
 
 
 def _accuracy(method: str, published: float) -> Judge:

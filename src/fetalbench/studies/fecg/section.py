@@ -1,5 +1,7 @@
 """The study's part of the report."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from fetalbench.evaluate.loop import outputs_of
@@ -7,7 +9,7 @@ from fetalbench.evaluate.scores import Scores
 from fetalbench.evaluate.scoring import ANNOTATED
 from fetalbench.methods.builtin.stationary import wavelet_methods
 from fetalbench.report.conditions import Condition, raw_median, sample_size, write_conditions
-from fetalbench.report.gist import Gist
+from fetalbench.report.findings import write_findings
 from fetalbench.report.results import (
     Results,
     Writer,
@@ -18,16 +20,14 @@ from fetalbench.report.results import (
     score_table,
 )
 from fetalbench.report.section import Section
-from fetalbench.report.sketch import before_and_after
-from fetalbench.stats.describe import median
-from fetalbench.stats.wording import counted, number
+from fetalbench.stats.wording import counted
 from fetalbench.studies.ecg import EcgTrial
 from fetalbench.studies.fecg import design, figures, precursor
-from fetalbench.studies.fecg.analysis import clear_leads
+from fetalbench.studies.fecg.analysis import ANALYSIS, clear_leads
 from fetalbench.studies.fecg.design import SCORES, SHAPE
+from fetalbench.studies.fecg.findings import POINTS, QUESTIONS
 from fetalbench.studies.fecg.settings import Fecg
 
-_ACCURATE = design.name("swt", 6, "han")  # the paper's method, at the depth that detects better
 _BOXES = "Boxes show the median and quartiles."
 _CONDITIONS = [
     Condition("Simulated: signals (fetuses)", "40", "synthetic", sample_size),
@@ -43,32 +43,11 @@ _CONDITIONS = [
         )
     ),
 ]
-GISTS = {
-    "baldazzi2020": Gist(
-        "wavelets raise the SNR of the fetal ECG and a detector's sensitivity, though generally "
-        "not its accuracy, and that the stationary transform with Han's threshold does best",
-        {
-            "the gain in SNR": ("fecg-1-snr", "fecg-1-snr-han"),
-            "the gain in true detections": ("fecg-1-tpr", "fecg-1-tpr-real"),
-            "that method's first place": ("fecg-4-pearson", "fecg-4-snr"),
-        },
-        own_data="baldazzi",
-    ),
-    "baldazzi2019": Gist(
-        "wavelets raise the SNR of real fetal ECGs and a detector's sensitivity, and that "
-        "detection is more accurate after the stationary transform than after its packet form",
-        {
-            "the gain in SNR": ("fecg-2019-snr",),
-            "the gain in true detections": ("fecg-2019-tpr",),
-            "the difference in accuracy": ("fecg-2019-swt-acc",),
-        },
-        own_data="baldazzi",
-    ),
-}
 
 
 def write(section: Section, results: Results) -> None:
-    section.gists = GISTS
+    judged = {name: ANALYSIS.select(s, results.settings) for name, s in results.scores.items()}
+    write_findings(section, replace(results, scores=judged), QUESTIONS, POINTS)
     write_conditions(section, results, _CONDITIONS)
     section.text(
         "Baldazzi and colleagues compare the stationary wavelet transform (SWT) with its packet "
@@ -91,38 +70,10 @@ def write(section: Section, results: Results) -> None:
     for dataset, scores in results.scores.items():
         section.heading(f"On {dataset}: {counted(len(scores.records()), 'signal')}")
         section.text(results.about(dataset))
-        _finding(section, results, scores)
         section.yours += added_findings(results, scores, design.BEST)
         _figures(section, results, scores)
         _tables(section, results, scores)
         _readings(section, scores)
-
-
-def _finding(section: Section, results: Results, scores: Scores) -> None:
-    metric, label = ("pearson", "correlation with the clean beat")
-    if metric not in scores.metrics():
-        metric, label = ("snr", "SNR in dB")
-    medians = {method: median(scores.values(metric, method)) for method in scores.methods()}
-    leaders = []
-    for depth in sorted(results.settings.of(Fecg).grid.depths):
-        cells = [cell.name for cell in results.settings.of(Fecg).grid.cells(depth)]
-        best, chosen = max(cells, key=medians.__getitem__), design.name("swt", depth, "han")
-        beside = f" ({chosen} {number(medians[chosen])})" if chosen in {*cells} - {best} else ""
-        leaders.append(f"{best} with {number(medians[best])}{beside}")
-    if "acc" in scores.metrics() and _ACCURATE in medians:
-        (acc, tpr), (acc_after, tpr_after) = (
-            [number(median(scores.values(score, method))) for score in ("acc", "tpr")]
-            for method in ("raw", _ACCURATE)
-        )
-        section.text(
-            f"With {_ACCURATE}, the detector's median accuracy goes from {acc} to {acc_after}, and "
-            f"its sensitivity from {tpr} to {tpr_after}."
-        )
-    section.finding(
-        f"On {scores.dataset}, the median {label} is {number(medians['raw'])} for raw. The best of "
-        f"each depth are {' and '.join(leaders)}. The paper recommends the SWT with Han's "
-        "threshold, at either depth."
-    )
 
 
 def _figures(section: Section, results: Results, scores: Scores) -> None:
@@ -150,12 +101,14 @@ def _figures(section: Section, results: Results, scores: Scores) -> None:
             ("snr", "acc", "tpr", "pearson"),
         ),
         f"Analysis 0 on {dataset}: the three adaptations of Han's threshold.",
+        key=dataset == "cinc2013",
     )
     shown = [metric for metric in ("snr", "acc", "tpr", "spearman") if metric in scores.metrics()]
     section.figure(
         f"{dataset}_depths",
         figures.depth_boxes(scores, depths, shown),
         f"Analysis 3 on {dataset}: each transform at each depth, with the thresholds pooled.",
+        key=dataset == "cinc2013",
     )
     section.figure(
         f"{dataset}_2019",
@@ -163,19 +116,17 @@ def _figures(section: Section, results: Results, scores: Scores) -> None:
             scores, ["raw", *(m for m in design.PRECURSOR if m in methods)], design.SCORES_2019
         ),
         f"The 2019 protocol on {dataset}: 10 s, with noise estimated between fetal beats.",
+        key=dataset == "cinc2013",
     )
     trial = results.example(dataset, EcgTrial, median_record(scores, "snr"))
     drawn = wavelet_methods(c for c in grid.cells() if c.adaptation in (None, grid.adaptations[0]))
     outputs = outputs_of(drawn, trial, ANNOTATED)
-    if dataset == "synthetic" and outputs:
-        best = design.BEST if design.BEST in outputs else next(iter(outputs))
-        signals = (trial.noisy, outputs[best], trial.clean)
-        section.picture = before_and_after(*signals, trial.fs, "a simulated fetal ECG", best)
     section.figure(
         f"{dataset}_traces",
         figures.traces(scores, trial, outputs),
         f"One second of {trial.record}, the signal with the median raw SNR, after each method. "
         f"Grey: the {'raw' if trial.clean is None else 'clean'} signal.",
+        key=dataset == "synthetic",
     )
 
 

@@ -1,7 +1,6 @@
 """The study's part of the report."""
 
 import math
-from dataclasses import replace
 
 import pandas as pd
 
@@ -13,7 +12,7 @@ from fetalbench.methods.builtin.sound_filters.grid import PAPER_FILTERS
 from fetalbench.metrics.sounds import crest_snr, highest_crest_snr
 from fetalbench.recording import Floats
 from fetalbench.report.conditions import Condition, raw_median, sample_size, write_conditions
-from fetalbench.report.gist import Gist, listed
+from fetalbench.report.findings import write_findings
 from fetalbench.report.results import (
     Results,
     Writer,
@@ -24,7 +23,6 @@ from fetalbench.report.results import (
     score_table,
 )
 from fetalbench.report.section import Section
-from fetalbench.report.sketch import before_and_after
 from fetalbench.settings.shared import Statistics
 from fetalbench.stats.describe import median
 from fetalbench.stats.wording import counted, number
@@ -40,6 +38,7 @@ from fetalbench.studies.fpcg.design import (
     TRACKER,
     reading_name,
 )
+from fetalbench.studies.fpcg.findings import POINTS, QUESTIONS
 from fetalbench.studies.fpcg.published import EXAMPLES, EXPERIMENTAL, published_table
 from fetalbench.studies.fpcg.rates import select
 from fetalbench.studies.fpcg.scoring import SoundTrial, delineate, filters
@@ -64,21 +63,10 @@ _CONDITIONS = [
         (": FHR (bpm)", published_table(dataset)[REFERENCE][0], raw_median("fhr", "", REFERENCE)),
     )
 ]
-GISTS = {
-    "tomassini2019": Gist(
-        "of 18 wavelet filters for heart sounds, the one named F1 is best: it removes noise "
-        "and keeps the heart rate",
-        {
-            "the gain in SNR": ("fpcg-raises-snr",),
-            "the unchanged heart rate": ("fpcg-keeps-fhr",),
-            "that filter's first place": ("fpcg-optimal",),
-        },
-    )
-}
 
 
 def write(section: Section, results: Results) -> None:
-    section.gists = GISTS
+    write_findings(section, results, QUESTIONS, POINTS)
     write_conditions(section, results, _CONDITIONS)
     section.text(
         "Tomassini and colleagues band-pass the sounds, threshold their wavelet details in 18 "
@@ -154,9 +142,6 @@ def _example(section: Section, results: Results, scores: Scores) -> None:
             theirs = f" In the paper's Fig. {place}, F1 takes it from {before_db} to {after_db} dB."
     trial = results.example(dataset, SoundTrial, record)
     filtered = _filtered(results, trial, [shown])[shown]
-    if dataset == "synthetic":
-        signals = (trial.noisy, filtered, trial.clean)
-        section.picture = before_and_after(*signals, trial.fs, "simulated heart sounds", shown)
     before, after = (number(crest_snr(x)) for x in (trial.noisy, filtered))
     section.figure(
         f"{dataset}_example",
@@ -183,13 +168,6 @@ def _erased(section: Section, results: Results, scores: Scores) -> None:
         scores.dataset, SoundTrial, median_record(scores, "beats_surviving", shown)
     )
     outputs = _filtered(results, trial, ["bandpass", GENTLE, shown])
-    left = {
-        name: f"{100 * median(scores.values('beats_surviving', name)):.0f} %" for name in outputs
-    }
-    section.finding(
-        f"On {scores.dataset}, the median share of beats that survive is "
-        f"{listed([f'{share} after {name}' for name, share in left.items()])}."
-    )
     section.figure(
         f"{scores.dataset}_erased",
         figures.erased(scores, trial, outputs, options.tolerance_s),
@@ -198,16 +176,6 @@ def _erased(section: Section, results: Results, scores: Scores) -> None:
         "keeps 1 % of the output's largest magnitude.",
         key=True,
     )
-    rates = [
-        f"{number(median(scores.values(f'fhr{reading}', shown)))} bpm with {reading_name(longest)}"
-        for reading, longest in options.readings().items()
-    ]
-    cause = (
-        f"{left[shown]} of the simulated beats survive {shown}, and its rate is {listed(rates)}."
-    )
-    section.gists = {
-        paper: replace(gist, caveat=f"A median {cause}") for paper, gist in GISTS.items()
-    }
 
 
 def _readings(section: Section, results: Results, scores: Scores, methods: list[str]) -> None:

@@ -165,7 +165,8 @@ def first_place(results: Results, board: Board, subject: str = "") -> str:
         return ""
     first, second, *_ = board.ranked
     best, next_best = (one.score(board.metric.name).value for one in (first, second))
-    where = f"on {board.dataset} ({board.amount(best)})"
+    named = f"{board.metric.label} " * bool(board.metric.unit)  # F1 comes with its name
+    where = f"on {board.dataset} ({named}{board.amount(best)})"
     if second.rank == 1:
         tied = [one.method for one in board.ranked if one.rank == 1]
         return f"{listed(_few(tied))} share first place {where}."
@@ -173,7 +174,7 @@ def first_place(results: Results, board: Board, subject: str = "") -> str:
     verdict = "significant" if is_significant else "not significant"
     lead = f"{cell(abs(best - next_best))} {board.metric.unit}".strip()
     return (
-        f"{subject or first.method} is first {where}. Its lead of {lead} over {second.method} is "
+        f"{subject or first.method} is first {where}. Its margin of {lead} over {second.method} is "
         f"{verdict} (p = {p_value(second.p_adjusted)})."
     )
 
