@@ -2,16 +2,19 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 DEV := .venv/.installed-dev
-# Passed on to `fetalbench run`, as in: make study ARGS="--quick --data ~/recordings"
+# Passed on to `fetalbench run` or `reproduce`, as in: make study ARGS="--quick --data ~/recordings"
 ARGS ?=
 SNAKEFILES := Snakefile workflow/one_method.smk workflow/rules workflow/templates
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 QUICK_TESTS := $(addprefix tests/,io cli dsp measure metrics stats pipelines/test_outputs.py runner/test_engine.py test_jit.py)
 
-.PHONY: study install test test-lowest lint format docs bench publish
+.PHONY: study reproduce install test test-lowest lint format docs bench publish
 
 study: $(READY)
 	@$(BIN)/fetalbench run $(ARGS)
+
+reproduce: $(READY)
+	@$(BIN)/fetalbench reproduce $(ARGS)
 
 install: $(DEV)
 

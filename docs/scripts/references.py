@@ -50,6 +50,7 @@ BUILDING_BLOCKS = {
 }
 GUIDES = {
     "workflow/running.md": "run",
+    "papers/reproduce.md": "reproduce",
     "methods/choosing.md": "methods",
     "benchmark/add-a-method.md": "new-method export-task score",
     "workflow/data.md": "download",
@@ -100,14 +101,20 @@ def commands() -> str:
     ]
     app = build_app()
     hints = {entry.name: get_type_hints(entry.callback) for entry in app.registered_commands}
-    for name, command in typer.main.get_command(app).commands.items():
+    every = typer.main.get_command(app).commands
+    _, *reading = (argument_row(parameter, hints["info"]) for parameter in every["info"].params)
+    for name, command in every.items():
         rows = [argument_row(parameter, hints[name]) for parameter in command.params]
+        reads = set(reading) <= set(rows)
+        more = " It also takes [the flags for reading a file](#flags-for-reading-a-file)." * reads
+        rows = [row for row in rows if not (reads and row in reading)]
         [guide] = (page for page, names in GUIDES.items() if name in names.split())
         parts += [
             f"## `fetalbench {name}`",
-            f"{one_line(command.help)} See [the guide](../{guide}).",
+            f"{one_line(command.help)} See [the guide](../{guide}).{more}",
             table(["argument", "default", "meaning"], ([c.strip() for c in row] for row in rows)),
         ]
+    parts += ["## Flags for reading a file", table(["argument", "default", "meaning"], reading)]
     return page("the commands' help texts", *parts)
 
 
@@ -137,25 +144,25 @@ def settings() -> str:
     text = (DOCS.parent / "config.yaml").read_text(encoding="utf-8")
     with tempfile.TemporaryDirectory() as empty:
         usual, quick = (load_settings(Path(empty), {"quick": q}).values for q in (False, True))
-    general = [("`studies`", "all of them", "", "the studies to run, such as `[fecg, fpcg]`")]
+    general = [("`studies`", "all of them", "the studies to run, such as `[fecg, fpcg]`")]
     sections = {"## General settings": general}
     for key, meaning, is_block in keys_of(yaml.compose(text), text.splitlines()):
         if is_block and "." not in key:
             rows = sections[f"## `{key}`\n\n{meaning}"] = []
         elif not is_block or meaning:
             default, capped = ("" if is_block else value_at(v, key) for v in (usual, quick))
-            row = (f"`{key}`", default, capped if capped != default else "", meaning)
+            row = (f"`{key}`", default + f" ({capped})" * (capped != default), meaning)
             (rows if "." in key else general).append(row)
     parts = [
         "# Settings",
         "Settings change what `fetalbench run` simulates, runs and tests. This page lists each\n"
-        "key of [config.yaml](../../config.yaml) with its default, and with the smaller value that\n"
+        "key of [config.yaml](../../config.yaml) with its default, and in brackets the value that\n"
         "`--quick` puts in its place. A dot stands for nesting, so `fecg.grid.rule` is written as\n"
         "`fecg: {grid: {rule: soft}}`. The word *assumed* marks a choice that a paper leaves\n"
         "open. [Running the studies](../workflow/running.md#settings) says where to put yours.",
     ]
     for heading, rows in sections.items():
-        parts += [heading, table(["key", "default", "quick", "meaning"], rows)]
+        parts += [heading, table(["key", "default (quick)", "meaning"], rows)]
     return page("config.yaml", *parts)
 
 

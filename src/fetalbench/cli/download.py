@@ -4,11 +4,22 @@ import sys
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from fetalbench.errors import InputError
+
+if TYPE_CHECKING:
+    from fetalbench.datasets.dataset import Origin
+
+Data = Annotated[Path, typer.Option(metavar="DIR", help="Where each data set gets its folder.")]
+Mirror = Annotated[
+    str | None,
+    typer.Option(
+        metavar="URL", envvar="FETALBENCH_MIRROR", help="A server with the publisher's layout."
+    ),
+]
 
 
 def command(
@@ -19,25 +30,15 @@ def command(
             help="Names from docs/workflow/data.md; all; or protocol, for just its records.",
         ),
     ],
-    data: Annotated[
-        Path, typer.Option(metavar="DIR", help="Where each data set gets its folder.")
-    ] = Path("data"),
-    mirror: Annotated[
-        str | None,
-        typer.Option(
-            metavar="URL", envvar="FETALBENCH_MIRROR", help="A server with the publisher's layout."
-        ),
-    ] = None,
+    data: Data = Path("data"),
+    mirror: Mirror = None,
     subset: Annotated[
         bool, typer.Option("--subset", help="Of fecgsyndb, take a small part.")
     ] = False,
     whole: Annotated[bool, typer.Option("--whole", help="Of fecgsyndb, take everything.")] = False,
 ) -> None:
     """Download public data sets. Run it again to finish an interrupted download."""
-    from rich.console import Console
-    from rich.progress import track
-
-    from fetalbench.datasets.download import check_mirror, download
+    from fetalbench.datasets.download import check_mirror
     from fetalbench.datasets.registry import downloads, find_download
 
     check_mirror(mirror)
@@ -48,11 +49,10 @@ def command(
                 f"{dataset.name} has {large.size}. Give either --subset, for {large.subset_size}, "
                 "or --whole."
             )
-    wanted, failed = list(downloads().values() if "all" in datasets else dict.fromkeys(chosen)), []
+    wanted, origins = list(downloads().values() if "all" in datasets else dict.fromkeys(chosen)), {}
     files = _of_protocol() if "protocol" in datasets else {}
     files = {name: stems for name, stems in files.items() if downloads()[name] not in wanted}
     wanted += [downloads()[name] for name in files]
-    publishers = {dataset.origin.server for dataset in wanted if dataset.origin}
     for dataset in wanted:
         origin = dataset.origin
         assert origin is not None
@@ -61,7 +61,21 @@ def command(
             continue
         if origin.large and origin.large.subset and subset:
             origin = replace(origin, only=origin.large.subset)
-        origin = replace(origin, stems=files.get(dataset.name, ()))
+        origins[dataset.name] = replace(origin, names=files.get(dataset.name, ()))
+    fetch(origins, data, mirror)
+
+
+def fetch(origins: dict[str, "Origin"], data: Path, mirror: str | None) -> None:
+    """By the names of their data sets. One that fails does not stop the others."""
+    from rich.console import Console
+    from rich.progress import track
+
+    from fetalbench.datasets.download import download
+    from fetalbench.datasets.registry import downloads
+
+    publishers, failed = {origin.server for origin in origins.values()}, []
+    for name, origin in origins.items():
+        dataset = downloads()[name]
         print(f"{dataset.name}: {dataset.title}\n  Licence: {dataset.licence}")
         print("".join(f"  Cite: {text}\n" for text in dataset.citations), end="", flush=True)
         progress = partial(track, description=f"  {dataset.name}", console=Console(stderr=True))

@@ -15,6 +15,7 @@ from fetalbench.support.processes import stop_on_signals
 # Each name is a module of this package with a function `command`.
 COMMANDS = (
     "run",
+    "reproduce",
     "methods",
     "new-method",
     "export-task",

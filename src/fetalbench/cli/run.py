@@ -19,6 +19,13 @@ from fetalbench.support.home import HOME, METHODS, RESULTS, STATE, usable_caches
 
 LEAST_BYTES = 5e6  # that the smallest run writes
 
+Workdir = Annotated[Path, typer.Option(help="Where results/ is written.")]
+Cores = Annotated[int | None, typer.Option(min=1, help="[default: all]")]
+Slurm = Annotated[bool, typer.Option("--slurm", help="Submit the jobs to SLURM.")]
+Verbose = Annotated[
+    bool, typer.Option("--verbose", help="Show Snakemake's log in place of the progress bar.")
+]
+
 
 def command(
     studies: Annotated[
@@ -43,24 +50,43 @@ def command(
         bool, typer.Option("--no-single-leads", help="Do not score each lead alone too.")
     ] = False,
     quick: Annotated[bool, typer.Option("--quick", help="Every study in miniature.")] = False,
-    workdir: Annotated[Path, typer.Option(help="Where results/ is written.")] = Path(),
+    workdir: Workdir = Path(),
     data: Annotated[
         Path | None, typer.Option(help="One folder per real data set [default: WORKDIR/data].")
     ] = None,
     config: Annotated[Path | None, typer.Option(help="Settings that replace the defaults.")] = None,
-    cores: Annotated[int | None, typer.Option(min=1, help="[default: all]")] = None,
+    cores: Cores = None,
     replicates: Annotated[
         int | None, typer.Option(min=1, help="Repeat the synthetic studies with new seeds.")
     ] = None,
     sensitivity: Annotated[
         bool, typer.Option("--sensitivity", help="Also rerun each study under other assumptions.")
     ] = False,
-    slurm: Annotated[bool, typer.Option("--slurm", help="Submit the jobs to SLURM.")] = False,
-    verbose: Annotated[
-        bool, typer.Option("--verbose", help="Show Snakemake's log in place of the progress bar.")
-    ] = False,
+    slurm: Slurm = False,
+    verbose: Verbose = False,
 ) -> None:
     """Run the studies and write results/index.html."""
+    prepare(workdir, slurm)
+    words = studies or []
+    overrides = _overrides(words[: len(words) - len(after_dashes())], quick, data, replicates)
+    overrides |= {"sensitivity": True} if sensitivity else {}
+    chosen = {"tasks": task, "datasets": dataset, "methods": method}
+    selection: dict[str, Any] = {key: names for key, names in chosen.items() if names}
+    if selection and "leaderboard" not in overrides.setdefault("studies", ["leaderboard"]):
+        raise InputError(
+            "--task, --dataset and --method select within the study leaderboard. Name it."
+        )
+    selection |= {"single_leads": False} if no_single_leads else {}
+    overrides |= {"leaderboard": selection} if selection else {}
+    raise typer.Exit(execute(workdir, overrides, config, cores, slurm, verbose)[0])
+
+
+def after_dashes() -> list[str]:
+    return sys.argv[sys.argv.index("--") + 1 :] if "--" in sys.argv else []
+
+
+def prepare(workdir: Path, slurm: bool) -> None:
+    """Whether a run can work here."""
     if sys.platform == "win32":
         raise InputError(
             "`fetalbench run` needs Linux, macOS or WSL. The commands for your own recordings "
@@ -71,37 +97,37 @@ def command(
     for folder in (RESULTS, STATE):
         require_room(workdir / folder, LEAST_BYTES, "--workdir")
     os.environ.update(usable_caches(workdir / STATE))
+    if slurm and not shutil.which("sbatch"):
+        raise InputError("--slurm needs sbatch on the PATH. Run it on a cluster's login node.")
     if not slurm:
         start_server()  # it gets ready while Snakemake does
+
+
+def execute(
+    workdir: Path,
+    overrides: dict[str, Any],
+    config: Path | None,
+    cores: int | None,
+    slurm: bool,
+    verbose: bool,
+) -> tuple[int, list[str]]:
+    """The run's status, and its studies if it has ended with a report."""
     from fetalbench.runner.launch import REPORT_FILES, headlines
     from fetalbench.runner.settings import load_settings
     from fetalbench.runner.spec import content_file
 
-    words = studies or []
-    passed_on = sys.argv[sys.argv.index("--") + 1 :] if "--" in sys.argv else []
-    overrides = _overrides(words[: len(words) - len(passed_on)], quick, data, replicates)
-    overrides |= {"sensitivity": True} if sensitivity else {}
-    chosen = {"tasks": task, "datasets": dataset, "methods": method}
-    selection: dict[str, Any] = {key: names for key, names in chosen.items() if names}
-    if selection and "leaderboard" not in overrides.setdefault("studies", ["leaderboard"]):
-        raise InputError(
-            "--task, --dataset and --method select within the study leaderboard. Name it."
-        )
-    selection |= {"single_leads": False} if no_single_leads else {}
-    overrides |= {"leaderboard": selection} if selection else {}
     settings = load_settings(workdir, overrides, config)
-    if slurm and not shutil.which("sbatch"):
-        raise InputError("--slurm needs sbatch on the PATH. Run it on a cluster's login node.")
     workdir.mkdir(parents=True, exist_ok=True)
     with chdir(workdir):
         started = time.time()
         arguments = _arguments(content_file(settings.values), cores, slurm)
-        status, ran = _snakemake(arguments, passed_on, verbose)
-        if status == 0 and ran:
-            print(headlines())
-            if all(path.is_file() and path.stat().st_mtime < started for path in REPORT_FILES):
-                print("The report was up to date, so nothing was rerun.")
-    raise typer.Exit(status)
+        status, ran = _snakemake(arguments, after_dashes(), verbose)
+        if status or not ran:
+            return status, []
+        print(ending := headlines())
+        if all(path.is_file() and path.stat().st_mtime < started for path in REPORT_FILES):
+            print("The report was up to date, so nothing was rerun.")
+    return 0, settings.values["studies"] if ending else []
 
 
 def check_data(data: Path | None) -> None:

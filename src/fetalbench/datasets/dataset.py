@@ -64,13 +64,14 @@ class Origin:
     server: str = PHYSIONET
     only: str = ""  # a regular expression; if given, files of such names are taken at any depth
     large: Large | None = None
-    stems: tuple[str, ...] = ()  # if any, only the files of these records are taken
+    names: tuple[str, ...] = ()  # if any, only these files, or those of these records, are taken
     md5: str = ""  # of an archive; we have it second-hand, so a difference gives only a note
 
     def takes(self, path: PurePosixPath) -> bool:
+        stem = path.name.partition(".")[0]
         is_placed = path.parent == PurePosixPath(self.folder)
         is_named = bool(re.fullmatch(self.only, path.name, re.ASCII)) if self.only else is_placed
-        is_wanted = not self.stems or path.name.partition(".")[0] in self.stems
+        is_wanted = not self.names or path.name in self.names or stem in self.names
         return is_named and is_wanted and path.suffix in self.suffixes
 
     @property

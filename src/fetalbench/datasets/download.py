@@ -34,7 +34,7 @@ _PLAIN_NAME = re.compile(r"\w[\w.+\- ]*", re.ASCII)
 Wrapper = Callable[[list[str]], Iterable[str]]  # wraps the list of files as they are fetched
 
 
-def _checksum(path: Path, kind: str) -> str:
+def checksum(path: Path, kind: str = "sha256") -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(
             file, lambda: hashlib.new(kind, usedforsecurity=False)
@@ -65,7 +65,7 @@ def _continue(url: str, part: Path) -> None:
 
 def _fetch(url: str, target: Path, sha256: str | None = None) -> bool:
     """Download unless `target` is already right. True if it was downloaded."""
-    if sha256 and target.is_file() and _checksum(target, "sha256") == sha256:
+    if sha256 and target.is_file() and checksum(target) == sha256:
         return False
     part, failures, furthest = target.with_name(f".{digest(url)}.download"), 0, 0
     while True:
@@ -73,7 +73,7 @@ def _fetch(url: str, target: Path, sha256: str | None = None) -> bool:
         try:
             _continue(url, part)
             remove(part.with_suffix(".tag"))
-            if not sha256 or _checksum(part, "sha256") == sha256:
+            if not sha256 or checksum(part) == sha256:
                 part.replace(target)
                 return True
             remove(part)
@@ -169,7 +169,7 @@ def _zipped_files(origin: Origin, url: str, folder: Path) -> list[bool]:
                     target.write_bytes(archive.read(str(path)))
     except (zipfile.BadZipFile, zlib.error):
         wanted = []
-    if wanted and origin.md5 and _checksum(packed, "md5") != origin.md5:
+    if wanted and origin.md5 and checksum(packed, "md5") != origin.md5:
         warn(f"{url} is whole, but its MD5 is not {origin.md5}. It may be another edition.")
     remove(packed)
     if not wanted:

@@ -44,6 +44,7 @@ class Method:
     needs_thoracic: bool = False
     fewest_leads: int = 1
     rescales: bool = False  # its output is in per cent of the input's peak
+    unsettled: bool = False  # it may end elsewhere on a processor that rounds otherwise
     is_added: bool = False  # by a user
     digest: str = ""  # of its files, parameters and weights, if it is loaded from a file
     file: Path | None = None  # of a learned baseline, which is loaded and trained as a user's is

@@ -8,6 +8,7 @@ from fetalbench.methods.tasks import DETECT, EXTRACT, Task
 
 _CHEST: dict[str, Any] = {"needs_thoracic": True}
 _SEVERAL: dict[str, Any] = {"fewest_leads": 2}
+_ICA: dict[str, Any] = _SEVERAL | {"unsettled": True}  # FastICA never settles on Gaussian noise
 _OURS: dict[str, Any] = {"developed_on": ("cinc2013 a01-a25",)}
 _CONTROL: dict[str, Any] = {"control": True, "colour": "grey"}
 _BASELINES = [
@@ -19,9 +20,9 @@ _BASELINES = [
     ("rls", "an RLS filter on one chest lead", "Widrow 1975", _CHEST),
     ("esn", "an echo state network on one chest lead", "Behar 2014", _CHEST),
     ("pca", "principal components of the leads", "Zarzoso 1997", _SEVERAL),
-    ("ica", "independent components of the leads", "Zarzoso 1997", _SEVERAL),
+    ("ica", "independent components of the leads", "Zarzoso 1997", _ICA),
     ("pica", "cleans the components that repeat with the mother's beat", "Sameni 2008", _SEVERAL),
-    ("ts-pca+ica", "independent components of what ts-pca leaves", "Behar 2014", _SEVERAL),
+    ("ts-pca+ica", "independent components of what ts-pca leaves", "Behar 2014", _ICA),
     ("sr", "filtering, then QRD-RLS on one chest lead", "Sulas 2020", _CHEST),
     ("mr", "filtering, then QRD-RLS on all chest leads", "Sulas 2020", _CHEST),
     ("mr+swt-l7-han", "mr, then wavelet denoising", "Baldazzi 2020", _CHEST),
