@@ -157,7 +157,7 @@ compression: # The study of Almagro 2006; see docs/papers/almagro2006.md.
   peak_height_percent: 10
   peak_shift_ms: 4 # the limit for a move in time, as the one above is for the height
 
-leaderboard: # It ranks all methods; see docs/benchmark/tasks.md and docs/benchmark/leaderboard.md.
+leaderboard: # It ranks all methods; see docs/benchmark/tasks.md.
   # What to score, by name; empty lists take everything. The rest of the report stays as it is.
   tasks: [] # such as [detect]
   datasets: [] # such as [cinc2013, mitdb]

@@ -27,29 +27,34 @@ nav:
   - Start here:
       - Overview: index.md
       - Tutorial: start/tutorial.md
-      - Glossary: start/glossary.md
-  - How to:
       - Install: start/install.md
-      - Clean a recording: recordings/cleaning.md
-      - Clean many recordings: recordings/many.md
-      - Add a method: benchmark/add-a-method.md
-      - Train a method: benchmark/trained-methods.md
+      - Glossary: start/glossary.md
+  - Reproduce the papers:
+      - Published results: results/published/README.md
+      - Reproduce the published run: papers/reproduce.md
+      - Baldazzi 2020: papers/baldazzi2020.md
+      - Baldazzi 2019: papers/baldazzi2019.md
+      - Tomassini 2019: papers/tomassini2019.md
+      - Sulas 2020: papers/sulas2020.md
+      - Almagro 2006: papers/almagro2006.md
+      - Statistics and verdicts: papers/statistics.md
+      - The simulators: papers/simulation.md
+  - Add a method:
+      - The guide: benchmark/add-a-method.md
+      - Trained methods: benchmark/trained-methods.md
+      - The protocol: benchmark/protocol.md
+      - Scores and controls: benchmark/tasks.md
+  - Run the workflow:
       - Run the studies: workflow/running.md
+      - Use a cluster: workflow/cluster.md
       - Add the public data sets: workflow/data.md
       - Study your own data: workflow/own-data.md
-      - Use a cluster: workflow/cluster.md
+  - Your recordings:
+      - Clean a recording: recordings/cleaning.md
+      - Clean many recordings: recordings/many.md
+      - File formats: recordings/formats.md
+      - Measurements: recordings/measurements.md
       - Compress a recording: recordings/codec.md
-  - The studies:
-      - Denoising the fetal ECG: papers/baldazzi2020.md
-      - Filtering heart sounds: papers/tomassini2019.md
-      - One chest lead or three: papers/sulas2020.md
-      - Compression: papers/almagro2006.md
-      - The protocol: benchmark/protocol.md
-      - Ranking extractors and detectors: benchmark/tasks.md
-      - Ranking denoisers: benchmark/leaderboard.md
-      - Statistics and verdicts: papers/statistics.md
-      - The ECG simulators: papers/simulation.md
-      - Published results: results/published/README.md
   - The methods:
       - Which method to use: methods/choosing.md
       - Finding beats: methods/detection.md
@@ -57,7 +62,6 @@ nav:
       - Separating the fetus: methods/separation.md
       - The denoiser auto: methods/denoising.md
       - Heart rate from sounds: methods/sound-rate.md
-      - Measurements: recordings/measurements.md
       - Classical baselines: methods/baselines.md
       - Wavelet denoisers: methods/wavelets.md
       - The canceller QRD-RLS: methods/qrd-rls.md
@@ -66,7 +70,6 @@ nav:
       - Commands: reference/commands.md
       - Settings: reference/settings.md
       - Python API: reference/api.md
-      - File formats: recordings/formats.md
       - Speed and memory: reference/speed.md
       - Changelog: CHANGELOG.md
       - Contributing: CONTRIBUTING.md

@@ -119,7 +119,7 @@ def reader(tmp_path, monkeypatch, capsys):
             elif language == "python" and not PART_OF_A_WORKFLOW.match(code):
                 exec(code, names)
             for words in command_lines(code) if language == "sh" else ():
-                if words[0] == "fetalbench" and words[1] not in ("run", "download"):
+                if words[0] == "fetalbench" and words[1] not in ("run", "download", "reproduce"):
                     command(words)
             printed = capsys.readouterr().out
 
