@@ -51,6 +51,7 @@ def test_a_score_is_the_same_alone_beside_others_and_from_answers(slow, resumed,
     (resumed.methods / "mine.py").write_text(MINE)
     output = resumed.cli("run", "--method", "mine", *HARD).stdout
     assert re.search(r"Your mine ranks \d+ of 18 on hard \(F1 0\.\d+\); \d+ of", output)
+    assert "[from our published run] To find the fetal beats" in output
     assert "use auto. It is first on cinc2013" in output and "over ts-pca+ica is sig" in output
     assert not list(resumed.results.glob("work/leaderboard/*/builtin"))
     assert resumed.tables()["claims.csv"] == finished.tables()["claims.csv"]

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from fetalbench.datasets.record import TRAIN
 from fetalbench.methods.added.declared import UNTRAINED
-from fetalbench.report.gist import listed
+from fetalbench.report.gist import PUBLISHED_MARK, listed
 from fetalbench.report.results import Results
 from fetalbench.settings.shared import Statistics
 from fetalbench.stats.wording import counted, p_value
@@ -188,6 +188,8 @@ def _advice(results: Results, main: Board, boards: Sequence[Board], leaders: lis
     if leaders[1:]:
         return f"{purpose}, {main.dataset} cannot choose between {listed(_few(leaders))}."
     text = f"{purpose}, use {leaders[0]}. {first_place(results, main, 'It')}"
+    if main.ranked[0].declared.source == PUBLISHED:
+        text = f"{PUBLISHED_MARK} {text}"
     for board in (board for board in boards if board.ranked):
         if leaders[0] not in (one.method for one in board.ranked if one.rank == 1):
             text += f" But {board.ranked[0].method} is first on {board.dataset}."
